@@ -8,9 +8,10 @@ ROOT = Path(__file__).parents[1]
 
 # From the top. Each layer may use those before it, but no front end another.
 LAYERS = {
-    "geometry": r"src/geometry/|include/dicodile/Box\.h",
+    "geometry": r"src/geometry/|include/dicodile/(Box|Placement)\.h",
     "kernels": r"src/kernels/|include/dicodile/Model\.h",
     "exchange": r"src/exchange/|include/dicodile/Team\.h",
+    "storage": r"src/storage/",
     "coding": r"src/coding/|include/dicodile/(Coding|HighPass|Limits|PreparedImage)\.h",
     "learning": r"src/learning/|include/dicodile/Learning\.h",
     "filters": r"include/itk(Convolutional|DiCoDiLe)",

@@ -5,7 +5,7 @@ find_package(Eigen3 CONFIG REQUIRED)
 get_filename_component(_root "${CMAKE_CURRENT_LIST_DIR}" DIRECTORY)
 file(GLOB _sources CONFIGURE_DEPENDS
   "${_root}/src/geometry/*.cxx" "${_root}/src/kernels/*.cxx" "${_root}/src/exchange/*.cxx"
-  "${_root}/src/coding/*.cxx" "${_root}/src/learning/*.cxx")
+  "${_root}/src/storage/*.cxx" "${_root}/src/coding/*.cxx" "${_root}/src/learning/*.cxx")
 if(DiCoDiLe_USE_MPI)
   list(FILTER _sources EXCLUDE REGEX "/LinkWithoutMpi.cxx$")
 else()

@@ -116,10 +116,11 @@ public:
   itkGetConstMacro(TimeLimit, double);
 
   /** Threads in each process. The default, 0, takes the free cores, or ITK's global default if that was lowered. */
-  itkSetMacro(Threads, int);
+  void
+  SetThreads(int threads);
   itkGetConstMacro(Threads, int);
 
-  /** Also sets the threads. */
+  /** Also sets the threads, but to no more than the free cores. */
   void
   SetNumberOfWorkUnits(ThreadIdType workUnits) override;
 
@@ -129,6 +130,11 @@ public:
    * ranks. */
   void
   SetCommunicator(int communicator);
+
+  /** Solves in this process alone, whatever launched it. */
+  itkSetMacro(Alone, bool);
+  itkGetConstMacro(Alone, bool);
+  itkBooleanMacro(Alone);
 
   /** The pixels that this rank owns, in place of the filter's own grid. The ranks' pieces tile the one input; some may
    * be empty. */
@@ -231,8 +237,20 @@ public:
   itkGetConstMacro(Workers, int);
   itkGetConstMacro(Seconds, double);
 
+  /** On ranks, these two fill this rank's piece of the primary output. */
+  void
+  Update() override;
+  void
+  UpdateLargestPossibleRegion() override;
+
   void
   UpdateOutputInformation() override;
+
+  void
+  PropagateRequestedRegion(DataObject * output) override
+  {
+    DiCoDiLeDetail::ResetOnFailure(*this, [&] { Superclass::PropagateRequestedRegion(output); });
+  }
 
   void
   UpdateOutputData(DataObject * output) override;
@@ -274,7 +292,12 @@ protected:
     return m_SolvedDictionary;
   }
 
-  using Superclass::MakeOutput;
+  /** ITK asks by name for the successor of a disconnected output. */
+  DataObject::Pointer
+  MakeOutput(const ProcessObject::DataObjectIdentifierType & name) override
+  {
+    return this->ProcessObject::MakeOutput(name);
+  }
   DataObject::Pointer
   MakeOutput(ProcessObject::DataObjectPointerArraySizeType index) override;
 
@@ -315,6 +338,11 @@ private:
   DataObject *
   GetSlot(unsigned int image, Slot slot);
 
+  /** Updates an output, taking a request for everything as one for this rank's piece. */
+  template <typename TOutput>
+  TOutput *
+  UpdateOwnPiece(TOutput * output, bool whole = true);
+
   static std::string
   MaskName(unsigned int image)
   {
@@ -345,7 +373,7 @@ private:
   void
   Together(const std::function<void()> & step) const;
 
-  /** What to draw of an output: its requested region, or this rank's piece if everything is requested. */
+  /** What to draw of an output: its requested region, which must lie in this rank's piece. */
   PieceType
   RegionToDraw(const ImageBase<ImageDimension> & output, unsigned int image) const;
 
@@ -370,6 +398,8 @@ private:
   bool                     m_Positive{ false };
   double                   m_TimeLimit{ dicodile::CodingOptions{}.timeLimit };
   int                      m_Threads{ 0 };
+  bool                     m_ThreadsAreWorkUnits{ false };
+  bool                     m_Alone{ false };
   std::optional<int>       m_Communicator;
   std::optional<PieceType> m_Piece;
   bool                     m_Gather{ false };
@@ -377,7 +407,7 @@ private:
   double                   m_CheckpointInterval{ dicodile::CodingOptions{}.checkpointInterval };
 
   dicodile::Certificate m_Certificate;
-  EndingEnum            m_Ending{ EndingEnum::Converged };
+  EndingEnum            m_Ending{ EndingEnum::NotRun };
   std::string           m_Warning;
   int                   m_ElapsedIterations{ 0 };
   SizeValueType         m_NumberOfActivations{ 0 };
@@ -391,6 +421,7 @@ private:
   std::vector<PieceType> m_SolvedRegions;
   TimeStamp              m_SolveTime;
   DataObject *           m_RequestedOutput{ nullptr };
+  const DataObject *     m_WantedAsPiece{ nullptr };
 };
 } // namespace itk
 

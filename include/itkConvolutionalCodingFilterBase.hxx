@@ -22,6 +22,20 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::Solve()
 
 template <typename TInputImage, typename TOutputImage>
 void
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::Update()
+{
+  this->UpdateOwnPiece(this->GetOutput(), false);
+}
+
+template <typename TInputImage, typename TOutputImage>
+void
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::UpdateLargestPossibleRegion()
+{
+  this->UpdateOwnPiece(this->GetOutput());
+}
+
+template <typename TInputImage, typename TOutputImage>
+void
 ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::UpdateOutputInformation()
 {
   // Adding an output modifies the filter, so it must not be left until after the solve.
@@ -85,6 +99,14 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GenerateOutputInformat
     {
       itkExceptionMacro("the mask does not have the region of image " << image);
     }
+    if (const MaskImageType * mask = this->GetMask(image);
+        mask != nullptr &&
+        !DiCoDiLeDetail::PlacementOf(input).Overlays(DiCoDiLeDetail::PlacementOf(*mask),
+                                                     DiCoDiLeDetail::ToBox(input.GetLargestPossibleRegion(), {}),
+                                                     ImageDimension))
+    {
+      itkExceptionMacro("the mask has another origin, spacing or direction than image " << image);
+    }
     DiCoDiLeDetail::Describe(*this->GetCodesOutput(image), input, this->CountAtoms());
     DiCoDiLeDetail::Describe(*this->GetReconstructionOutput(image), input, input.GetNumberOfComponentsPerPixel());
   }
@@ -101,6 +123,8 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::UpdateOutputData(DataO
     output->DataHasBeenGenerated();
     return;
   }
+  m_Ending = EndingEnum::NotRun;
+  m_Certificate = {};
   m_RequestedOutput = output != nullptr ? output : this->GetPrimaryOutput();
   this->Together([&] { this->VerifyWorkload(); });
   // One at a time, since an input may come from a filter that has ranks too.
@@ -114,7 +138,7 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::UpdateOutputData(DataO
       }
     });
   }
-  Superclass::UpdateOutputData(output);
+  DiCoDiLeDetail::ResetOnFailure(*this, [&] { Superclass::UpdateOutputData(output); });
 }
 
 template <typename TInputImage, typename TOutputImage>
@@ -131,6 +155,10 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GenerateData()
   if (m_RequestedOutput != this->GetPrimaryOutput() && FirstSlot > 0)
   {
     this->Draw(this->GetPrimaryOutput());
+  }
+  if (const std::string strays = m_Alone || m_Communicator ? "" : dicodile::Team::ExplainStrays(); !strays.empty())
+  {
+    itkWarningMacro(<< strays << "; if that is meant, turn Alone on");
   }
   if (!m_Warning.empty())
   {
@@ -171,7 +199,6 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::RunObservedSolver() ->
     return announce(static_cast<float>(progress.fraction), true);
   };
 
-  m_Certificate = {};
   m_Images.clear();
   std::vector<dicodile::ImageView> images;
   this->Together([&] {

@@ -31,7 +31,7 @@ template <typename TInputImage, typename TOutputImage>
 auto
 ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetCodes(unsigned int image) -> CodeImageType *
 {
-  return DiCoDiLeDetail::UpdateWhole(this->GetCodesOutput(image));
+  return this->UpdateOwnPiece(this->GetCodesOutput(image));
 }
 
 template <typename TInputImage, typename TOutputImage>
@@ -39,7 +39,7 @@ auto
 ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetReconstruction(unsigned int image)
   -> ReconstructionImageType *
 {
-  return DiCoDiLeDetail::UpdateWhole(this->GetReconstructionOutput(image));
+  return this->UpdateOwnPiece(this->GetReconstructionOutput(image));
 }
 
 template <typename TInputImage, typename TOutputImage>
@@ -47,7 +47,23 @@ auto
 ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetActivations(unsigned int image)
   -> const ActivationListType &
 {
-  return DiCoDiLeDetail::UpdateWhole(this->GetActivationsOutput(image))->Get();
+  return this->UpdateOwnPiece(this->GetActivationsOutput(image))->Get();
+}
+
+template <typename TInputImage, typename TOutputImage>
+template <typename TOutput>
+TOutput *
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::UpdateOwnPiece(TOutput * output, bool whole)
+{
+  if (whole)
+  {
+    output->UpdateOutputInformation();
+    output->SetRequestedRegionToLargestPossibleRegion();
+  }
+  m_WantedAsPiece = output;
+  const std::shared_ptr<void> forget(nullptr, [this](void *) { m_WantedAsPiece = nullptr; });
+  output->Update();
+  return output;
 }
 
 template <typename TInputImage, typename TOutputImage>
@@ -96,6 +112,10 @@ template <typename TInputImage, typename TOutputImage>
 void
 ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::Draw(DataObject * output)
 {
+  if (output->GetSourceOutputIndex() >= FirstSlot + m_SolvedCodes.size() * SlotsPerImage)
+  {
+    itkExceptionMacro("there is no input image for this output");
+  }
   for (unsigned int image = 0; image < m_SolvedCodes.size(); ++image)
   {
     if (output == this->GetCodesOutput(image))
@@ -110,7 +130,8 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::Draw(DataObject * outp
       const dicodile::Box       box = DiCoDiLeDetail::ToBox(region, sum.GetLargestPossibleRegion().GetIndex());
       if (!m_Images[image].KnowsBackgroundOf(box))
       {
-        itkExceptionMacro("with a high-pass, a rank can reconstruct only its own piece");
+        itkExceptionMacro("with a high-pass, a rank can reconstruct only its own piece, even with Gather on; request "
+                          "part of GetPiece()");
       }
       DiCoDiLeDetail::DrawReconstruction(m_SolvedDictionary, m_SolvedCodes[image], region, sum);
       m_Images[image].AddBackground(box, DiCoDiLeDetail::Components(sum));

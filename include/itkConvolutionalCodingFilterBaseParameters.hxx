@@ -1,8 +1,6 @@
 #ifndef itkConvolutionalCodingFilterBaseParameters_hxx
 #define itkConvolutionalCodingFilterBaseParameters_hxx
 
-#include <thread>
-
 // What the user sets.
 namespace itk
 {
@@ -99,6 +97,18 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::SetNumberOfWorkUnits(T
 {
   Superclass::SetNumberOfWorkUnits(workUnits);
   this->SetThreads(static_cast<int>(this->GetNumberOfWorkUnits()));
+  m_ThreadsAreWorkUnits = true;
+}
+
+template <typename TInputImage, typename TOutputImage>
+void
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::SetThreads(int threads)
+{
+  m_ThreadsAreWorkUnits = false;
+  if (std::exchange(m_Threads, threads) != threads)
+  {
+    this->Modified();
+  }
 }
 
 template <typename TInputImage, typename TOutputImage>
@@ -114,16 +124,13 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GatherOptions() const
   options.tolerance = m_Tolerance;
   options.positive = m_Positive;
   options.timeLimit = m_TimeLimit;
-  options.threads = m_Threads;
+  options.threads = m_ThreadsAreWorkUnits ? 0 : m_Threads;
   options.piece = this->GetOwnPiece();
   options.gather = m_Gather;
   options.checkpoint = m_Checkpoint;
   options.checkpointInterval = m_CheckpointInterval;
-  const ThreadIdType allowed = MultiThreaderBase::GetGlobalDefaultNumberOfThreads();
-  if (m_Threads == 0 && allowed < std::min<ThreadIdType>(std::thread::hardware_concurrency(), ITK_MAX_THREADS))
-  {
-    options.threads = static_cast<int>(allowed);
-  }
+  options.mostThreads =
+    m_ThreadsAreWorkUnits ? m_Threads : static_cast<int>(MultiThreaderBase::GetGlobalDefaultNumberOfThreads());
   return options;
 }
 
@@ -147,6 +154,7 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::PrintSelf(std::ostream
   os << indent << "Positive: " << (m_Positive ? "On" : "Off") << '\n';
   os << indent << "TimeLimit: " << m_TimeLimit << '\n';
   os << indent << "Threads: " << m_Threads << '\n';
+  os << indent << "Alone: " << (m_Alone ? "On" : "Off") << '\n';
   os << indent << "Communicator: " << (m_Communicator ? std::to_string(*m_Communicator) : "(none)") << '\n';
   if (m_Piece)
   {

@@ -42,8 +42,11 @@ template <typename TInputImage, typename TOutputImage>
 dicodile::Team
 ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetTeam() const
 {
-  return DiCoDiLeDetail::WithItkExceptions(
-    [&] { return m_Communicator ? dicodile::Team::Of(*m_Communicator) : dicodile::Team::Launched(); });
+  return DiCoDiLeDetail::WithItkExceptions([&] {
+    return m_Alone          ? dicodile::Team()
+           : m_Communicator ? dicodile::Team::Of(*m_Communicator)
+                            : dicodile::Team::Launched();
+  });
 }
 
 template <typename TInputImage, typename TOutputImage>
@@ -154,7 +157,7 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::RegionToDraw(const Ima
 {
   const PieceType & own = m_SolvedRegions[image];
   const PieceType & requested = output.GetRequestedRegion();
-  if (requested == output.GetLargestPossibleRegion())
+  if (&output == m_WantedAsPiece && requested == output.GetLargestPossibleRegion())
   {
     return own;
   }

@@ -45,6 +45,24 @@ public:
   itkSetInputMacro(Dictionary, DictionaryImageType);
   itkGetInputMacro(Dictionary, DictionaryImageType);
 
+  void
+  UpdateOutputInformation() override
+  {
+    DiCoDiLeDetail::ResetOnFailure(*this, [&] { Superclass::UpdateOutputInformation(); });
+  }
+
+  void
+  PropagateRequestedRegion(DataObject * output) override
+  {
+    DiCoDiLeDetail::ResetOnFailure(*this, [&] { Superclass::PropagateRequestedRegion(output); });
+  }
+
+  void
+  UpdateOutputData(DataObject * output) override
+  {
+    DiCoDiLeDetail::ResetOnFailure(*this, [&] { Superclass::UpdateOutputData(output); });
+  }
+
 protected:
   ConvolutionalReconstructionImageFilter();
   ~ConvolutionalReconstructionImageFilter() override = default;

@@ -43,6 +43,10 @@ template <typename TInputImage, typename TDictionaryImage>
 dicodile::Index
 ConvolutionalSparseCodingImageFilter<TInputImage, TDictionaryImage>::GetCoreAtomSize() const
 {
+  if (this->GetDictionary() == nullptr)
+  {
+    itkExceptionMacro("the dictionary is not set");
+  }
   return DiCoDiLeDetail::AtomSizeOf(*this->GetDictionary());
 }
 

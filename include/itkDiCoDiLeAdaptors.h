@@ -2,6 +2,7 @@
 #define itkDiCoDiLeAdaptors_h
 
 #include "dicodile/Coding.h"
+#include "dicodile/Placement.h"
 #include "dicodile/PreparedImage.h"
 #include "itkDiCoDiLeExceptions.h"
 #include "itkImage.h"
@@ -78,21 +79,16 @@ Allocate(TImage & image, const typename TImage::RegionType & region)
   return Components(image);
 }
 
-template <typename TOutput>
-TOutput *
-UpdateWhole(TOutput * output)
-{
-  output->UpdateOutputInformation();
-  output->SetRequestedRegionToLargestPossibleRegion();
-  output->Update();
-  return output;
-}
-
 /** Unlike CopyInformation, leaves the image's modification time alone when nothing changes. */
 template <unsigned int VDimension>
 void
 Describe(ImageBase<VDimension> & image, const ImageBase<VDimension> & grid, unsigned int components)
 {
+  // A request for everything follows an input of another size.
+  if (image.GetRequestedRegion() == image.GetLargestPossibleRegion())
+  {
+    image.SetRequestedRegion(grid.GetLargestPossibleRegion());
+  }
   image.SetLargestPossibleRegion(grid.GetLargestPossibleRegion());
   image.SetOrigin(grid.GetOrigin());
   image.SetSpacing(grid.GetSpacing());
@@ -148,6 +144,22 @@ ToRegion(const dicodile::Box & box, const Index<VDimension> & start)
     region.SetSize(axis, box.Size()[axis]);
   }
   return region;
+}
+
+template <unsigned int VDimension>
+dicodile::Placement
+PlacementOf(const ImageBase<VDimension> & image)
+{
+  dicodile::Placement placement;
+  for (unsigned int axis = 0; axis < VDimension; ++axis)
+  {
+    placement.origin[axis] = image.GetOrigin()[axis];
+    for (unsigned int coordinate = 0; coordinate < VDimension; ++coordinate)
+    {
+      placement.steps[axis][coordinate] = image.GetDirection()(coordinate, axis) * image.GetSpacing()[axis];
+    }
+  }
+  return placement;
 }
 
 template <typename TDictionaryImage>

@@ -30,6 +30,21 @@ WithItkExceptions(const TCall & call)
   }
 }
 
+/** When a step upstream throws, ITK leaves a filter marked as updating, and silently ignores the next update. */
+template <typename TFilter, typename TStep>
+void
+ResetOnFailure(TFilter & filter, const TStep & step)
+{
+  try
+  {
+    step();
+  }
+  catch (...)
+  {
+    filter.ResetPipeline();
+    throw;
+  }
+}
 } // namespace itk::DiCoDiLeDetail
 
 #endif

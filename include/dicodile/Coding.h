@@ -23,15 +23,17 @@ enum class Ending : std::uint8_t
   /** The tolerance is finer than single precision resolves. */
   Stalled,
   /** The observer or the heartbeat asked to stop. */
-  Aborted
+  Aborted,
+  /** No run has ended: there was none yet, or the last one failed. */
+  NotRun
 };
 
 /** As reports write it. */
 inline const char *
 NameOf(Ending ending)
 {
-  return std::array{ "converged", "nothing_to_code", "time_limit", "iteration_limit", "stalled", "aborted" }.at(
-    static_cast<std::size_t>(ending));
+  return std::array{ "converged", "nothing_to_code", "time_limit", "iteration_limit", "stalled", "aborted", "not_run" }
+    .at(static_cast<std::size_t>(ending));
 }
 
 /** The state after a refresh (coding) or an iteration (learning). */
@@ -65,6 +67,8 @@ struct CodingOptions
   double timeLimit = std::numeric_limits<double>::infinity();
   /** Threads in each process; 0 takes the cores that are free. */
   int threads = 0;
+  /** Bounds how many of the free cores that is. */
+  int mostThreads = std::numeric_limits<int>::max();
   /** Called on the calling thread of every rank. Returning false on any rank stops all of them. */
   std::function<bool(const Progress &)> observer;
   /** Like the observer, but called about ten times a second. A run that it stops has no certificate: its cost is NaN.

@@ -15,8 +15,8 @@ public:
   /** This process alone. Never touches MPI. */
   Team() = default;
 
-  /** All the ranks if an MPI launcher started this process and the program itself has not started MPI, else this
-   * process alone.
+  /** All the ranks if an MPI launcher started this process with others and the program itself has not started MPI, else
+   * this process alone.
    *
    * It then starts MPI, and ends it at exit. In a build without MPI it throws under a launcher, since each rank would
    * do the whole job and write the same files. */
@@ -46,6 +46,14 @@ public:
   /** Collective. Every rank's text, in the order of the ranks. */
   [[nodiscard]] std::vector<std::string>
   Gather(const std::string & text) const;
+
+  /** Collective. Whether all ranks have the same text. */
+  [[nodiscard]] bool
+  Agree(const std::string & text) const;
+
+  /** After Launched(): if MPI could not join the launcher's processes, that and how to launch. Otherwise empty. */
+  static std::string
+  ExplainStrays();
 
 private:
   friend class Link;

@@ -1,6 +1,7 @@
 #include "cli/Arguments.h"
 
 #include "cli/AtomSize.h"
+#include "cli/Spelling.h"
 
 #include <CLI/CLI.hpp>
 
@@ -38,6 +39,7 @@ AddImageFlags(CLI::App & command, Arguments & arguments)
   {
     input->group("Inputs");
   }
+  command.add_flag("--alone", "Under a launcher, do this job in this process alone")->disable_flag_override();
   AddFile(command, "--reconstruction", arguments.reconstructions, "The sum of the activations")->group("Outputs");
   AddFile(command, "--residual", arguments.residuals, "The image less its reconstruction")->group("Outputs");
 }
@@ -141,7 +143,73 @@ Verify(const Arguments & arguments)
     }
   }
 }
+
+std::string
+ListCommands(const CLI::App & program)
+{
+  std::string list;
+  for (const CLI::App * command : program.get_subcommands({}))
+  {
+    list += command->get_name() + (command == program.get_subcommands({}).back() ? "" : ", ");
+  }
+  return list.replace(list.rfind(", "), 2, " or ");
+}
+
+/** CLI11 takes a misspelt flag's value for one more image, and complains of that. */
+void
+RefuseUnknownWords(const CLI::App & program)
+{
+  if (program.get_subcommands().empty())
+  {
+    const std::vector<std::string> words = program.remaining();
+    throw std::invalid_argument((words.empty() ? "" : "'" + words.front() + "' is no command; ") +
+                                "a command is required, " + ListCommands(program) + "; --help describes them");
+  }
+  const CLI::App &         command = *program.get_subcommands().front();
+  std::vector<std::string> flags;
+  for (const CLI::Option * option : command.get_options([](const CLI::Option * any) { return any->nonpositional(); }))
+  {
+    flags.push_back("--" + option->get_lnames().front());
+  }
+  const std::vector<std::string> words = program.remaining(true);
+  for (const std::string & word : words)
+  {
+    if (const std::string flag = word.substr(0, word.find('=')); flag.size() > 1 && flag[0] == '-' && flag != "--")
+    {
+      const std::string nearest = Nearest(flag, flags);
+      throw std::invalid_argument(nearest == flag
+                                    ? flag + " must come after the command"
+                                    : command.get_name() + " has no flag " + flag + "; the nearest is " + nearest);
+    }
+  }
+}
+
+std::string
+SignatureOf(const CLI::App & command, const std::vector<std::string> & inputs)
+{
+  std::string signature = command.get_name();
+  for (const CLI::Option * option : command.get_options())
+  {
+    for (const std::string & value : option->get_name() == "--threads" ? CLI::results_t{} : option->results())
+    {
+      const bool isInput =
+        option->get_type_name().rfind("FILE", 0) == 0 && std::count(inputs.begin(), inputs.end(), value) > 0;
+      signature += option->get_name() + '\0' + (isInput ? "" : value) + '\0';
+    }
+  }
+  return signature;
+}
 } // namespace
+
+std::vector<std::string>
+Arguments::InputPaths() const
+{
+  std::vector<std::string> paths = images;
+  paths.insert(paths.end(), masks.begin(), masks.end());
+  paths.insert(paths.end(), { inputDictionary, inputTable });
+  paths.erase(std::remove(paths.begin(), paths.end(), ""), paths.end());
+  return paths;
+}
 
 Arguments
 ParseArguments(int count, const char * const * words)
@@ -185,10 +253,13 @@ ParseArguments(int count, const char * const * words)
     arguments.text = text.str();
     return arguments;
   }
-  if (program.get_subcommands().empty())
+  catch (const CLI::ParseError &)
   {
-    throw std::invalid_argument("a command is required, encode, learn or reconstruct; --help describes them");
+    RefuseUnknownWords(program);
+    throw;
   }
+  RefuseUnknownWords(program);
+  arguments.signature = SignatureOf(*program.get_subcommands().front(), arguments.InputPaths());
   arguments.command = learn.parsed() ? Command::Learn : encode.parsed() ? Command::Encode : Command::Reconstruct;
   Verify(arguments);
   return arguments;

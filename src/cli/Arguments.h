@@ -50,6 +50,13 @@ struct Arguments
   std::vector<std::string> codes;
   std::vector<std::string> reconstructions;
   std::vector<std::string> residuals;
+
+  /** What was typed, less what may differ between the ranks of one job. */
+  std::string signature;
+
+  /** Of all files that are read. */
+  [[nodiscard]] std::vector<std::string>
+  InputPaths() const;
 };
 
 /** Throws a std::exception that names what is wrong. */

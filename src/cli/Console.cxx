@@ -60,7 +60,10 @@ Console::Summarise(const io::Report & report)
     report.certificate.lambda,
     report.certificate.cost,
     report.certificate.dualityGap,
-    report.certificate.converged ? "converged" : "not converged",
+    !report.certificate.converged                     ? "not converged"
+    : report.ending == NameOf(Ending::IterationLimit) ? "stopped at the iteration limit"
+    : report.ending == NameOf(Ending::TimeLimit)      ? "stopped at the time limit"
+                                                      : "converged",
     report.iterations,
     report.seconds,
     report.workers,

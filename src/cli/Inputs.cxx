@@ -59,33 +59,6 @@ AtomSizeFromFlag(const std::vector<int> & sides, const io::ImageLayout & image)
   throw std::invalid_argument("the axes do not match: --atom-size has " + std::to_string(sides.size()) + " and " +
                               AxesOf("the image", image));
 }
-
-/** Whether two grids of one size have their corners within half a pixel, or one says nothing of its place. */
-bool
-Overlay(const io::ImageLayout & a, const io::ImageLayout & b)
-{
-  const Index last = Subtract(a.Extent().upper, { 1, 1, 1 });
-  double      finest = std::numeric_limits<double>::infinity();
-  bool        close = true;
-  bool        aIsPlain = true;
-  bool        bIsPlain = true;
-  for (const io::Axis & axis : a.axes)
-  {
-    finest = std::min(finest, axis.spacing);
-  }
-  for (const Index & corner : { Index{}, Index{ last[0], 0, 0 }, Index{ 0, last[1], 0 }, Index{ 0, 0, last[2] } })
-  {
-    for (std::size_t coordinate = 0; coordinate < std::min(a.axes.size(), b.axes.size()); ++coordinate)
-    {
-      const double inA = a.Coordinate(corner, coordinate);
-      const double inB = b.Coordinate(corner, coordinate);
-      close = close && std::abs(inA - inB) <= finest / 2;
-      aIsPlain = aIsPlain && inA == corner[coordinate];
-      bIsPlain = bIsPlain && inB == corner[coordinate];
-    }
-  }
-  return close || aIsPlain || bIsPlain;
-}
 } // namespace
 
 Inputs::Inputs(const Arguments & arguments)
@@ -136,7 +109,10 @@ Inputs::OpenMasks(const Arguments & arguments)
     {
       throw std::invalid_argument("the mask " + mask.Path() + " does not have the size of " + images[image].Path());
     }
-    if (!Overlay(images[image].Layout(), mask.Layout()))
+    const io::ImageLayout & grid = images[image].Layout();
+    if (!grid.GetPlacement().Overlays(mask.Layout().GetPlacement(),
+                                      grid.Extent(),
+                                      static_cast<int>(std::min(grid.axes.size(), mask.Layout().axes.size()))))
     {
       throw std::invalid_argument("the mask " + mask.Path() + " has another origin, spacing or direction than " +
                                   images[image].Path());

@@ -3,6 +3,7 @@
 #include "cli/FileSource.h"
 #include "cli/Inputs.h"
 #include "cli/Memory.h"
+#include "cli/OneJob.h"
 #include "cli/Outputs.h"
 #include "cli/Signals.h"
 #include "cli/Writer.h"
@@ -181,6 +182,7 @@ private:
     {
       filter.SetInput(image, m_Sources[image]->GetOutput());
     }
+    filter.SetAlone(m_Team.Size() == 1);
     filter.SetRegularization(options.regularization);
     if (options.lambda)
     {
@@ -358,6 +360,7 @@ RunJob(const Arguments & arguments, const Team & team, Console & console)
 
   std::optional<Inputs> inputs;
   team.Together([&] { CheckMemory(arguments, inputs.emplace(arguments), team); });
+  RequireSameFiles(arguments, team);
   if (inputs->real == io::Component::DOUBLE)
   {
     Job<double>(arguments, *inputs, team, console).Run();

@@ -1,7 +1,7 @@
 #include "cli/Arguments.h"
 #include "cli/Console.h"
 #include "cli/Job.h"
-#include "exchange/Launch.h"
+#include "cli/OneJob.h"
 #include "io/Cause.h"
 
 #include <cstdlib>
@@ -13,10 +13,11 @@ main(int argc, char ** argv)
   cli::Console console(false);
   try
   {
-    PreferSharedMemory();
-    const Team team = Team::Launched();
+    const Team team = cli::JoinRanks(argc, argv);
     console = cli::Console(team.Rank() != 0);
-    const cli::Arguments arguments = cli::ParseArguments(argc, argv);
+    cli::Arguments arguments;
+    team.Together([&] { arguments = cli::ParseArguments(argc, argv); });
+    cli::RequireOneCommand(arguments, team);
     if (arguments.text)
     {
       console.Print(*arguments.text);

@@ -1,6 +1,7 @@
 #include "cli/Outputs.h"
 
 #include "io/Formats.h"
+#include "storage/Paths.h"
 
 #include <stdexcept>
 
@@ -50,21 +51,17 @@ Describe(const io::ImageLayout & layout)
 
 Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRanks, Console & console)
 {
-  for (const auto & paths : { arguments.images, arguments.masks, { arguments.inputDictionary, arguments.inputTable } })
+  for (const std::string & path : arguments.InputPaths())
   {
-    for (const std::string & path : paths)
-    {
-      if (!path.empty())
-      {
-        m_Claims.AddInput(path);
-      }
-    }
+    m_Claims.AddInput(path);
   }
 
   if (const std::string & checkpoint = arguments.options.checkpoint; !checkpoint.empty())
   {
-    m_Claims.AddOutput(checkpoint, "--checkpoint");
-    m_Claims.AddOutput(checkpoint + ".partial", "--checkpoint");
+    for (const char * suffix : { "", ".partial", ".lock" })
+    {
+      m_Claims.AddOutput(FollowLinks(checkpoint).string() + suffix, "--checkpoint");
+    }
   }
   Reserve("--activations", arguments.activations);
   Reserve("--report", arguments.report);
@@ -120,10 +117,14 @@ Outputs::Reserve(const std::string &                              flag,
   }
   try
   {
-    const io::StagedFile file(path);
-    if (rehearse && file.Targets().empty())
+    const StagedFile file(path);
+    if (file.IsDirect() && rehearse)
     {
       throw std::runtime_error("it is not a regular file");
+    }
+    if (file.IsDirect())
+    {
+      m_Claims.AddStream(path);
     }
     if (rehearse)
     {

@@ -7,7 +7,7 @@
 #include "io/Cause.h"
 #include "io/FileClaims.h"
 #include "io/ImageWriter.h"
-#include "io/StagedFile.h"
+#include "storage/StagedFile.h"
 
 #include <functional>
 #include <map>

@@ -1,13 +1,12 @@
 #include "cli/Writer.h"
 
-#include "exchange/SharedFile.h"
 #include "geometry/Grid.h"
 #include "io/Cause.h"
 #include "io/ImageReader.h"
 #include "itkByteSwapper.h"
+#include "storage/Paths.h"
+#include "storage/SharedFile.h"
 
-#include <cerrno>
-#include <fstream>
 #include <optional>
 #include <system_error>
 
@@ -43,12 +42,14 @@ WriteBand(const SharedFile & file,
   const bool wholeRows = band.Size()[0] == extent.Size()[0];
   Box        runs = band;
   runs.upper[1] = wholeRows ? band.lower[1] + 1 : band.upper[1];
-  const std::size_t length = pixelBytes * band.Size()[0] * (wholeRows ? band.Size()[1] : 1);
+  const std::size_t             length = pixelBytes * band.Size()[0] * (wholeRows ? band.Size()[1] : 1);
+  std::vector<SharedFile::Span> spans;
   ForEachRow(runs, [&](const Index & row) {
-    file.Write(start + extent.Offset(row) * pixelBytes,
-               static_cast<const char *>(values) + band.Offset(row) * pixelBytes,
-               length);
+    spans.push_back({ start + extent.Offset(row) * pixelBytes,
+                      static_cast<const char *>(values) + band.Offset(row) * pixelBytes,
+                      length });
   });
+  file.Write(spans);
 }
 
 /** For a file that holds one channel after another. */
@@ -134,7 +135,7 @@ Writer::WriteText(const std::string & path, const std::function<std::string()> &
   std::string text;
   Together(path, [&] { text = format(); });
   const std::string staged = AskFirst(path, [&] {
-    const io::StagedFile & file = m_Staged.emplace_back(path);
+    const StagedFile & file = m_Staged.emplace_back(path);
     if (file.IsDirect())
     {
       return std::string();
@@ -145,16 +146,14 @@ Writer::WriteText(const std::string & path, const std::function<std::string()> &
 
   if (staged.empty())
   {
-    // A pipe or a device has no places to write at, so the first rank writes for all.
+    // A stream has no places to write at, so the first rank writes for all.
     const std::vector<std::string> texts = m_Team.Gather(text);
     AskFirst(path, [&] {
-      std::ofstream stream(path, std::ios::binary);
       for (const std::string & part : texts)
       {
-        stream << part;
+        AppendToStream(path, part);
       }
-      stream.close();
-      return stream ? "" : throw std::system_error(errno, std::generic_category());
+      return "";
     });
     return;
   }
@@ -166,7 +165,7 @@ Writer::WriteText(const std::string & path, const std::function<std::string()> &
       start += std::stoull(lengths[rank]);
     }
     SharedFile file(staged);
-    file.Write(start, text.data(), text.size());
+    file.Write({ { start, text.data(), text.size() } });
     file.Close(false);
   });
 }
@@ -180,9 +179,9 @@ Writer::WriteImage(const std::string &                                path,
                    const std::function<const TValue *(const Box &)> & draw)
 {
   // Where the pixels lie raw, all ranks can write. Other formats are made from such a file.
-  const bool                    direct = io::CanBeRaw(path);
-  std::optional<io::StagedFile> scratch;
-  io::RawPixels                 raw;
+  const bool                direct = io::CanBeRaw(path);
+  std::optional<StagedFile> scratch;
+  io::RawPixels             raw;
   raw.path = AskFirst(path, [&] {
     const fs::path header =
       direct ? m_Staged.emplace_back(path).Path() : scratch.emplace(path).Path().replace_filename("whole.mha");
@@ -236,7 +235,7 @@ void
 Writer::Commit() const
 {
   m_Team.Together([&] {
-    for (const io::StagedFile & file : m_Staged)
+    for (const StagedFile & file : m_Staged)
     {
       file.Commit();
     }

@@ -3,7 +3,7 @@
 
 #include "dicodile/Team.h"
 #include "io/ImageWriter.h"
-#include "io/StagedFile.h"
+#include "storage/StagedFile.h"
 
 #include <list>
 
@@ -49,8 +49,8 @@ private:
   std::string
   AskFirst(const std::string & path, const std::function<std::string()> & step) const;
 
-  const Team &              m_Team;
-  std::list<io::StagedFile> m_Staged;
+  const Team &          m_Team;
+  std::list<StagedFile> m_Staged;
 };
 } // namespace dicodile::cli
 

@@ -1,6 +1,7 @@
 #include "coding/Checkpoint.h"
 
-#include "exchange/SharedFile.h"
+#include "storage/Paths.h"
+#include "storage/SharedFile.h"
 
 #include <cmath>
 #include <filesystem>
@@ -55,6 +56,11 @@ Checkpoint::Checkpoint(Exchange & exchange, Coder & coder, const CodingOptions &
   {
     return;
   }
+  m_Path = FollowLinks(path);
+  if (exchange.Worker() == 0)
+  {
+    m_Lock.emplace(path);
+  }
   const Scene & scene = coder.GetScene();
   identity.insert(identity.end(),
                   { options.lambda.value_or(-options.regularization),
@@ -85,11 +91,11 @@ Checkpoint::Checkpoint(Exchange & exchange, Coder & coder, const CodingOptions &
   }
 
   // Find out now, not after hours, whether every worker can write there.
-  const std::string partial = path + ".partial";
+  const std::string partial = m_Path + ".partial";
   exchange.Reduce({});
   if (exchange.Worker() == 0)
   {
-    SharedFile::Create(partial);
+    SharedFile::Create(partial, true);
   }
   exchange.Reduce({});
   SharedFile(partial).Close(false);
@@ -147,7 +153,7 @@ Checkpoint::Save(const std::vector<double> & state)
   }
   Snapshot snapshot{ m_Fingerprint, state, {} };
   m_Coder.GetCode().ForEachIn(m_Coder.Region(), [&](const Spike & spike) { snapshot.code.push_back(spike); });
-  WriteCheckpoint(m_Exchange, m_Options.checkpoint, m_Coder.GetRegions(), snapshot);
+  WriteCheckpoint(m_Exchange, m_Path, m_Coder.GetRegions(), snapshot);
   m_LastSave = Clock::now();
 }
 

@@ -3,6 +3,7 @@
 
 #include "coding/CheckpointFile.h"
 #include "coding/Coder.h"
+#include "storage/LockFile.h"
 
 namespace dicodile
 {
@@ -40,9 +41,12 @@ private:
   void
   Save(const std::vector<double> & state);
 
-  Exchange &              m_Exchange;
-  Coder &                 m_Coder;
-  const CodingOptions &   m_Options;
+  Exchange &            m_Exchange;
+  Coder &               m_Coder;
+  const CodingOptions & m_Options;
+  /** Past any links. */
+  std::string             m_Path;
+  std::optional<LockFile> m_Lock;
   std::uint64_t           m_Fingerprint = 0;
   std::optional<Snapshot> m_Saved;
   Clock::time_point       m_LastSave = Clock::now();

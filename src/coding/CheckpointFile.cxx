@@ -1,6 +1,7 @@
 #include "coding/CheckpointFile.h"
 
-#include "exchange/SharedFile.h"
+#include "storage/Paths.h"
+#include "storage/SharedFile.h"
 
 #include <zlib.h>
 
@@ -117,7 +118,7 @@ WriteCheckpoint(Exchange & exchange, const std::string & path, const Regions & r
   const std::size_t self = exchange.Worker();
   if (self == 0)
   {
-    SharedFile::Create(partial);
+    SharedFile::Create(partial, std::filesystem::exists(path));
   }
 
   const Bytes         own = Pack(snapshot.code);
@@ -147,13 +148,14 @@ WriteCheckpoint(Exchange & exchange, const std::string & path, const Regions & r
   SharedFile file(partial);
   if (self == 0)
   {
-    file.Write(0, head.data(), head.size());
+    file.Write({ { 0, head.data(), head.size() } });
   }
-  file.Write(head.size() + spikesBefore * sizeof(Spike), own.data(), own.size());
+  file.Write({ { head.size() + spikesBefore * sizeof(Spike), own.data(), own.size() } });
   file.Close(true);
   exchange.Reduce({});
   if (self == 0)
   {
+    InheritAccess(path, partial);
     std::filesystem::rename(partial, path);
   }
   exchange.Reduce({});

@@ -1,3 +1,4 @@
+#include "coding/Agreement.h"
 #include "coding/Checkpoint.h"
 #include "coding/Job.h"
 #include "coding/Validation.h"
@@ -97,6 +98,7 @@ Encode(const ImageView &               image,
     scene = std::make_unique<Scene>(std::vector{ image }, dictionary.atomSize, dictionary.channels);
     start = Tidy(warmStart, *scene, dictionary.atoms, options.positive);
   });
+  RequireOneShape(*scene, &dictionary, team);
   Dictionary   scaled = dictionary;
   const double atomScale = Rescale(scaled, options);
 

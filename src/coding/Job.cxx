@@ -1,8 +1,8 @@
 #include "coding/Job.h"
 
+#include "coding/Agreement.h"
 #include "coding/Noise.h"
 #include "coding/Shares.h"
-#include "kernels/FlushDenormals.h"
 
 #include <cmath>
 #include <sstream>
@@ -77,13 +77,14 @@ Job::Job(const Scene & scene, const CodingOptions & options, const Team & team, 
   , m_Options(options)
   , m_Team(team)
   , m_AtomScale(atomScale)
-  , m_Crew(team, options.threads)
+  , m_Crew(team, options.threads, options.mostThreads)
 {}
 
 CodingResult
 Job::Run(const std::function<Standing(Exchange &, Coder &)> & work)
 {
-  const RegionTable       regions = RegionsOfWorkers(m_Scene, m_Team, m_Crew, m_Options.piece);
+  const RegionTable regions = RegionsOfWorkers(m_Scene, m_Team, m_Crew, m_Options.piece);
+  RequireOneImage(m_Scene, m_Team, m_Options.piece);
   AtomShelf               shelf;
   CodingResult            result;
   std::mutex              resultMutex;
@@ -147,6 +148,7 @@ Job::Interrupts(const Exchange & exchange)
 {
   if (IsCaller(exchange) && m_Options.heartbeat && !m_Interrupted && Clock::now() > m_NextBeat)
   {
+    const FlushDenormals asTheUserHadIt(m_UserFlushes);
     m_Interrupted = !m_Options.heartbeat();
     m_NextBeat = Clock::now() + std::chrono::milliseconds(100);
   }
@@ -193,6 +195,7 @@ Job::Report(const Exchange & exchange, const Coder & coder, const Standing & sta
     return true;
   }
   m_Fraction = std::clamp(fraction, m_Fraction, 1.0);
+  const FlushDenormals asTheUserHadIt(m_UserFlushes);
   return m_Options.observer({ iteration,
                               m_Fraction,
                               UserCost(coder, standing.cost),

@@ -3,6 +3,7 @@
 
 #include "coding/Coder.h"
 #include "exchange/Crew.h"
+#include "kernels/FlushDenormals.h"
 
 namespace dicodile
 {
@@ -68,6 +69,7 @@ private:
   Team                  m_Team;
   double                m_AtomScale;
   Crew                  m_Crew;
+  bool                  m_UserFlushes = FlushDenormals::IsOn();
   double                m_Fraction = 0;
   double                m_Noise = 0;
   Clock::time_point     m_NextBeat = m_Start;

@@ -1,6 +1,6 @@
 #include "dicodile/Limits.h"
 
-#include "exchange/Launch.h"
+#include "exchange/Resources.h"
 
 #include <iomanip>
 #include <sstream>

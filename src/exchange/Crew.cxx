@@ -1,6 +1,6 @@
 #include "exchange/Crew.h"
 
-#include "exchange/Launch.h"
+#include "exchange/Resources.h"
 
 #include <algorithm>
 #include <array>
@@ -264,16 +264,22 @@ Team::Gather(const std::string & text) const
   return texts;
 }
 
-Crew::Crew(const Team & team, int threads)
+Crew::Crew(const Team & team, int threads, int most)
   : m_Team(team)
   , m_Link(Link::Open(team))
-  , m_Threads(m_Link ? m_Link->AgreeOnThreads(threads) : threads)
+  , m_Threads(m_Link ? m_Link->AgreeOnThreads(threads, most) : threads)
 {
   if (m_Threads == 0)
   {
-    const std::vector<int> cores = AllowedCores();
-    m_Threads = static_cast<int>(std::count(cores.begin(), cores.end(), 1));
+    m_Threads = std::min(most, CountFreeCores());
   }
+}
+
+bool
+Team::Agree(const std::string & text) const
+{
+  const std::vector<std::string> texts = Gather(text);
+  return std::count(texts.begin(), texts.end(), text) == Size();
 }
 
 void

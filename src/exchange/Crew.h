@@ -3,14 +3,16 @@
 
 #include "exchange/Link.h"
 
+#include <limits>
+
 namespace dicodile
 {
 /** The workers of one run: the same number of threads on each rank of a team. Every member function is collective. */
 class Crew
 {
 public:
-  /** For 0 threads it takes the cores that are free. */
-  Crew(const Team & team, int threads);
+  /** For 0 threads it takes the cores that are free, up to `most`. */
+  Crew(const Team & team, int threads, int most = std::numeric_limits<int>::max());
 
   [[nodiscard]] int
   Threads() const

@@ -1,26 +1,38 @@
 #ifndef dicodile_Launch_h
 #define dicodile_Launch_h
 
-#include <vector>
+#include <optional>
 
 namespace dicodile
 {
-/** How many ranks an MPI launcher says it started; 0 without a launcher. */
+/** What the environment says of a launcher. */
+struct Launcher
+{
+  /** 1 without a launcher; none if it does not say. */
+  std::optional<int> processes = 1;
+  /** Whether it offers MPI a way to connect them. Plain srun does not. */
+  bool offersMpi = false;
+
+  static Launcher
+  Find();
+
+  /** A single task needs no MPI, which could start only once in it. */
+  [[nodiscard]] bool
+  NeedsMpi() const
+  {
+    return offersMpi && processes != 1;
+  }
+};
+
+/** The ranks that MPI has joined; 1 if it is not running. */
 int
-LaunchedRanks();
+CountWorld();
 
 /** If Open MPI has put all ranks on one machine, and the environment names no transport, picks shared memory. That
  * saves a fifth of a second of probing for a cluster's fabric. Call it before MPI or any thread starts. */
 void
 PreferSharedMemory();
 
-/** For each core of this machine, 1 if the process may run on it. Equally long on every rank of the machine. */
-std::vector<int>
-AllowedCores();
-
-/** The machine's memory, or less if a control group or a resource limit says so. */
-double
-AllowedBytes();
 } // namespace dicodile
 
 #endif

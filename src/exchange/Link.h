@@ -28,9 +28,10 @@ public:
   static std::unique_ptr<Link>
   Open(const Team & team);
 
-  /** Collective. The threads that every rank can run: `wanted`, or for 0 one for each core that no other rank needs. */
+  /** Collective. The threads that every rank can run: `wanted`, or for 0 one for each core that no other rank needs, up
+   * to `most`. */
   virtual int
-  AgreeOnThreads(int wanted) = 0;
+  AgreeOnThreads(int wanted, int most) = 0;
 
   virtual void
   Send(int rank, Message message) = 0;

@@ -1,10 +1,12 @@
 #include "exchange/Launch.h"
 #include "exchange/Link.h"
+#include "exchange/Resources.h"
 
 #include <mpi.h>
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdlib>
 #include <limits>
 #include <list>
@@ -57,13 +59,15 @@ public:
   }
 
   int
-  AgreeOnThreads(int wanted) override
+  AgreeOnThreads(int wanted, int most) override
   {
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(m_Control, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
     const std::vector<int> allowed = AllowedCores();
     std::vector<int>       users(allowed.size());
     MPI_Allreduce(allowed.data(), users.data(), CheckedCount(users.size()), MPI_INT, MPI_SUM, machine);
+    int neighbours = 1;
+    MPI_Comm_size(machine, &neighbours);
     MPI_Comm_free(&machine);
 
     double share = 0.01; // keeps thirds that add up to a whole core from rounding down
@@ -71,6 +75,7 @@ public:
     {
       share += allowed[core] == 0 ? 0.0 : 1.0 / users[core];
     }
+    share = std::min({ share, std::ceil(CoreQuota()) / neighbours, static_cast<double>(most) });
     int level = MPI_THREAD_SINGLE;
     MPI_Query_thread(&level);
     int threads = wanted > 0 ? wanted : std::max(1, static_cast<int>(share));
@@ -311,12 +316,23 @@ EndMpi()
 }
 } // namespace
 
+int
+CountWorld()
+{
+  int ranks = 1;
+  if (HasStarted() && !HasEnded())
+  {
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  }
+  return ranks;
+}
+
 Team
 Team::Launched()
 {
   // Only a world that was started here is ours to use. The program's own may be busy with other things.
   static const bool startedHere = [] {
-    if (LaunchedRanks() == 0 || HasStarted())
+    if (!Launcher::Find().NeedsMpi() || HasStarted())
     {
       return false;
     }

@@ -3,10 +3,16 @@
 
 namespace dicodile
 {
+int
+CountWorld()
+{
+  return 1;
+}
+
 Team
 Team::Launched()
 {
-  if (LaunchedRanks() > 1)
+  if (const Launcher launcher = Launcher::Find(); launcher.offersMpi && launcher.processes > 1)
   {
     throw std::runtime_error("started on several MPI ranks, but built without MPI (DiCoDiLe_USE_MPI is off)");
   }

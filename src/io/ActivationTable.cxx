@@ -34,11 +34,12 @@ std::string
 FormatRows(const std::vector<CodedImage> & images, const Batch & batch)
 {
   const auto & [layout, activations] = images[batch.image];
-  std::string text;
+  const Placement placement = layout->GetPlacement();
+  std::string     text;
   for (std::size_t row = batch.first; row < batch.end; ++row)
   {
-    const auto & activation = (*activations)[row];
-    Index        centre{};
+    const auto &     activation = (*activations)[row];
+    Placement::Point centre{};
     std::copy(activation.centre.begin(), activation.centre.end(), centre.begin());
     AppendField(text, activation.atom);
     AppendField(text, activation.value);
@@ -48,7 +49,7 @@ FormatRows(const std::vector<CodedImage> & images, const Batch & batch)
     }
     for (std::size_t axis = 0; axis < layout->axes.size(); ++axis)
     {
-      AppendField(text, layout->Coordinate(centre, axis));
+      AppendField(text, placement.PointOf(centre)[axis]);
     }
     if (images.size() > 1)
     {

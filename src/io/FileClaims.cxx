@@ -9,8 +9,6 @@ namespace dicodile::io
 {
 namespace fs = std::filesystem;
 
-namespace
-{
 std::vector<fs::path>
 FilesOf(const fs::path & image)
 {
@@ -46,7 +44,6 @@ FilesOf(const fs::path & image)
   }
   return files;
 }
-} // namespace
 
 void
 FileClaims::AddInput(const fs::path & path)
@@ -64,6 +61,19 @@ FileClaims::AddOutput(const fs::path & path, const std::string & flag)
   if (!isNew)
   {
     throw std::runtime_error(path.filename().string() + " would overwrite " + claim->second);
+  }
+}
+
+void
+FileClaims::AddStream(const fs::path & path)
+{
+  if (fs::is_regular_file(path))
+  {
+    const auto [claim, isNew] = m_Owners.emplace(fs::weakly_canonical(fs::absolute(path)), "a stream");
+    if (claim->second != "a stream")
+    {
+      throw std::runtime_error("it leads into " + claim->second);
+    }
   }
 }
 } // namespace dicodile::io

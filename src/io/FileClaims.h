@@ -4,9 +4,14 @@
 #include <filesystem>
 #include <map>
 #include <string>
+#include <vector>
 
 namespace dicodile::io
 {
+/** All that make up an image: its header and data file, or what its folder holds. Some may not exist. */
+std::vector<std::filesystem::path>
+FilesOf(const std::filesystem::path & image);
+
 /** The files that a run uses, so that no output overwrites an input or another output. */
 class FileClaims
 {
@@ -18,6 +23,10 @@ public:
   /** Throws if the file is taken. */
   void
   AddOutput(const std::filesystem::path & path, const std::string & flag);
+
+  /** Throws if it leads into an input. Any number of outputs may go to one stream. */
+  void
+  AddStream(const std::filesystem::path & path);
 
 private:
   std::map<std::filesystem::path, std::string> m_Owners;

@@ -49,19 +49,21 @@ ImageLayout::CountLongAxes() const
   return count;
 }
 
-double
-ImageLayout::Coordinate(const Index & index, std::size_t coordinate) const
+Placement
+ImageLayout::GetPlacement() const
 {
-  double point = coordinate < axes.size() ? axes[coordinate].origin : 0;
-  for (std::size_t axis = 0; axis < std::min(axes.size(), index.size()); ++axis)
+  Placement placement;
+  for (std::size_t axis = 0; axis < std::min<std::size_t>(axes.size(), MaximumAxes); ++axis)
   {
     const Axis & along = axes[axis];
-    if (coordinate < along.direction.size())
+    placement.origin[axis] = along.origin;
+    for (std::size_t coordinate = 0; coordinate < MaximumAxes; ++coordinate)
     {
-      point += along.direction[coordinate] * along.spacing * index[axis];
+      placement.steps[axis][coordinate] =
+        coordinate < along.direction.size() ? along.direction[coordinate] * along.spacing : 0;
     }
   }
-  return point;
+  return placement;
 }
 
 itk::ImageIORegion

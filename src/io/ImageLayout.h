@@ -1,7 +1,7 @@
 #ifndef dicodile_io_ImageLayout_h
 #define dicodile_io_ImageLayout_h
 
-#include "dicodile/Box.h"
+#include "dicodile/Placement.h"
 #include "itkImageIOBase.h"
 
 #include <optional>
@@ -55,9 +55,9 @@ struct ImageLayout
     return { axes, otherChannels, otherComponent, fitsCards };
   }
 
-  /** The physical point of a pixel, along one coordinate. */
-  [[nodiscard]] double
-  Coordinate(const Index & index, std::size_t coordinate) const;
+  /** Of the first three axes and coordinates. */
+  [[nodiscard]] Placement
+  GetPlacement() const;
 
   /** Of the first three axes. */
   [[nodiscard]] Box

@@ -15,15 +15,30 @@ public:
   FlushDenormals &
   operator=(const FlushDenormals &) = delete;
 
+  /** With `on` false it undoes that for a while, as user code needs. */
+  explicit FlushDenormals(bool on = true) { Set(on); }
+  ~FlushDenormals() { Set(m_Before); }
+
+  static bool
+  IsOn()
+  {
 #ifdef __SSE__
-  FlushDenormals() { _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON); }
-  ~FlushDenormals() { _MM_SET_FLUSH_ZERO_MODE(m_Before); }
+    return _MM_GET_FLUSH_ZERO_MODE() == _MM_FLUSH_ZERO_ON;
+#else
+    return false;
+#endif
+  }
 
 private:
-  unsigned m_Before = _MM_GET_FLUSH_ZERO_MODE();
-#else
-  FlushDenormals() {}
+  static void
+  Set([[maybe_unused]] bool on)
+  {
+#ifdef __SSE__
+    _MM_SET_FLUSH_ZERO_MODE(on ? _MM_FLUSH_ZERO_ON : _MM_FLUSH_ZERO_OFF);
 #endif
+  }
+
+  bool m_Before = IsOn();
 };
 } // namespace dicodile
 

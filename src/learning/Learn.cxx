@@ -1,5 +1,6 @@
 #include "learning/Learner.h"
 
+#include "coding/Agreement.h"
 #include "coding/Validation.h"
 #include "dicodile/Limits.h"
 #include "learning/Statistics.h"
@@ -111,6 +112,7 @@ Learn(const std::vector<ImageView> & images, const LearningOptions & options, co
       throw std::invalid_argument("zero-mean atoms need more than one pixel");
     }
   });
+  RequireOneShape(*scene, options.initialDictionary ? &*options.initialDictionary : nullptr, team);
 
   LearningResult      result;
   std::vector<double> use;

@@ -10,6 +10,8 @@ from harness import ProgramTest
 ROOT = Path(__file__).parents[2]
 # The other front ends get images and give results as objects.
 OF_FILES = {"hdu", "mask-hdu", "series", "as-channels", "help", "report", "mosaic"}
+# Python and ParaView never join a launcher's ranks of their own accord.
+OF_LAUNCHERS = {"alone"}
 RESULTS = {"activations", "codes", "reconstruction", "residual"}
 
 
@@ -21,13 +23,17 @@ class NameTest(ProgramTest):
     def setUp(self) -> None:
         super().setUp()
         text = self.succeed("encode --help").stdout + self.succeed("learn --help").stdout
-        self.flags = set(re.findall(r"^ +(?:-h, ?)? *--([a-z-]+)", text, re.MULTILINE)) - OF_FILES - RESULTS
+        self.flags = (
+            set(re.findall(r"^ +(?:-h, ?)? *--([a-z-]+)", text, re.MULTILINE)) - OF_FILES - RESULTS - OF_LAUNCHERS
+        )
         self.assertIn("atom-size", self.flags)
 
     def test_the_filters_have_every_flag(self) -> None:
         text = "".join(header.read_text() for header in ROOT.glob("include/itkConvolutional*.h"))
         setters = {as_flag(name) for name in re.findall(r"(?:itkSet\w*Macro\(|^  Set)(\w+)", text, re.MULTILINE)}
-        self.assertEqual(setters ^ self.flags, {"communicator", "gather", "piece", "number-of-work-units"})
+        self.assertEqual(
+            setters ^ (self.flags | OF_LAUNCHERS), {"communicator", "gather", "piece", "number-of-work-units"}
+        )
 
     def test_python_has_every_flag(self) -> None:
         tree = ast.parse((ROOT / "wrapping/python/itk_dicodile/_solve.py").read_text())

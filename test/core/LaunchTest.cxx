@@ -1,8 +1,14 @@
 #include "exchange/Launch.h"
+#include "exchange/Resources.h"
 
 #include <gtest/gtest.h>
 
+#include <unistd.h>
+
+#include <cmath>
 #include <cstdlib>
+#include <filesystem>
+#include <fstream>
 #include <map>
 #include <string>
 
@@ -45,5 +51,30 @@ TEST(Launch, SharedMemoryIsChosenOnlyOnOneMachineAndIfTheUserHasNotChosen)
   EXPECT_EQ(TransportUnder({ { all, "4" }, { here, "4" }, { "OMPI_MCA_pml", "ucx" } }), "ucx;;");
   EXPECT_EQ(TransportUnder({ { all, "4" }, { here, "4" }, { "OMPI_MCA_btl", "tcp,self" } }), ";tcp,self;");
   EXPECT_EQ(TransportUnder({ { all, "4" }, { here, "4" }, { "OMPI_MCA_mtl", "psm2" } }), ";;");
+}
+
+TEST(Launch, QuotasOfControlGroupsBoundTheCores)
+{
+  const auto write = [](const std::string & path, const std::string & text) {
+    std::filesystem::create_directories(std::filesystem::path(path).parent_path());
+    std::ofstream(path) << text;
+  };
+  const std::string root = testing::TempDir() + "dicodile-groups-" + std::to_string(getpid());
+  write(root + "/proc/self/cgroup", "0::/job/step\n");
+  write(root + "/sys/fs/cgroup/job/step/cpu.max", "max 100000\n");
+  EXPECT_EQ(dicodile::CoreQuota(root), INFINITY);
+  write(root + "/sys/fs/cgroup/job/cpu.max", "50000 100000\n");
+  write(root + "/sys/fs/cgroup/memory.max", "1000000\n");
+  EXPECT_EQ(dicodile::CoreQuota(root), 0.5);
+  EXPECT_EQ(dicodile::CountFreeCores(root), 1);
+  EXPECT_EQ(dicodile::AllowedBytes(root), 1e6);
+
+  write(root + "/proc/self/cgroup", "5:cpuset:/\n4:cpu,cpuacct:/box\n");
+  write(root + "/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
+  write(root + "/sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
+  write(root + "/sys/fs/cgroup/cpu/box/cpu.cfs_quota_us", "250000\n");
+  write(root + "/sys/fs/cgroup/cpu/box/cpu.cfs_period_us", "100000\n");
+  EXPECT_EQ(dicodile::CoreQuota(root), 2.5);
+  std::filesystem::remove_all(root);
 }
 } // namespace

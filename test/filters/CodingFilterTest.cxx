@@ -1,4 +1,5 @@
 #include "Scenes.h"
+#include "exchange/Resources.h"
 #include "itkConvolutionalSparseCodingImageFilter.h"
 #include "itkRGBPixel.h"
 #include "itkStreamingImageFilter.h"
@@ -283,7 +284,7 @@ TEST_F(CodingPipeline, WorkUnitsLimitTheThreads)
 {
   coder->SetNumberOfWorkUnits(3);
   coder->Solve();
-  EXPECT_EQ(coder->GetWorkers(), 3);
+  EXPECT_EQ(coder->GetWorkers(), std::min(3, dicodile::CountFreeCores()));
   std::ostringstream text;
   coder->Print(text);
   EXPECT_PRED_FORMAT2(testing::IsSubstring, "Threads: 3", text.str());

@@ -1,4 +1,5 @@
 #include "Scenes.h"
+#include "itkCastImageFilter.h"
 #include "itkConvolutionalDictionaryLearningFilter.h"
 #include "itkConvolutionalSparseCodingImageFilter.h"
 
@@ -133,6 +134,42 @@ TEST_F(FilterRanks, EachRequestsItsPieceAndAHaloOnceAndKeepsItsOutputs)
 
   coder->GetReconstructionOutput()->SetRequestedRegion(needed);
   EXPECT_THROW(coder->GetReconstructionOutput()->Update(), itk::ExceptionObject);
+}
+
+TEST_F(FilterRanks, AConsumerGetsWhatItAskedForOrAnException)
+{
+  for (const bool solvedBefore : { false, true })
+  {
+    const auto cast = itk::CastImageFilter<Image, itk::Image<double, 2>>::New();
+    cast->SetInput(solvedBefore ? coder->GetReconstruction() : coder->GetReconstructionOutput());
+    ExpectRefusal(cast, "turn Gather on, or request part of GetPiece()");
+    cast->ResetPipeline();
+    cast->GetOutput()->SetRequestedRegion(coder->GetPiece());
+    cast->Update();
+    const auto expected = Plant(whole, *atoms, optimal);
+    ForEachIndex(*cast->GetOutput(),
+                 [&](const auto & at) { ASSERT_NEAR(cast->GetOutput()->GetPixel(at), expected->GetPixel(at), 1e-3); });
+  }
+  coder->Update();
+  ExpectRefusal(coder->GetCodesOutput(), "Gather");
+}
+
+TEST_F(FilterRanks, RefusesRanksThatHaveDifferentJobs)
+{
+  const auto same = source->whole;
+  source->whole = WorldRank() == 2 ? RandomAtoms<2>({ { 61, 58 } }) : same;
+  source->whole->SetRegions(whole);
+  ExpectRefusal(coder, "pixels differ");
+  source->whole = WorldRank() == 2 ? RandomAtoms<2>({ { 61, 50 } }) : same;
+  source->Modified();
+  ExpectRefusal(coder, "sizes differ");
+  source->whole = same;
+  source->Modified();
+  coder->SetDictionary(RandomAtoms<3>({ { 6, 5, 2 } }, WorldRank() == 1 ? 2 : 1));
+  ExpectRefusal(coder, "atoms differ");
+  coder->AloneOn();
+  coder->SetDictionary(atoms);
+  ExpectOptimalOn(whole);
 }
 
 TEST_F(FilterRanks, GatherGivesEachTheWhole)

@@ -79,3 +79,13 @@ def test_a_format_that_would_lose_the_atoms_leaves_the_old_file(tmp_path: Path) 
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
     write_dictionary(tmp_path / "atoms.nrrd", atoms := random_atoms(2, 3, 4, 5), channel_axis=0)
     assert_array_equal(read_dictionary(tmp_path / "atoms.nrrd"), np.moveaxis(atoms, 1, -1))
+
+
+def test_a_replaced_dictionary_keeps_its_mode_and_its_link(tmp_path: Path) -> None:
+    (tmp_path / "kept.fits").touch(0o600)
+    (tmp_path / "link.fits").symlink_to("kept.fits")
+    write_dictionary(tmp_path / "link.fits", atoms := random_atoms(2, 4, 4))
+    assert_array_equal(read_dictionary(tmp_path / "kept.fits"), atoms)
+    assert (tmp_path / "kept.fits").stat().st_mode & 0o777 == 0o600
+    with pytest.raises(FileNotFoundError):
+        write_dictionary(tmp_path / "absent/atoms.fits", atoms)

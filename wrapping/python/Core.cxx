@@ -1,7 +1,9 @@
 // The core on NumPy arrays. Images are (z, y, x, channel), dictionaries (atom, z, y, x, channel), both contiguous.
 #include "dicodile/Learning.h"
 #include "dicodile/PreparedImage.h"
+#include "storage/StagedFile.h"
 
+#include <pybind11/functional.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -235,6 +237,24 @@ PYBIND11_MODULE(_core, module)
   PYBIND11_NUMPY_DTYPE(Activation, corner, atom, value);
   module.attr("ACTIVATION") = py::dtype::of<Activation>();
   module.attr("HIGH_PASS_KEY") = HighPassKey;
+  module.def("replace_file", [](const std::string & path, const std::function<void(const std::string &)> & write) {
+    try
+    {
+      const StagedFile file(path);
+      if (file.IsDirect())
+      {
+        throw std::invalid_argument(path + " is not a regular file");
+      }
+      write(file.Path());
+      file.Commit();
+    }
+    catch (const std::system_error & error)
+    {
+      errno = error.code().value();
+      PyErr_SetFromErrnoWithFilename(PyExc_OSError, path.c_str());
+      throw py::error_already_set();
+    }
+  });
   BindOptions(module);
   py::class_<Solution>(module, "Solution")
     .def(py::init([](const std::vector<py::array> & images,

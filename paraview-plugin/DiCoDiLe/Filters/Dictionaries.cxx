@@ -4,7 +4,7 @@
 #include "io/Cause.h"
 #include "io/ImageReader.h"
 #include "io/ImageWriter.h"
-#include "io/StagedFile.h"
+#include "storage/StagedFile.h"
 
 #include <vtkFloatArray.h>
 #include <vtkInformation.h>
@@ -156,7 +156,11 @@ try
   }
   layout.AddAxis(atoms.dictionary.atoms, 1);
   layout.highPass = atoms.highPass > 0 ? std::optional(atoms.highPass) : std::nullopt;
-  const io::StagedFile file(path);
+  const StagedFile file(path);
+  if (file.IsDirect())
+  {
+    throw std::runtime_error("it is not a regular file");
+  }
   if (const io::Rehearsal kept = io::Rehearse(file.Path(), layout);
       !kept.keptValues || !kept.keptNumberOfAxes || !kept.keptHighPass)
   {

@@ -2,12 +2,12 @@
 
 import os
 import re
-import tempfile
 import warnings
 from pathlib import Path
 
 import numpy as np
 
+from . import _core
 from ._arrays import Array, Dictionary, Image
 from ._itk import high_pass_of, is_itk, to_itk, values_of
 
@@ -63,13 +63,14 @@ def write_dictionary(path: str | os.PathLike[str], dictionary: Image, channel_ax
     vector = channel_axis is not None and atoms.shape[-1] > 1
     atoms = np.asarray(atoms if vector or channel_axis is None else atoms[..., 0])
 
-    target, high_pass = Path(path).absolute(), high_pass_of(dictionary)
-    with tempfile.TemporaryDirectory(prefix=".itk-dicodile-", dir=target.parent) as folder:
-        _write(Path(folder, target.name), atoms, vector, high_pass)
-        found = read_dictionary(Path(folder, target.name))
+    high_pass = high_pass_of(dictionary)
+
+    def write(staged: str) -> None:
+        _write(Path(staged), atoms, vector, high_pass)
+        found = read_dictionary(staged)
         if not np.array_equal(found, atoms):
             raise ValueError(f"the format of {path} cannot hold this dictionary; use .mha, .nrrd or .fits")
         if not np.isclose(found.high_pass, high_pass):
-            warnings.warn(f"{path} cannot remember the high-pass; .mha, .nrrd and .fits can", stacklevel=2)
-        for file in Path(folder).iterdir():
-            file.replace(target.parent / file.name)
+            warnings.warn(f"{path} cannot remember the high-pass; .mha, .nrrd and .fits can", stacklevel=3)
+
+    _core.replace_file(os.fspath(path), write)

@@ -1,14 +1,15 @@
-#ifndef dicodile_io_StagedFile_h
-#define dicodile_io_StagedFile_h
+#ifndef dicodile_StagedFile_h
+#define dicodile_StagedFile_h
 
 #include <filesystem>
 #include <vector>
 
-namespace dicodile::io
+namespace dicodile
 {
-/** A file written in a hidden directory beside its target, so that the target is either untouched or whole.
+/** A file written in a hidden, private directory beside its target, so that the target is either untouched or whole.
  *
- * It keeps its own name there, since a header such as .mhd names its data file. */
+ * It keeps its own name there, since a header such as .mhd names its data file. A link stays a link, and the
+ * file keeps the access rights of the one that it replaces. */
 class StagedFile
 {
 public:
@@ -20,7 +21,7 @@ public:
   StagedFile &
   operator=(const StagedFile &) = delete;
 
-  /** Where to write. A device or a pipe cannot be replaced, so it is written directly. */
+  /** Where to write. A stream cannot be replaced, so it is written directly. */
   [[nodiscard]] std::filesystem::path
   Path() const;
 
@@ -39,8 +40,10 @@ public:
 
 private:
   std::filesystem::path m_Target;
+  /** The name that the user gave picks the format, wherever a link leads. */
+  std::filesystem::path m_Name;
   std::filesystem::path m_Directory;
 };
-} // namespace dicodile::io
+} // namespace dicodile
 
 #endif

@@ -1,4 +1,6 @@
-#include "io/StagedFile.h"
+#include "storage/StagedFile.h"
+
+#include "storage/Paths.h"
 
 #include <cerrno>
 #include <cstdlib>
@@ -7,7 +9,7 @@
 
 #include <unistd.h>
 
-namespace dicodile::io
+namespace dicodile
 {
 namespace fs = std::filesystem;
 
@@ -23,11 +25,14 @@ StagedFile::StagedFile(const fs::path & target)
   {
     throw std::system_error(errno, std::generic_category());
   }
-  if (fs::is_other(status))
+  if (IsStream(target))
   {
+    // A descriptor that is not open cannot be made.
+    CheckWrite(access(target.c_str(), W_OK), target);
     return;
   }
-  m_Target = fs::weakly_canonical(fs::absolute(target));
+  m_Target = FollowLinks(target);
+  m_Name = m_Target.extension() == target.extension() ? m_Target.filename() : target.filename();
   std::string directory = m_Target.parent_path() / ".itk-dicodile-XXXXXX";
   if (mkdtemp(directory.data()) == nullptr)
   {
@@ -48,7 +53,7 @@ StagedFile::~StagedFile()
 fs::path
 StagedFile::Path() const
 {
-  return m_Directory.empty() ? m_Target : m_Directory / m_Target.filename();
+  return m_Directory.empty() ? m_Target : m_Directory / m_Name;
 }
 
 std::vector<fs::path>
@@ -59,7 +64,7 @@ StagedFile::Targets() const
   {
     for (const fs::directory_entry & file : fs::directory_iterator(m_Directory))
     {
-      if (file.path().filename() != m_Target.filename())
+      if (file.path().filename() != m_Name)
       {
         targets.push_back(m_Target.parent_path() / file.path().filename());
       }
@@ -74,7 +79,11 @@ StagedFile::Commit() const
 {
   for (const fs::path & target : Targets())
   {
-    fs::rename(m_Directory / target.filename(), target);
+    const fs::path staged = target == m_Target ? Path() : m_Directory / target.filename();
+    const fs::path place = FollowLinks(target);
+    // A new data file is as private as its header.
+    InheritAccess(fs::exists(place) ? place : m_Target, staged);
+    fs::rename(staged, place);
   }
 }
-} // namespace dicodile::io
+} // namespace dicodile

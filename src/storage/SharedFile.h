@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 namespace dicodile
 {
@@ -11,9 +12,10 @@ namespace dicodile
 class SharedFile
 {
 public:
-  /** Makes the file, or empties it. One writer does this before the others open it. */
+  /** Makes a new file in place of any other, for its owner alone if `privately`. One writer does this before the others
+   * open it. */
   static void
-  Create(const std::string & path);
+  Create(const std::string & path, bool privately = false);
 
   explicit SharedFile(std::string path);
   ~SharedFile();
@@ -21,14 +23,25 @@ public:
   SharedFile &
   operator=(const SharedFile &) = delete;
 
+  struct Span
+  {
+    std::uint64_t offset;
+    const void *  bytes;
+    std::size_t   count;
+  };
+
+  /** Writes spans, which are in order, under one lock. */
   void
-  Write(std::uint64_t offset, const void * bytes, std::size_t count) const;
+  Write(const std::vector<Span> & spans) const;
 
   /** A network file system may report a failed write only here. If `durably`, waits until the data are on the disk. */
   void
   Close(bool durably);
 
 private:
+  void
+  Lock(short kind, std::uint64_t first, std::uint64_t end) const;
+
   std::string m_Path;
   int         m_Descriptor;
 };

@@ -1,0 +1,27 @@
+#ifndef dicodile_Resources_h
+#define dicodile_Resources_h
+
+#include <string>
+#include <vector>
+
+/** What this process may use of its machine. `root` is put before /proc and /sys. */
+namespace dicodile
+{
+/** For each core of this machine, 1 if the process may run on it. Equally long on every rank of the machine. */
+std::vector<int>
+AllowedCores();
+
+/** How many cores' time a container or a batch system grants; infinite if none limits it. */
+double
+CoreQuota(const std::string & root = "");
+
+/** The allowed cores, or the quota rounded up if that is less. */
+int
+CountFreeCores(const std::string & root = "");
+
+/** The machine's memory, or less if a control group or a resource limit says so. */
+double
+AllowedBytes(const std::string & root = "");
+} // namespace dicodile
+
+#endif
