@@ -12,8 +12,10 @@ LAYERS = {
     "kernels": r"src/kernels/|include/dicodile/Model\.h",
     "exchange": r"src/exchange/|include/dicodile/Team\.h",
     "storage": r"src/storage/",
-    "coding": r"src/coding/|include/dicodile/(Coding|HighPass|Limits|PreparedImage)\.h",
+    "checkpoint": r"src/checkpoint/",
+    "coding": r"src/coding/|include/dicodile/Coding\.h",
     "learning": r"src/learning/|include/dicodile/Learning\.h",
+    "problem": r"src/problem/|include/dicodile/(Limits|Options|Problem|Raster|Solution)\.h",
     "filters": r"include/itk(Convolutional|DiCoDiLe)",
     "io": r"src/io/|include/itkFITS",
     "cli": r"src/cli/",
@@ -21,6 +23,8 @@ LAYERS = {
     "paraview": r"paraview-plugin/",
 }
 FRONT_ENDS = {"cli", "python", "paraview"}
+# Above the problem, nothing may reach past it into the solver.
+SOLVER = r"src/(kernels|checkpoint|coding|learning)/"
 LIBRARIES = {
     r"hwy/|fftw3": {"kernels"},
     r"mpi\.h": {"exchange"},
@@ -43,6 +47,8 @@ def allows(path: Path, header: str) -> bool:
     for folder in (path.parent, ROOT / "src", ROOT / "include"):
         if (folder / header).is_file():
             used = layer_of((folder / header).resolve())
+            if order.index(user) >= order.index("filters") and re.match(SOLVER, f"src/{header}"):
+                return False
             return used == user or (used in order[: order.index(user)] and used not in FRONT_ENDS)
     return all(user in users for library, users in LIBRARIES.items() if re.match(library, header))
 

@@ -2,7 +2,7 @@
 #include "SimulatedSolve.h"
 #include "exchange/Crew.h"
 #include "geometry/Partition.h"
-#include "io/ImageReader.h"
+#include "io/images/ImageReader.h"
 
 #include <nlohmann/json.hpp>
 

@@ -9,7 +9,7 @@ namespace
 using namespace dicodile;
 
 std::vector<Entry>
-AllCoordinates(const ImageView & signal, const Atoms & atoms, const Box & positions)
+AllCoordinates(const ImageView & signal, const AtomTables & atoms, const Box & positions)
 {
   std::vector<Entry> entries;
   Correlator         correlator(atoms.spectra);
@@ -34,7 +34,7 @@ double
 TimeSelection(const ImageView & signal, const Dictionary & dictionary, const std::string & rule, double limit)
 {
   const Box                positions{ {}, Subtract(signal.size, dictionary.Reach()) };
-  const Atoms              atoms(dictionary, positions.Size());
+  const AtomTables         atoms(dictionary, positions.Size());
   const std::vector<Entry> entries = AllCoordinates(signal, atoms, positions);
   float                    lambda = 0;
   for (const Entry & entry : entries)

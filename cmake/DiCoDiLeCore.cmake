@@ -3,9 +3,9 @@ include("${CMAKE_CURRENT_LIST_DIR}/DiCoDiLeDependencies.cmake")
 find_package(Eigen3 CONFIG REQUIRED)
 
 get_filename_component(_root "${CMAKE_CURRENT_LIST_DIR}" DIRECTORY)
-file(GLOB _sources CONFIGURE_DEPENDS
-  "${_root}/src/geometry/*.cxx" "${_root}/src/kernels/*.cxx" "${_root}/src/exchange/*.cxx"
-  "${_root}/src/storage/*.cxx" "${_root}/src/coding/*.cxx" "${_root}/src/learning/*.cxx")
+set(_layers geometry kernels exchange storage checkpoint coding learning problem)
+list(TRANSFORM _layers REPLACE ".+" "${_root}/src/\\0/*.cxx")
+file(GLOB_RECURSE _sources CONFIGURE_DEPENDS ${_layers})
 if(DiCoDiLe_USE_MPI)
   list(FILTER _sources EXCLUDE REGEX "/LinkWithoutMpi.cxx$")
 else()

@@ -1,13 +1,11 @@
 #ifndef itkConvolutionalCodingFilterBase_h
 #define itkConvolutionalCodingFilterBase_h
 
-#include "dicodile/Coding.h"
-#include "dicodile/Limits.h"
 #include "itkConvolutionalActivation.h"
 #include "itkDiCoDiLeAdaptors.h"
 #include "itkDiCoDiLeCompatibility.h"
+#include "itkDiCoDiLeMacros.h"
 #include "itkImageToImageFilter.h"
-#include "itkMetaDataObject.h"
 #include "itkSimpleDataObjectDecorator.h"
 
 namespace itk
@@ -15,9 +13,9 @@ namespace itk
 /** \class ConvolutionalCodingFilterBase
  * \brief The parameters, outputs and certificate that coding and learning share.
  *
- * The filter solves once and keeps the sparse code. Each input image has three outputs: its codes, its reconstruction
- * and its activations. The two images are allocated and drawn only when the pipeline asks for them, and only over the
- * requested region.
+ * The filter solves once and keeps the sparse code. Each input image has four outputs: its codes, its reconstruction,
+ * its residual and its activations. The images are allocated and drawn only when the pipeline asks for them, and only
+ * over the requested region.
  *
  * Under MPI the ranks solve together, so every rank must update the filter. Each owns a piece of the input, asks
  * upstream only for that piece and a halo, and holds only that piece of the outputs unless Gather is on.
@@ -51,85 +49,113 @@ public:
 
   /** Lambda as a fraction of lambda max; 0.1 by default. Undoes SetLambda and SetSignificance. */
   void
-  SetRegularization(double regularization);
-  itkGetConstMacro(Regularization, double);
+  SetRegularization(double regularization)
+  {
+    this->Change(m_Options.regularization, regularization);
+    this->ChangePenalty({}, {});
+  }
+  virtual double
+  GetRegularization() const
+  {
+    return m_Options.regularization;
+  }
 
-  /** Lambda itself, in place of the regularization. */
+  /** Lambda itself, in place of the regularization. Unless it is set, Get gives what the last run derived. */
   void
-  SetLambda(double lambda);
-
-  /** The lambda that was set, or else the one that the last run derived. */
+  SetLambda(double lambda)
+  {
+    this->ChangePenalty(lambda, {});
+  }
   double
   GetLambda() const
   {
-    return m_Lambda.value_or(m_Certificate.lambda);
+    return m_Options.lambda.value_or(m_Solution.result.certificate.lambda);
   }
 
-  /** Lambda in standard deviations of the estimated noise's correlation with an atom, in place of the regularization.
-   */
+  /** Lambda in standard deviations of the estimated noise's correlation with an atom; 0 unless it comes from that. */
   void
-  SetSignificance(double significance);
-
-  /** 0 unless lambda comes from it. */
+  SetSignificance(double significance)
+  {
+    this->ChangePenalty({}, significance);
+  }
   double
   GetSignificance() const
   {
-    return m_Significance.value_or(0);
+    return m_Options.significance.value_or(0);
+  }
+
+  /** Takes off a Gaussian blur of this many pixels first; 0 for none. By default what the dictionary remembers. */
+  void
+  SetHighPass(double sigma)
+  {
+    this->Change(m_Options.highPass, sigma);
+  }
+  double
+  GetHighPass() const
+  {
+    return m_Options.highPass.value_or(DiCoDiLeDetail::HighPassOf(this->GetGivenDictionary()));
   }
 
   /** None, or one for each atom, which multiplies its lambda. */
-  void
-  SetLambdaWeights(const std::vector<double> & weights);
-  itkGetConstReferenceMacro(LambdaWeights, std::vector<double>);
-
-  /** At the end, fits the activations' values again without the penalty. The cost and the gap describe the code before.
-   */
-  itkSetMacro(Refit, bool);
-  itkGetConstMacro(Refit, bool);
-  itkBooleanMacro(Refit);
-
-  /** Takes off a Gaussian blur of this many pixels first, which the reconstruction gets back; 0 for none.
-   *
-   * By default it is what the dictionary's metadata remembers. */
-  void
-  SetHighPass(double sigma);
-  double
-  GetHighPass() const;
-
-  /** Zero where an input's pixel is missing. It has that input's largest possible region. */
-  void
-  SetMask(const MaskImageType * mask, unsigned int image = 0);
-  const MaskImageType *
-  GetMask(unsigned int image = 0) const;
-
+  itkSetGetOptionMacro(LambdaWeights, const std::vector<double> &, lambdaWeights);
+  /** At the end, fits the activations' values again without the penalty. The cost and the gap are those before. */
+  itkSetGetFlagMacro(Refit, refit);
   /** The largest violation, as a fraction of lambda, at which coding ends; 0.01 by default. */
-  itkSetMacro(Tolerance, double);
-  itkGetConstMacro(Tolerance, double);
-
+  itkSetGetOptionMacro(Tolerance, double, tolerance);
   /** Allows no negative activation. */
-  itkSetMacro(Positive, bool);
-  itkGetConstMacro(Positive, bool);
-  itkBooleanMacro(Positive);
-
+  itkSetGetFlagMacro(Positive, positive);
   /** Seconds after which the filter returns what it has, with a warning. */
-  itkSetMacro(TimeLimit, double);
-  itkGetConstMacro(TimeLimit, double);
+  itkSetGetOptionMacro(TimeLimit, double, timeLimit);
+  /** Gives every rank all the activations, so that it can draw any part of the outputs. */
+  itkSetGetFlagMacro(Gather, gather);
+  /** Seconds; 60 by default. */
+  itkSetGetOptionMacro(CheckpointInterval, double, checkpointInterval);
 
-  /** Threads in each process. The default, 0, takes the free cores, or ITK's global default if that was lowered. */
-  void
-  SetThreads(int threads);
-  itkGetConstMacro(Threads, int);
+  /** A file to resume from if it exists, and to save to at intervals, on abort and at the end. */
+  itkSetStringMacro(Checkpoint);
+  itkGetStringMacro(Checkpoint);
+
+  /** Threads in each process. The default, 0, takes the free cores, up to ITK's global default. */
+  virtual void
+  SetThreads(int threads)
+  {
+    this->Change(m_Options.threads, threads);
+    this->Change(m_ThreadsAreWorkUnits, false);
+  }
+  virtual int
+  GetThreads() const
+  {
+    return m_Options.threads;
+  }
 
   /** Also sets the threads, but to no more than the free cores. */
   void
-  SetNumberOfWorkUnits(ThreadIdType workUnits) override;
+  SetNumberOfWorkUnits(ThreadIdType workUnits) override
+  {
+    Superclass::SetNumberOfWorkUnits(workUnits);
+    this->Change(m_Options.threads, static_cast<int>(this->GetNumberOfWorkUnits()));
+    this->Change(m_ThreadsAreWorkUnits, true);
+  }
 
-  /** The ranks that solve together, as MPI_Comm_c2f returns them.
-   *
-   * Without one, a program that has started MPI itself solves alone. One that has not, under a launcher, uses all
-   * ranks. */
+  /** Zero where an input's pixel is missing. It has that input's largest possible region. */
   void
-  SetCommunicator(int communicator);
+  SetMask(const MaskImageType * mask, unsigned int image = 0)
+  {
+    this->ProcessObject::SetInput(NameOf("Mask", image), const_cast<MaskImageType *>(mask));
+  }
+  const MaskImageType *
+  GetMask(unsigned int image = 0) const
+  {
+    return static_cast<const MaskImageType *>(this->ProcessObject::GetInput(NameOf("Mask", image)));
+  }
+
+  /** The ranks that solve together, as MPI_Comm_c2f returns them. Without one, a program that has started MPI itself
+   * solves alone. One that has not, under a launcher, uses all ranks. */
+  void
+  SetCommunicator(int communicator)
+  {
+    this->Change(m_Communicator, communicator);
+  }
 
   /** Solves in this process alone, whatever launched it. */
   itkSetMacro(Alone, bool);
@@ -137,146 +163,115 @@ public:
   itkBooleanMacro(Alone);
 
   /** The pixels that this rank owns, in place of the filter's own grid. The ranks' pieces tile the one input; some may
-   * be empty. */
+   * be empty. A piece owns the activations centred in it. Get needs the output information to be up to date. */
   void
-  SetPiece(const PieceType & piece);
-
-  /** This rank's piece of an input, once the output information is up to date. It owns the activations centred in it.
-   */
+  SetPiece(const PieceType & piece)
+  {
+    this->Change(m_Piece, piece);
+  }
   PieceType
   GetPiece(unsigned int image = 0) const;
 
-  /** Gives every rank all the activations, so that it can draw any part of the outputs. */
-  itkSetMacro(Gather, bool);
-  itkGetConstMacro(Gather, bool);
-  itkBooleanMacro(Gather);
-
-  /** A file to resume from if it exists, and to save to at intervals, on abort and at the end. */
-  itkSetStringMacro(Checkpoint);
-  itkGetStringMacro(Checkpoint);
-
-  /** Seconds; 60 by default. */
-  itkSetMacro(CheckpointInterval, double);
-  itkGetConstMacro(CheckpointInterval, double);
-
-  /** Solves, if anything has changed, and allocates neither codes nor reconstruction. */
+  /** Solves, if anything has changed, and allocates no image. */
   void
-  Solve();
+  Solve()
+  {
+    this->GetActivationsOutput()->Update();
+  }
 
   /** Outputs to connect to a pipeline. The images hold no pixels until something updates them. */
   CodeImageType *
-  GetCodesOutput(unsigned int image = 0);
+  GetCodesOutput(unsigned int image = 0)
+  {
+    return static_cast<CodeImageType *>(this->GetSlot(image, CodesSlot));
+  }
   ReconstructionImageType *
-  GetReconstructionOutput(unsigned int image = 0);
+  GetReconstructionOutput(unsigned int image = 0)
+  {
+    return static_cast<ReconstructionImageType *>(this->GetSlot(image, ReconstructionSlot));
+  }
+  ReconstructionImageType *
+  GetResidualOutput(unsigned int image = 0)
+  {
+    return static_cast<ReconstructionImageType *>(this->GetSlot(image, ResidualSlot));
+  }
   ActivationListObjectType *
-  GetActivationsOutput(unsigned int image = 0);
+  GetActivationsOutput(unsigned int image = 0)
+  {
+    return static_cast<ActivationListObjectType *>(this->GetSlot(image, ActivationsSlot));
+  }
 
   /** The same outputs, brought up to date over all that this rank has. Activations are sorted by z, y, x and atom. */
   CodeImageType *
-  GetCodes(unsigned int image = 0);
+  GetCodes(unsigned int image = 0)
+  {
+    return this->UpdateOwnPiece(this->GetCodesOutput(image));
+  }
   ReconstructionImageType *
-  GetReconstruction(unsigned int image = 0);
+  GetReconstruction(unsigned int image = 0)
+  {
+    return this->UpdateOwnPiece(this->GetReconstructionOutput(image));
+  }
+  ReconstructionImageType *
+  GetResidual(unsigned int image = 0)
+  {
+    return this->UpdateOwnPiece(this->GetResidualOutput(image));
+  }
   const ActivationListType &
-  GetActivations(unsigned int image = 0);
+  GetActivations(unsigned int image = 0)
+  {
+    return this->UpdateOwnPiece(this->GetActivationsOutput(image))->Get();
+  }
 
   /** These five describe the last run, or during an IterationEvent the run so far. */
-  itkGetConstMacro(ElapsedIterations, int);
-  itkGetConstMacro(NumberOfActivations, SizeValueType);
-
-  double
-  GetCost() const
-  {
-    return m_Certificate.cost;
-  }
-
+  itkGetResultMacro(ElapsedIterations, int, iterations);
+  itkGetResultMacro(NumberOfActivations, SizeValueType, activationCount);
+  itkGetResultMacro(Cost, double, certificate.cost);
   /** The cost is within this fraction of the best that any code reaches with these atoms. */
-  double
-  GetDualityGap() const
-  {
-    return m_Certificate.dualityGap;
-  }
-
+  itkGetResultMacro(DualityGap, double, certificate.dualityGap);
   /** What the tolerance bounds. */
-  double
-  GetViolation() const
-  {
-    return m_Certificate.violation;
-  }
+  itkGetResultMacro(Violation, double, certificate.violation);
 
   /** After a refit, the violation of least squares among the activations. */
-  double
-  GetRefitViolation() const
-  {
-    return m_Certificate.refitViolation;
-  }
-
+  itkGetResultMacro(RefitViolation, double, certificate.refitViolation);
   /** The noise's standard deviation, if lambda came from it. */
-  double
-  GetNoise() const
-  {
-    return m_Certificate.noise;
-  }
-
+  itkGetResultMacro(Noise, double, certificate.noise);
   /** The lambda at and above which the code is empty. */
-  double
-  GetLambdaMax() const
-  {
-    return m_Certificate.lambdaMax;
-  }
-
-  bool
-  GetConverged() const
-  {
-    return m_Certificate.converged;
-  }
-
-  itkGetConstMacro(Ending, EndingEnum);
+  itkGetResultMacro(LambdaMax, double, certificate.lambdaMax);
+  itkGetResultMacro(Converged, bool, certificate.converged);
+  itkGetResultMacro(Ending, EndingEnum, ending);
   /** Why the code is empty or did not converge; otherwise empty. */
-  itkGetConstReferenceMacro(Warning, std::string);
+  itkGetResultMacro(Warning, const std::string &, warning);
   /** Threads over all ranks. */
-  itkGetConstMacro(Workers, int);
-  itkGetConstMacro(Seconds, double);
+  itkGetResultMacro(Workers, int, workers);
+  itkGetResultMacro(Seconds, double, seconds);
 
   /** On ranks, these two fill this rank's piece of the primary output. */
   void
-  Update() override;
+  Update() override
+  {
+    this->UpdateOwnPiece(this->GetOutput(), false);
+  }
   void
-  UpdateLargestPossibleRegion() override;
+  UpdateLargestPossibleRegion() override
+  {
+    this->UpdateOwnPiece(this->GetOutput());
+  }
 
   void
   UpdateOutputInformation() override;
-
   void
-  PropagateRequestedRegion(DataObject * output) override
-  {
-    DiCoDiLeDetail::ResetOnFailure(*this, [&] { Superclass::PropagateRequestedRegion(output); });
-  }
-
+  PropagateRequestedRegion(DataObject * output) override;
   void
   UpdateOutputData(DataObject * output) override;
 
 protected:
-  /** The codes of image i are `activations[imageEnds[i - 1]]` up to `activations[imageEnds[i]]`. */
-  struct Solution
-  {
-    dicodile::CodingResult   result;
-    dicodile::Dictionary     dictionary;
-    std::vector<std::size_t> imageEnds;
-  };
-
-  ConvolutionalCodingFilterBase();
+  ConvolutionalCodingFilterBase() { this->MakeOutputsFor(1); }
   ~ConvolutionalCodingFilterBase() override = default;
 
-  virtual Solution
-  CallSolver(const std::vector<dicodile::ImageView> & images,
-             const dicodile::CodingOptions &          options,
-             const dicodile::Team &                   team) = 0;
-
-  virtual unsigned int
-  CountAtoms() const = 0;
-
-  virtual dicodile::Index
-  GetCoreAtomSize() const = 0;
+  /** What the inputs and the parameters state. It has the dictionary's values only if `solving`. */
+  virtual dicodile::Problem
+  StateProblem(bool solving) const;
 
   /** May be null. */
   virtual const DataObject *
@@ -286,150 +281,98 @@ protected:
   virtual void
   Draw(DataObject * output);
 
-  const dicodile::Dictionary &
-  GetSolvedDictionary() const
+  template <typename TMember, typename TValue>
+  void
+  Change(TMember & member, const TValue & value)
   {
-    return m_SolvedDictionary;
+    if (member != value)
+    {
+      member = value;
+      this->Modified();
+    }
   }
 
-  /** ITK asks by name for the successor of a disconnected output. */
-  DataObject::Pointer
-  MakeOutput(const ProcessObject::DataObjectIdentifierType & name) override
-  {
-    return this->ProcessObject::MakeOutput(name);
-  }
   DataObject::Pointer
   MakeOutput(ProcessObject::DataObjectPointerArraySizeType index) override;
+  /** ITK asks by name for the successor of a disconnected output. */
+  DataObject::Pointer
+  MakeOutput(const ProcessObject::DataObjectIdentifierType & name) override;
 
+  /** A dictionary does not share the image's geometry. */
   void
-  VerifyPreconditions() const override;
-
+  VerifyInputInformation() const override;
   void
   GenerateOutputInformation() override;
-
   /** The outputs are drawn one at a time, so a request for one says nothing about the others. */
   void
   GenerateOutputRequestedRegion(DataObject *) override
   {}
-
   void
   GenerateInputRequestedRegion() override;
-
   void
   GenerateData() override;
-
   void
   PrintSelf(std::ostream & os, Indent indent) const override;
 
+  dicodile::Options  m_Options;
+  dicodile::Solution m_Solution;
+
 private:
-  /** Each image's outputs, in order. They follow the primary output if that is a dictionary. */
+  /** Each image's outputs. The first three have numbers, which follow the primary output if that is a dictionary. */
   enum Slot : std::uint8_t
   {
     CodesSlot,
     ReconstructionSlot,
     ActivationsSlot,
-    SlotsPerImage
+    ResidualSlot,
+    NumberedSlots = ResidualSlot
   };
   static constexpr unsigned int FirstSlot = TOutputImage::ImageDimension == ImageDimension ? 0 : 1;
 
-  void
-  MakeOutputsFor(std::size_t images);
+  static std::string
+  NameOf(const std::string & role, unsigned int image)
+  {
+    return image == 0 ? role : role + std::to_string(image);
+  }
 
+  void
+  ChangePenalty(std::optional<double> lambda, std::optional<double> significance)
+  {
+    this->Change(m_Options.lambda, lambda);
+    this->Change(m_Options.significance, significance);
+  }
+
+  void
+  MakeOutputsFor(unsigned int images);
   DataObject *
   GetSlot(unsigned int image, Slot slot);
-
   /** Updates an output, taking a request for everything as one for this rank's piece. */
   template <typename TOutput>
   TOutput *
   UpdateOwnPiece(TOutput * output, bool whole = true);
-
-  static std::string
-  MaskName(unsigned int image)
-  {
-    return image == 0 ? "Mask" : "Mask" + std::to_string(image);
-  }
-
-  /** Throws unless the inputs, as requested, and the solver fit in memory. */
+  template <typename TImage>
   void
-  VerifyWorkload() const;
-
-  dicodile::CodingOptions
-  GatherOptions() const;
-
+  DrawPicture(dicodile::Picture picture, unsigned int image, TImage & output);
   dicodile::Team
   GetTeam() const;
-
-  std::optional<dicodile::Box>
-  GetOwnPiece() const;
-
-  std::vector<dicodile::Share>
-  GetShares() const;
-
-  /** The pixels that a share needs of an input, and those that the blur reaches from there. */
-  dicodile::Box
-  WithMargin(const dicodile::Share & share, unsigned int image) const;
-
   /** Collective. Runs `step`, and if it fails on any rank throws an ITK exception on all. */
   void
   Together(const std::function<void()> & step) const;
 
-  /** What to draw of an output: its requested region, which must lie in this rank's piece. */
-  PieceType
-  RegionToDraw(const ImageBase<ImageDimension> & output, unsigned int image) const;
-
-  Solution
-  RunObservedSolver();
-
-  void
-  Keep(Solution solution);
-
-  void
-  DrawCodes(const std::vector<dicodile::Activation> & activations,
-            const PieceType &                         region,
-            CodeImageType &                           codes) const;
-
-  double                   m_Regularization{ dicodile::CodingOptions{}.regularization };
-  std::optional<double>    m_Lambda;
-  std::optional<double>    m_Significance;
-  std::vector<double>      m_LambdaWeights;
-  bool                     m_Refit{ false };
-  std::optional<double>    m_HighPass;
-  double                   m_Tolerance{ dicodile::CodingOptions{}.tolerance };
-  bool                     m_Positive{ false };
-  double                   m_TimeLimit{ dicodile::CodingOptions{}.timeLimit };
-  int                      m_Threads{ 0 };
+  std::string              m_Checkpoint;
   bool                     m_ThreadsAreWorkUnits{ false };
   bool                     m_Alone{ false };
   std::optional<int>       m_Communicator;
   std::optional<PieceType> m_Piece;
-  bool                     m_Gather{ false };
-  std::string              m_Checkpoint;
-  double                   m_CheckpointInterval{ dicodile::CodingOptions{}.checkpointInterval };
-
-  dicodile::Certificate m_Certificate;
-  EndingEnum            m_Ending{ EndingEnum::NotRun };
-  std::string           m_Warning;
-  int                   m_ElapsedIterations{ 0 };
-  SizeValueType         m_NumberOfActivations{ 0 };
-  int                   m_Workers{ 0 };
-  double                m_Seconds{ 0 };
-
-  dicodile::Dictionary                           m_SolvedDictionary;
-  std::vector<std::vector<dicodile::Activation>> m_SolvedCodes;
-  std::vector<dicodile::PreparedImage>           m_Images;
-  /** Where each image's outputs can be drawn. */
-  std::vector<PieceType> m_SolvedRegions;
-  TimeStamp              m_SolveTime;
-  DataObject *           m_RequestedOutput{ nullptr };
-  const DataObject *     m_WantedAsPiece{ nullptr };
+  TimeStamp                m_SolveTime;
+  DataObject *             m_RequestedOutput{ nullptr };
+  const DataObject *       m_WantedAsPiece{ nullptr };
 };
 } // namespace itk
 
 #ifndef ITK_MANUAL_INSTANTIATION
 #include "itkConvolutionalCodingFilterBase.hxx"
 #include "itkConvolutionalCodingFilterBaseOutputs.hxx"
-#include "itkConvolutionalCodingFilterBaseParameters.hxx"
-#include "itkConvolutionalCodingFilterBaseRanks.hxx"
 #endif
 
 #endif

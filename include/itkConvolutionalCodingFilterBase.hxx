@@ -8,30 +8,61 @@
 namespace itk
 {
 template <typename TInputImage, typename TOutputImage>
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::ConvolutionalCodingFilterBase()
+dicodile::Team
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetTeam() const
 {
-  this->MakeOutputsFor(1);
+  return DiCoDiLeDetail::WithItkExceptions([&] {
+    return m_Alone          ? dicodile::Team()
+           : m_Communicator ? dicodile::Team::Of(*m_Communicator)
+                            : dicodile::Team::Launched();
+  });
 }
 
 template <typename TInputImage, typename TOutputImage>
 void
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::Solve()
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::Together(const std::function<void()> & step) const
 {
-  this->GetActivationsOutput()->Update();
+  DiCoDiLeDetail::WithItkExceptions([&] { this->GetTeam().Together(step); });
 }
 
 template <typename TInputImage, typename TOutputImage>
-void
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::Update()
+dicodile::Problem
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::StateProblem(bool /*solving*/) const
 {
-  this->UpdateOwnPiece(this->GetOutput(), false);
+  dicodile::Problem problem;
+  for (unsigned int image = 0; image < std::max<std::size_t>(1, this->GetNumberOfIndexedInputs()); ++image)
+  {
+    if (this->GetInput(image) == nullptr)
+    {
+      itkExceptionMacro("input image " << image << " is not set");
+    }
+    problem.inputs.push_back(
+      { DiCoDiLeDetail::RasterOf(this->GetInput(image)),
+        DiCoDiLeDetail::RasterBeside(*this->GetInput(image), this->GetMask(image), "mask", image) });
+  }
+  problem.team = this->GetTeam();
+  problem.options = m_Options;
+  problem.options.checkpoint = m_Checkpoint;
+  problem.options.threads = m_ThreadsAreWorkUnits ? 0 : m_Options.threads;
+  problem.options.mostThreads = m_ThreadsAreWorkUnits ? m_Options.threads : DiCoDiLeDetail::CountAllowedThreads();
+  if (m_Piece)
+  {
+    problem.options.piece = DiCoDiLeDetail::ToBox(*m_Piece, *this->GetInput());
+  }
+  return problem;
 }
 
 template <typename TInputImage, typename TOutputImage>
-void
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::UpdateLargestPossibleRegion()
+auto
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetPiece(unsigned int image) const -> PieceType
 {
-  this->UpdateOwnPiece(this->GetOutput());
+  if (this->GetInput(image) == nullptr)
+  {
+    itkExceptionMacro("there is no input image " << image);
+  }
+  this->VerifyInputInformation();
+  return DiCoDiLeDetail::WithItkExceptions(
+    [&] { return DiCoDiLeDetail::ToRegion(this->StateProblem(false).Shares()[image].piece, *this->GetInput(image)); });
 }
 
 template <typename TInputImage, typename TOutputImage>
@@ -69,46 +100,37 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::UpdateOutputInformatio
 
 template <typename TInputImage, typename TOutputImage>
 void
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::VerifyPreconditions() const
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::VerifyInputInformation() const
 {
-  Superclass::VerifyPreconditions();
-  for (unsigned int image = 0; image < this->GetNumberOfIndexedInputs(); ++image)
-  {
-    if (this->GetInput(image) == nullptr)
-    {
-      itkExceptionMacro("input image " << image << " is not set");
-    }
-  }
-  DiCoDiLeDetail::VerifyOptions(this->GatherOptions());
+  DiCoDiLeDetail::WithItkExceptions([&] { this->StateProblem(false).Check(); });
 }
 
 template <typename TInputImage, typename TOutputImage>
 void
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GenerateOutputInformation()
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::PropagateRequestedRegion(DataObject * output)
 {
-  for (unsigned int image = 0; image < this->GetNumberOfIndexedInputs(); ++image)
+  DiCoDiLeDetail::ResetOnFailure(*this, [&] { Superclass::PropagateRequestedRegion(output); });
+}
+
+template <typename TInputImage, typename TOutputImage>
+void
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GenerateInputRequestedRegion()
+{
+  this->ProcessObject::GenerateInputRequestedRegion();
+  // Every activation depends on every pixel, so the request follows the rank and not the output.
+  const auto shares = DiCoDiLeDetail::WithItkExceptions([&] { return this->StateProblem(false).Shares(); });
+  for (unsigned int image = 0; image < shares.size(); ++image)
   {
-    const TInputImage & input = *this->GetInput(image);
-    if (const double sigma = this->GetHighPass(); sigma != 0)
+    // Many filters cannot take an empty request.
+    const dicodile::Box needed = shares[image].needed.Empty() ? dicodile::Box{ {}, { 1, 1, 1 } } : shares[image].needed;
+    for (const ImageBase<ImageDimension> * input :
+         std::initializer_list<const ImageBase<ImageDimension> *>{ this->GetInput(image), this->GetMask(image) })
     {
-      const auto size = DiCoDiLeDetail::ToCoreIndex<ImageDimension>(input.GetLargestPossibleRegion().GetSize(), 1);
-      DiCoDiLeDetail::WithItkExceptions([&] { dicodile::BlurRadius(size, sigma); });
+      if (input != nullptr && input->GetLargestPossibleRegion().GetNumberOfPixels() > 0)
+      {
+        const_cast<ImageBase<ImageDimension> *>(input)->SetRequestedRegion(DiCoDiLeDetail::ToRegion(needed, *input));
+      }
     }
-    if (const MaskImageType * mask = this->GetMask(image);
-        mask != nullptr && mask->GetLargestPossibleRegion() != input.GetLargestPossibleRegion())
-    {
-      itkExceptionMacro("the mask does not have the region of image " << image);
-    }
-    if (const MaskImageType * mask = this->GetMask(image);
-        mask != nullptr &&
-        !DiCoDiLeDetail::PlacementOf(input).Overlays(DiCoDiLeDetail::PlacementOf(*mask),
-                                                     DiCoDiLeDetail::ToBox(input.GetLargestPossibleRegion(), {}),
-                                                     ImageDimension))
-    {
-      itkExceptionMacro("the mask has another origin, spacing or direction than image " << image);
-    }
-    DiCoDiLeDetail::Describe(*this->GetCodesOutput(image), input, this->CountAtoms());
-    DiCoDiLeDetail::Describe(*this->GetReconstructionOutput(image), input, input.GetNumberOfComponentsPerPixel());
   }
 }
 
@@ -123,20 +145,21 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::UpdateOutputData(DataO
     output->DataHasBeenGenerated();
     return;
   }
-  m_Ending = EndingEnum::NotRun;
-  m_Certificate = {};
+  m_Solution = {};
   m_RequestedOutput = output != nullptr ? output : this->GetPrimaryOutput();
-  this->Together([&] { this->VerifyWorkload(); });
+  this->Together([&] {
+    const auto * codes = dynamic_cast<const CodeImageType *>(m_RequestedOutput);
+    double       bytes = codes == nullptr ? 0 : DiCoDiLeDetail::CountBytes(*codes, this->GetPiece());
+    for (unsigned int image = 0; image < this->GetNumberOfIndexedInputs(); ++image)
+    {
+      bytes += DiCoDiLeDetail::CountBytes(*this->GetInput(image), this->GetInput(image)->GetRequestedRegion());
+    }
+    this->StateProblem(false).CheckMemory(bytes);
+  });
   // One at a time, since an input may come from a filter that has ranks too.
   for (const auto & input : this->GetInputs())
   {
-    this->Together([&] {
-      if (input)
-      {
-        input->PropagateRequestedRegion();
-        input->UpdateOutputData();
-      }
-    });
+    this->Together([&] { DiCoDiLeDetail::UpdateRequested(input); });
   }
   DiCoDiLeDetail::ResetOnFailure(*this, [&] { Superclass::UpdateOutputData(output); });
 }
@@ -149,126 +172,76 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GenerateData()
   {
     output->Initialize();
   }
-  this->Keep(this->RunObservedSolver());
-  this->Draw(m_RequestedOutput);
-  // A dictionary is small, so it is always there after a run.
-  if (m_RequestedOutput != this->GetPrimaryOutput() && FirstSlot > 0)
+  dicodile::Problem problem;
+  this->Together([&] { problem = this->StateProblem(true); });
+  problem.options.heartbeat = [this] {
+    this->UpdateProgress(this->GetProgress());
+    return !this->GetAbortGenerateData();
+  };
+  problem.options.observer = [this, &result = m_Solution.result](const dicodile::Progress & progress) {
+    result.iterations = progress.iteration;
+    result.activationCount = progress.activations;
+    result.certificate = { 0, 0, progress.cost, progress.dualityGap, progress.violation };
+    this->UpdateProgress(static_cast<float>(progress.fraction));
+    this->InvokeEvent(IterationEvent());
+    return !this->GetAbortGenerateData();
+  };
+  m_Solution = DiCoDiLeDetail::WithItkExceptions([&] { return dicodile::Solution(problem); });
+  if (m_Solution.observerError)
   {
-    this->Draw(this->GetPrimaryOutput());
+    std::rethrow_exception(m_Solution.observerError);
+  }
+  if (this->GetEnding() == EndingEnum::Aborted)
+  {
+    throw ProcessAborted(__FILE__, __LINE__);
+  }
+  m_SolveTime.Modified();
+
+  // The activations and a dictionary are small, so they are always there after a run.
+  for (const auto & output : this->GetOutputs())
+  {
+    if (output == m_RequestedOutput || (dynamic_cast<ImageBase<ImageDimension> *>(output.GetPointer()) == nullptr))
+    {
+      this->Draw(output);
+    }
   }
   if (const std::string strays = m_Alone || m_Communicator ? "" : dicodile::Team::ExplainStrays(); !strays.empty())
   {
     itkWarningMacro(<< strays << "; if that is meant, turn Alone on");
   }
-  if (!m_Warning.empty())
+  if (!this->GetWarning().empty())
   {
-    itkWarningMacro(<< m_Warning);
+    itkWarningMacro(<< this->GetWarning());
   }
   this->UpdateProgress(1);
 }
 
 template <typename TInputImage, typename TOutputImage>
-auto
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::RunObservedSolver() -> Solution
-{
-  // An observer's exception must not unwind one rank while the others wait for it.
-  std::exception_ptr      observerError;
-  dicodile::CodingOptions options = this->GatherOptions();
-  const auto              announce = [&](float fraction, bool iterated) {
-    try
-    {
-      this->UpdateProgress(fraction);
-      if (iterated)
-      {
-        this->InvokeEvent(IterationEvent());
-      }
-    }
-    catch (...)
-    {
-      observerError = std::current_exception();
-    }
-    return !observerError && !this->GetAbortGenerateData();
-  };
-  options.heartbeat = [&] { return announce(this->GetProgress(), false); };
-  options.observer = [&](const dicodile::Progress & progress) {
-    m_ElapsedIterations = progress.iteration;
-    m_NumberOfActivations = progress.activations;
-    m_Certificate.cost = progress.cost;
-    m_Certificate.dualityGap = progress.dualityGap;
-    m_Certificate.violation = progress.violation;
-    return announce(static_cast<float>(progress.fraction), true);
-  };
-
-  m_Images.clear();
-  std::vector<dicodile::ImageView> images;
-  this->Together([&] {
-    for (const dicodile::Share & share : this->GetShares())
-    {
-      const auto image = static_cast<unsigned int>(m_Images.size());
-      m_Images.push_back(DiCoDiLeDetail::Prepare(
-        *this->GetInput(image), this->GetMask(image), this->WithMargin(share, image), this->GetHighPass()));
-      images.push_back(m_Images.back().View());
-    }
-  });
-  Solution solution =
-    DiCoDiLeDetail::WithItkExceptions([&] { return this->CallSolver(images, options, this->GetTeam()); });
-
-  m_Ending = solution.result.ending;
-  if (observerError)
-  {
-    std::rethrow_exception(observerError);
-  }
-  if (m_Ending == EndingEnum::Aborted)
-  {
-    throw ProcessAborted(__FILE__, __LINE__);
-  }
-  return solution;
-}
-
-template <typename TInputImage, typename TOutputImage>
 void
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::Keep(Solution solution)
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::PrintSelf(std::ostream & os, Indent indent) const
 {
-  const dicodile::CodingResult & result = solution.result;
-  m_Certificate = result.certificate;
-  m_Warning = result.warning;
-  m_ElapsedIterations = result.iterations;
-  m_NumberOfActivations = result.activationCount;
-  m_Workers = result.workers;
-  m_Seconds = result.seconds;
-  m_SolvedDictionary = std::move(solution.dictionary);
-  m_SolvedCodes.clear();
-  m_SolvedRegions.clear();
-  const std::vector<dicodile::Share> shares = this->GetShares();
-
-  const dicodile::Index half = DiCoDiLeDetail::HalfOf(m_SolvedDictionary.atomSize);
-  auto                  first = result.activations.begin();
-  for (unsigned int image = 0; image < solution.imageEnds.size(); ++image)
+  Superclass::PrintSelf(os, indent);
+  dicodile::Options options = m_Options;
+  options.checkpoint = m_Checkpoint;
+  for (const dicodile::Option & option : dicodile::Option::All())
   {
-    const auto last = result.activations.begin() + static_cast<std::ptrdiff_t>(solution.imageEnds[image]);
-    m_SolvedCodes.emplace_back(first, last);
-    m_Images[image].KeepOnlyBackground(this->GetTeam(), shares[image].piece);
-
-    const PieceType   whole = this->GetInput(image)->GetLargestPossibleRegion();
-    const PieceType & own =
-      m_SolvedRegions.emplace_back(m_Gather ? whole : DiCoDiLeDetail::ToRegion(shares[image].piece, whole.GetIndex()));
-    ActivationListType & list = this->GetActivationsOutput(image)->Get();
-    list.clear();
-    for (const dicodile::Activation & found : m_SolvedCodes.back())
+    if (option.scope != dicodile::Option::OfLearning || FirstSlot > 0)
     {
-      ActivationType activation{ whole.GetIndex(), static_cast<unsigned int>(found.atom), found.value };
-      for (unsigned int axis = 0; axis < ImageDimension; ++axis)
-      {
-        activation.centre[axis] += found.corner[axis] + half[axis];
-      }
-      if (own.IsInside(activation.centre))
-      {
-        list.push_back(activation);
-      }
+      os << indent << dicodile::InCamelCase(option.name) << ": " << option.TextIn(options) << '\n';
     }
-    first = last;
   }
-  m_SolveTime.Modified();
+  os << indent << "Alone: " << (m_Alone ? "On" : "Off") << '\n';
+  os << indent << "Communicator: " << (m_Communicator ? std::to_string(*m_Communicator) : "(none)") << '\n';
+  os << indent << "Gather: " << (m_Options.gather ? "On" : "Off") << '\n';
+  if (m_Piece)
+  {
+    os << indent << "Piece: " << m_Piece->GetIndex() << ' ' << m_Piece->GetSize() << '\n';
+  }
+  os << indent << "Last run:\n";
+  for (const dicodile::Figure & figure : m_Solution.Report())
+  {
+    os << indent.GetNextIndent() << dicodile::InCamelCase(figure.name) << ": " << figure.Text() << '\n';
+  }
 }
 } // namespace itk
 

@@ -1,53 +1,77 @@
 #ifndef itkConvolutionalCodingFilterBaseOutputs_hxx
 #define itkConvolutionalCodingFilterBaseOutputs_hxx
 
-// The outputs, and how they are drawn from the sparse code.
+// The outputs, and how they are drawn from the solution.
 namespace itk
 {
 template <typename TInputImage, typename TOutputImage>
-auto
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetCodesOutput(unsigned int image) -> CodeImageType *
+DataObject::Pointer
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::MakeOutput(
+  ProcessObject::DataObjectPointerArraySizeType index)
 {
-  return static_cast<CodeImageType *>(this->GetSlot(image, CodesSlot));
+  if (index == 0)
+  {
+    return TOutputImage::New().GetPointer();
+  }
+  switch ((index - FirstSlot) % NumberedSlots)
+  {
+    case CodesSlot:
+      return CodeImageType::New().GetPointer();
+    case ReconstructionSlot:
+      return ReconstructionImageType::New().GetPointer();
+    default:
+      return ActivationListObjectType::New().GetPointer();
+  }
 }
 
 template <typename TInputImage, typename TOutputImage>
-auto
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetReconstructionOutput(unsigned int image)
-  -> ReconstructionImageType *
+DataObject::Pointer
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::MakeOutput(
+  const ProcessObject::DataObjectIdentifierType & name)
 {
-  return static_cast<ReconstructionImageType *>(this->GetSlot(image, ReconstructionSlot));
+  return name.rfind("Residual", 0) == 0 ? ReconstructionImageType::New().GetPointer()
+                                        : this->ProcessObject::MakeOutput(name);
 }
 
 template <typename TInputImage, typename TOutputImage>
-auto
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetActivationsOutput(unsigned int image)
-  -> ActivationListObjectType *
+void
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::MakeOutputsFor(unsigned int images)
 {
-  return static_cast<ActivationListObjectType *>(this->GetSlot(image, ActivationsSlot));
+  for (auto index = this->GetNumberOfIndexedOutputs(); index < FirstSlot + images * NumberedSlots; ++index)
+  {
+    this->SetNthOutput(index, Self::MakeOutput(index));
+    if (const std::string name = NameOf("Residual", (index - FirstSlot) / NumberedSlots); !this->HasOutput(name))
+    {
+      this->SetOutput(name, Self::MakeOutput(name));
+    }
+  }
 }
 
 template <typename TInputImage, typename TOutputImage>
-auto
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetCodes(unsigned int image) -> CodeImageType *
+DataObject *
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetSlot(unsigned int image, Slot slot)
 {
-  return this->UpdateOwnPiece(this->GetCodesOutput(image));
+  if (image > 0 && image >= this->GetNumberOfIndexedInputs())
+  {
+    itkExceptionMacro("there is no input image " << image);
+  }
+  this->MakeOutputsFor(image + 1);
+  return slot == ResidualSlot ? this->ProcessObject::GetOutput(NameOf("Residual", image))
+                              : this->ProcessObject::GetOutput(FirstSlot + image * NumberedSlots + slot);
 }
 
 template <typename TInputImage, typename TOutputImage>
-auto
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetReconstruction(unsigned int image)
-  -> ReconstructionImageType *
+void
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GenerateOutputInformation()
 {
-  return this->UpdateOwnPiece(this->GetReconstructionOutput(image));
-}
-
-template <typename TInputImage, typename TOutputImage>
-auto
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetActivations(unsigned int image)
-  -> const ActivationListType &
-{
-  return this->UpdateOwnPiece(this->GetActivationsOutput(image))->Get();
+  const int atoms = this->StateProblem(false).CountAtoms();
+  for (unsigned int image = 0; image < this->GetNumberOfIndexedInputs(); ++image)
+  {
+    const TInputImage & input = *this->GetInput(image);
+    DiCoDiLeDetail::Describe(*this->GetCodesOutput(image), input, atoms);
+    DiCoDiLeDetail::Describe(*this->GetReconstructionOutput(image), input, input.GetNumberOfComponentsPerPixel());
+    DiCoDiLeDetail::Describe(*this->GetResidualOutput(image), input, input.GetNumberOfComponentsPerPixel());
+  }
 }
 
 template <typename TInputImage, typename TOutputImage>
@@ -67,97 +91,65 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::UpdateOwnPiece(TOutput
 }
 
 template <typename TInputImage, typename TOutputImage>
-DataObject::Pointer
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::MakeOutput(
-  ProcessObject::DataObjectPointerArraySizeType index)
-{
-  if (index == 0)
-  {
-    return TOutputImage::New().GetPointer();
-  }
-  switch ((index - FirstSlot) % SlotsPerImage)
-  {
-    case CodesSlot:
-      return CodeImageType::New().GetPointer();
-    case ReconstructionSlot:
-      return ReconstructionImageType::New().GetPointer();
-    default:
-      return ActivationListObjectType::New().GetPointer();
-  }
-}
-
-template <typename TInputImage, typename TOutputImage>
-void
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::MakeOutputsFor(std::size_t images)
-{
-  for (auto index = this->GetNumberOfIndexedOutputs(); index < FirstSlot + images * SlotsPerImage; ++index)
-  {
-    this->SetNthOutput(index, Self::MakeOutput(index));
-  }
-}
-
-template <typename TInputImage, typename TOutputImage>
-DataObject *
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetSlot(unsigned int image, Slot slot)
-{
-  if (image > 0 && image >= this->GetNumberOfIndexedInputs())
-  {
-    itkExceptionMacro("there is no input image " << image);
-  }
-  this->MakeOutputsFor(image + 1);
-  return this->ProcessObject::GetOutput(FirstSlot + image * SlotsPerImage + slot);
-}
-
-template <typename TInputImage, typename TOutputImage>
 void
 ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::Draw(DataObject * output)
 {
-  if (output->GetSourceOutputIndex() >= FirstSlot + m_SolvedCodes.size() * SlotsPerImage)
-  {
-    itkExceptionMacro("there is no input image for this output");
-  }
-  for (unsigned int image = 0; image < m_SolvedCodes.size(); ++image)
+  for (unsigned int image = 0; image < m_Solution.CountImages(); ++image)
   {
     if (output == this->GetCodesOutput(image))
     {
-      this->DrawCodes(
-        m_SolvedCodes[image], this->RegionToDraw(*this->GetCodesOutput(image), image), *this->GetCodesOutput(image));
+      return this->DrawPicture(dicodile::Picture::Codes, image, *this->GetCodesOutput(image));
     }
-    else if (output == this->GetReconstructionOutput(image))
+    if (output == this->GetReconstructionOutput(image))
     {
-      ReconstructionImageType & sum = *this->GetReconstructionOutput(image);
-      const PieceType           region = this->RegionToDraw(sum, image);
-      const dicodile::Box       box = DiCoDiLeDetail::ToBox(region, sum.GetLargestPossibleRegion().GetIndex());
-      if (!m_Images[image].KnowsBackgroundOf(box))
-      {
-        itkExceptionMacro("with a high-pass, a rank can reconstruct only its own piece, even with Gather on; request "
-                          "part of GetPiece()");
-      }
-      DiCoDiLeDetail::DrawReconstruction(m_SolvedDictionary, m_SolvedCodes[image], region, sum);
-      m_Images[image].AddBackground(box, DiCoDiLeDetail::Components(sum));
+      return this->DrawPicture(dicodile::Picture::Reconstruction, image, *this->GetReconstructionOutput(image));
     }
+    if (output == this->GetResidualOutput(image))
+    {
+      // The input may have been released since the solve.
+      DiCoDiLeDetail::UpdateRequested(this->ProcessObject::GetInput(image));
+      return this->DrawPicture(dicodile::Picture::Residual, image, *this->GetResidualOutput(image));
+    }
+    if (output == this->GetActivationsOutput(image))
+    {
+      ActivationListType & list = this->GetActivationsOutput(image)->Get();
+      list.clear();
+      for (const auto & [centre, atom, value] : m_Solution.Table(image))
+      {
+        list.push_back({ DiCoDiLeDetail::ToRegion({ centre, centre }, *this->GetInput(image)).GetIndex(),
+                         static_cast<unsigned int>(atom),
+                         value });
+      }
+      return;
+    }
+  }
+  if (output == m_RequestedOutput || dynamic_cast<ActivationListObjectType *>(output) == nullptr)
+  {
+    itkExceptionMacro("there is no input image for this output");
   }
 }
 
 template <typename TInputImage, typename TOutputImage>
+template <typename TImage>
 void
-ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::DrawCodes(
-  const std::vector<dicodile::Activation> & activations,
-  const PieceType &                         region,
-  CodeImageType &                           codes) const
+ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::DrawPicture(dicodile::Picture picture,
+                                                                      unsigned int      image,
+                                                                      TImage &          output)
 {
-  RealType * values = DiCoDiLeDetail::Allocate(codes, region);
-  std::fill_n(values, DiCoDiLeDetail::CountComponents(codes), RealType{});
-  const dicodile::Index half = DiCoDiLeDetail::HalfOf(m_SolvedDictionary.atomSize);
-  const dicodile::Box   box = DiCoDiLeDetail::ToBox(region, codes.GetLargestPossibleRegion().GetIndex());
-  for (const dicodile::Activation & activation : activations)
+  const bool asPiece = &output == m_WantedAsPiece && output.GetRequestedRegion() == output.GetLargestPossibleRegion();
+  const dicodile::Box box =
+    asPiece ? m_Solution.Known(image) : DiCoDiLeDetail::ToBox(output.GetRequestedRegion(), output);
+  if (!m_Solution.Known(image).Encloses(box))
   {
-    const dicodile::Index centre = dicodile::Add(activation.corner, half);
-    if (box.Contains(centre))
-    {
-      values[box.Offset(centre) * m_SolvedDictionary.atoms + activation.atom] = static_cast<RealType>(activation.value);
-    }
+    itkExceptionMacro(
+      "the requested region reaches outside this rank's piece; turn Gather on, or request part of GetPiece()");
   }
+  if (!m_Solution.Drawable(picture, image).Encloses(box))
+  {
+    itkExceptionMacro("a residual, or a reconstruction with a high-pass, needs the input, of which a rank has only its "
+                      "own piece even with Gather on; request part of GetPiece()");
+  }
+  m_Solution.Draw(picture, image, box, DiCoDiLeDetail::Allocate(output, DiCoDiLeDetail::ToRegion(box, output)));
 }
 } // namespace itk
 

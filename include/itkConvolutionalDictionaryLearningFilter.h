@@ -1,7 +1,6 @@
 #ifndef itkConvolutionalDictionaryLearningFilter_h
 #define itkConvolutionalDictionaryLearningFilter_h
 
-#include "dicodile/Learning.h"
 #include "itkConvolutionalCodingFilterBase.h"
 #include "itkNumberToString.h"
 
@@ -43,90 +42,57 @@ public:
 
   /** How many atoms to learn; by default 25, or as many as the initial dictionary has. More than that makes it grow. */
   void
-  SetAtoms(int atoms);
+  SetAtoms(int atoms)
+  {
+    this->Change(this->m_Options.atoms, atoms);
+  }
   int
   GetAtoms() const
   {
-    return static_cast<int>(this->CountAtoms());
+    return dicodile::Problem{
+      dicodile::Task::Learn, {}, DiCoDiLeDetail::ToDictionary(this->GetInitialDictionary(), false), {},
+      this->m_Options,       {}
+    }.CountAtoms();
   }
 
   /** In pixels; by default 16 on each axis, or 8 for a volume. */
   itkSetMacro(AtomSize, SizeType);
   void
-  SetAtomSize(SizeValueType side);
+  SetAtomSize(SizeValueType side)
+  {
+    this->SetAtomSize(SizeType::Filled(side));
+  }
   itkGetConstReferenceMacro(AtomSize, SizeType);
 
   /** Whether the first atoms are patches of the images, the default, or noise. */
-  void
-  SetStart(StartEnum start);
-  itkGetConstMacro(Start, StartEnum);
+  itkSetGetOptionMacro(Start, StartEnum, start);
 
-  itkSetMacro(Seed, std::uint64_t);
-  itkGetConstMacro(Seed, std::uint64_t);
-
+  itkSetGetOptionMacro(Seed, std::uint64_t, seed);
   /** Takes the place of AtomSize and Start. Atoms of norm above 1 are scaled down to it. */
   itkSetInputMacro(InitialDictionary, DictionaryImageType);
   itkGetInputMacro(InitialDictionary, DictionaryImageType);
 
   /** The most iterations to run; 40 by default. */
-  itkSetMacro(Iterations, int);
-  itkGetConstMacro(Iterations, int);
-
+  itkSetGetOptionMacro(Iterations, int, iterations);
   /** Learning ends when an iteration lowers the cost by less than this fraction; 1e-4 by default. */
-  itkSetMacro(CostTolerance, double);
-  itkGetConstMacro(CostTolerance, double);
-
+  itkSetGetOptionMacro(CostTolerance, double, costTolerance);
   /** Tapers the atoms with a Tukey window, which draws each pattern to the middle of its atom. */
-  itkSetMacro(Window, bool);
-  itkGetConstMacro(Window, bool);
-  itkBooleanMacro(Window);
-
+  itkSetGetFlagMacro(Window, window);
   /** Each channel of each atom sums to 0. */
-  itkSetMacro(ZeroMeanAtoms, bool);
-  itkGetConstMacro(ZeroMeanAtoms, bool);
-  itkBooleanMacro(ZeroMeanAtoms);
-
+  itkSetGetFlagMacro(ZeroMeanAtoms, zeroMeanAtoms);
   /** No atom has a negative value. */
-  itkSetMacro(NonNegativeAtoms, bool);
-  itkGetConstMacro(NonNegativeAtoms, bool);
-  itkBooleanMacro(NonNegativeAtoms);
-
+  itkSetGetFlagMacro(NonNegativeAtoms, nonNegativeAtoms);
   /** Each atom is one spectrum, over the channels, times one shape. */
-  itkSetMacro(RankOneAtoms, bool);
-  itkGetConstMacro(RankOneAtoms, bool);
-  itkBooleanMacro(RankOneAtoms);
-
-  /** Below 1, the iterations run on seeded random windows that cover this share of the pixels. One more then runs on
+  itkSetGetFlagMacro(RankOneAtoms, rankOneAtoms);
+  /** Below 1, the iterations run on seeded random windows that cover this fraction of the pixels. One more then runs on
    * everything, and only that one counts in the costs and the elapsed iterations. */
-  itkSetMacro(Sample, double);
-  itkGetConstMacro(Sample, double);
-
+  itkSetGetOptionMacro(Sample, double, sample);
   /** The cost after each iteration of the last run. It never rises. */
-  itkGetConstReferenceMacro(Costs, std::vector<double>);
+  itkGetResultMacro(Costs, const std::vector<double> &, costs);
 
 protected:
-  using typename Superclass::Solution;
-
   ConvolutionalDictionaryLearningFilter();
   ~ConvolutionalDictionaryLearningFilter() override = default;
-
-  void
-  VerifyPreconditions() const override;
-
-  void
-  VerifyInputInformation() const override;
-
-  void
-  GenerateOutputInformation() override;
-
-  void
-  EnlargeOutputRequestedRegion(DataObject * output) override;
-
-  unsigned int
-  CountAtoms() const override;
-
-  dicodile::Index
-  GetCoreAtomSize() const override;
 
   const DataObject *
   GetGivenDictionary() const override
@@ -134,33 +100,19 @@ protected:
     return this->GetInitialDictionary();
   }
 
-  Solution
-  CallSolver(const std::vector<dicodile::ImageView> & images,
-             const dicodile::CodingOptions &          codingOptions,
-             const dicodile::Team &                   team) override;
-
+  dicodile::Problem
+  StateProblem(bool solving) const override;
+  void
+  GenerateOutputInformation() override;
+  void
+  EnlargeOutputRequestedRegion(DataObject * output) override;
   void
   Draw(DataObject * output) override;
-
   void
   PrintSelf(std::ostream & os, Indent indent) const override;
 
 private:
-  dicodile::LearningOptions
-  GatherLearningOptions(const dicodile::CodingOptions & codingOptions) const;
-
-  std::optional<int>  m_Atoms;
-  SizeType            m_AtomSize{};
-  StartEnum           m_Start{ StartEnum::Patches };
-  std::uint64_t       m_Seed{ 0 };
-  int                 m_Iterations{ dicodile::LearningOptions{}.iterations };
-  double              m_CostTolerance{ dicodile::LearningOptions{}.costTolerance };
-  bool                m_Window{ false };
-  bool                m_ZeroMeanAtoms{ false };
-  bool                m_NonNegativeAtoms{ false };
-  bool                m_RankOneAtoms{ false };
-  double              m_Sample{ 1 };
-  std::vector<double> m_Costs;
+  SizeType m_AtomSize{};
 };
 } // namespace itk
 

@@ -13,13 +13,16 @@ template <typename TCodeImage, typename TDictionaryImage>
 void
 ConvolutionalReconstructionImageFilter<TCodeImage, TDictionaryImage>::VerifyInputInformation() const
 {
-  const TDictionaryImage & dictionary = *this->GetDictionary();
-  DiCoDiLeDetail::VerifyDictionary(dictionary, dictionary.GetNumberOfComponentsPerPixel());
-  const unsigned int components = this->GetInput()->GetNumberOfComponentsPerPixel();
-  if (components != DiCoDiLeDetail::CountAtoms(dictionary))
+  const dicodile::Dictionary dictionary = *DiCoDiLeDetail::ToDictionary(this->GetDictionary(), false);
+  if (dictionary.atoms == 0 || dictionary.ValuesPerAtom() == 0)
   {
-    itkExceptionMacro("the codes have " << components << " components but the dictionary has "
-                                        << DiCoDiLeDetail::CountAtoms(dictionary) << " atoms");
+    itkExceptionMacro("the dictionary is empty");
+  }
+  if (const auto components = static_cast<int>(this->GetInput()->GetNumberOfComponentsPerPixel());
+      components != dictionary.atoms)
+  {
+    itkExceptionMacro("the codes have " << components << " components but the dictionary has " << dictionary.atoms
+                                        << " atoms");
   }
 }
 
@@ -55,24 +58,26 @@ void
 ConvolutionalReconstructionImageFilter<TCodeImage, TDictionaryImage>::GenerateData()
 {
   const TCodeImage &         codes = *this->GetInput();
-  const dicodile::Dictionary dictionary = DiCoDiLeDetail::ToDictionary(*this->GetDictionary());
-  const dicodile::Index      half = DiCoDiLeDetail::HalfOf(dictionary.atomSize);
-  const auto                 start = codes.GetLargestPossibleRegion().GetIndex();
-  const dicodile::Box        buffered = DiCoDiLeDetail::ToBox(codes.GetBufferedRegion(), start);
+  const dicodile::Dictionary dictionary = *DiCoDiLeDetail::ToDictionary(this->GetDictionary(), true);
+  const dicodile::Box        buffered = DiCoDiLeDetail::ToBox(codes.GetBufferedRegion(), codes);
 
   std::vector<dicodile::Activation> activations;
-  dicodile::ForEachIndex(DiCoDiLeDetail::ToBox(codes.GetRequestedRegion(), start), [&](const dicodile::Index & centre) {
+  dicodile::ForEachIndex(DiCoDiLeDetail::ToBox(codes.GetRequestedRegion(), codes), [&](const dicodile::Index & centre) {
     const auto * values = DiCoDiLeDetail::Components(codes) + buffered.Offset(centre) * dictionary.atoms;
     for (int atom = 0; atom < dictionary.atoms; ++atom)
     {
       if (values[atom] != 0)
       {
-        activations.push_back({ dicodile::Subtract(centre, half), atom, static_cast<double>(values[atom]) });
+        activations.push_back(
+          { dicodile::Subtract(centre, dictionary.Half()), atom, static_cast<double>(values[atom]) });
       }
     }
   });
-  DiCoDiLeDetail::DrawReconstruction(
-    dictionary, activations, this->GetOutput()->GetRequestedRegion(), *this->GetOutput());
+  const auto & region = this->GetOutput()->GetRequestedRegion();
+  dicodile::Reconstruct(dictionary,
+                        activations,
+                        DiCoDiLeDetail::ToBox(region, codes),
+                        DiCoDiLeDetail::Allocate(*this->GetOutput(), region));
   this->UpdateProgress(1);
 }
 } // namespace itk

@@ -44,23 +44,15 @@ public:
 
   /** A warm start, such as the activations found at a nearby lambda. */
   void
-  SetInitialActivations(const ActivationListType & activations);
+  SetInitialActivations(const ActivationListType & activations)
+  {
+    this->Change(m_InitialActivations, activations);
+  }
   itkGetConstReferenceMacro(InitialActivations, ActivationListType);
 
 protected:
-  using typename Superclass::Solution;
-
-  ConvolutionalSparseCodingImageFilter();
+  ConvolutionalSparseCodingImageFilter() { this->AddRequiredInputName("Dictionary"); }
   ~ConvolutionalSparseCodingImageFilter() override = default;
-
-  void
-  VerifyInputInformation() const override;
-
-  unsigned int
-  CountAtoms() const override;
-
-  dicodile::Index
-  GetCoreAtomSize() const override;
 
   const DataObject *
   GetGivenDictionary() const override
@@ -68,21 +60,30 @@ protected:
     return this->GetDictionary();
   }
 
-  Solution
-  CallSolver(const std::vector<dicodile::ImageView> & images,
-             const dicodile::CodingOptions &          options,
-             const dicodile::Team &                   team) override;
+  dicodile::Problem
+  StateProblem(bool solving) const override
+  {
+    dicodile::Problem problem = Superclass::StateProblem(solving);
+    problem.dictionary = DiCoDiLeDetail::ToDictionary(this->GetDictionary(), solving);
+    for (std::size_t row = 0; solving && row < m_InitialActivations.size(); ++row)
+    {
+      const auto & [centre, atom, value] = m_InitialActivations[row];
+      problem.activations.push_back(
+        { DiCoDiLeDetail::ToBox({ centre, {} }, *this->GetInput()).lower, static_cast<int>(atom), value });
+    }
+    return problem;
+  }
 
   void
-  PrintSelf(std::ostream & os, Indent indent) const override;
+  PrintSelf(std::ostream & os, Indent indent) const override
+  {
+    Superclass::PrintSelf(os, indent);
+    os << indent << "InitialActivations: " << m_InitialActivations.size() << '\n';
+  }
 
 private:
   ActivationListType m_InitialActivations;
 };
 } // namespace itk
-
-#ifndef ITK_MANUAL_INSTANTIATION
-#include "itkConvolutionalSparseCodingImageFilter.hxx"
-#endif
 
 #endif

@@ -1,11 +1,12 @@
 #ifndef itkDiCoDiLeAdaptors_h
 #define itkDiCoDiLeAdaptors_h
 
-#include "dicodile/Coding.h"
 #include "dicodile/Placement.h"
-#include "dicodile/PreparedImage.h"
+#include "dicodile/Solution.h"
 #include "itkDiCoDiLeExceptions.h"
 #include "itkImage.h"
+#include "itkMetaDataObject.h"
+#include "itkMultiThreaderBase.h"
 #include "itkVectorImage.h"
 
 #include <cmath>
@@ -54,19 +55,34 @@ Components(TImage & image)
   return reinterpret_cast<Component<TImage> *>(image.GetBufferPointer());
 }
 
+/** Of the requested region, but of no more pixels than `limit` has. It does not wrap around on an absurd header. */
 template <typename TImage>
-std::size_t
-CountComponents(const TImage & image)
+double
+CountBytes(const TImage & image, const typename TImage::RegionType & limit)
 {
-  return image.GetBufferedRegion().GetNumberOfPixels() * image.GetNumberOfComponentsPerPixel();
+  const auto count = [](const auto & size) {
+    return std::accumulate(size.begin(), size.end(), 1.0, std::multiplies<double>());
+  };
+  return std::min(count(image.GetRequestedRegion().GetSize()), count(limit.GetSize())) *
+         image.GetNumberOfComponentsPerPixel() * sizeof(Component<TImage>);
 }
 
-/** Unlike GetNumberOfPixels, does not wrap around on an absurd header. */
-template <unsigned int VDimension>
-double
-CountPixels(const ImageRegion<VDimension> & region)
+/** ITK's global default, which follows its variables of the environment. */
+inline int
+CountAllowedThreads()
 {
-  return std::accumulate(region.GetSize().begin(), region.GetSize().end(), 1.0, std::multiplies<double>());
+  const auto allowed = static_cast<int>(MultiThreaderBase::GetGlobalDefaultNumberOfThreads());
+  return allowed < static_cast<int>(ITK_MAX_THREADS) ? allowed : std::numeric_limits<int>::max();
+}
+
+inline void
+UpdateRequested(DataObject * data)
+{
+  if (data != nullptr)
+  {
+    data->PropagateRequestedRegion();
+    data->UpdateOutputData();
+  }
 }
 
 /** Leaves the pixels uninitialised. */
@@ -99,13 +115,6 @@ Describe(ImageBase<VDimension> & image, const ImageBase<VDimension> & grid, unsi
 /** Whether a filter downstream will tell the other ranks if the information pass fails. */
 inline thread_local bool isFailureShared = false;
 
-template <typename TOptions>
-void
-VerifyOptions(const TOptions & options)
-{
-  WithItkExceptions([&] { Validate(options); });
-}
-
 /** The first VAxes entries of an ITK size or offset. */
 template <unsigned int VAxes, typename TArray>
 dicodile::Index
@@ -127,20 +136,21 @@ ToCoreIndex(const TArray & array, int onMissingAxes)
 /** The core counts from the start of the largest possible region. */
 template <unsigned int VDimension>
 dicodile::Box
-ToBox(const ImageRegion<VDimension> & region, const Index<VDimension> & start)
+ToBox(const ImageRegion<VDimension> & region, const ImageBase<VDimension> & image)
 {
-  const dicodile::Index lower = ToCoreIndex<VDimension>(region.GetIndex() - start, 0);
+  const dicodile::Index lower =
+    ToCoreIndex<VDimension>(region.GetIndex() - image.GetLargestPossibleRegion().GetIndex(), 0);
   return { lower, dicodile::Add(lower, ToCoreIndex<VDimension>(region.GetSize(), 1)) };
 }
 
 template <unsigned int VDimension>
 ImageRegion<VDimension>
-ToRegion(const dicodile::Box & box, const Index<VDimension> & start)
+ToRegion(const dicodile::Box & box, const ImageBase<VDimension> & image)
 {
   ImageRegion<VDimension> region;
   for (unsigned int axis = 0; axis < VDimension; ++axis)
   {
-    region.SetIndex(axis, start[axis] + box.lower[axis]);
+    region.SetIndex(axis, image.GetLargestPossibleRegion().GetIndex(axis) + box.lower[axis]);
     region.SetSize(axis, box.Size()[axis]);
   }
   return region;
@@ -162,82 +172,71 @@ PlacementOf(const ImageBase<VDimension> & image)
   return placement;
 }
 
-template <typename TDictionaryImage>
-dicodile::Index
-AtomSizeOf(const TDictionaryImage & image)
-{
-  return ToCoreIndex<TDictionaryImage::ImageDimension - 1>(image.GetLargestPossibleRegion().GetSize(), 1);
-}
-
-/** From an atom's corner to its centre. */
-inline dicodile::Index
-HalfOf(const dicodile::Index & atomSize)
-{
-  return { atomSize[0] / 2, atomSize[1] / 2, atomSize[2] / 2 };
-}
-
-template <typename TDictionaryImage>
-unsigned int
-CountAtoms(const TDictionaryImage & image)
-{
-  return image.GetLargestPossibleRegion().GetSize(TDictionaryImage::ImageDimension - 1);
-}
-
-template <typename TDictionaryImage>
-void
-VerifyDictionary(const TDictionaryImage & dictionary, unsigned int channels)
-{
-  if (dictionary.GetLargestPossibleRegion().GetNumberOfPixels() == 0)
-  {
-    itkGenericExceptionMacro("the dictionary is empty");
-  }
-  if (dictionary.GetNumberOfComponentsPerPixel() != channels)
-  {
-    itkGenericExceptionMacro("the channels do not match: the image has " << channels << " and the dictionary has "
-                                                                         << dictionary.GetNumberOfComponentsPerPixel());
-  }
-}
-
-template <typename TDictionaryImage>
-dicodile::Dictionary
-ToDictionary(const TDictionaryImage & image)
-{
-  dicodile::Dictionary dictionary;
-  dictionary.atomSize = AtomSizeOf(image);
-  dictionary.channels = static_cast<int>(image.GetNumberOfComponentsPerPixel());
-  dictionary.atoms = static_cast<int>(CountAtoms(image));
-  dictionary.values.assign(Components(image), Components(image) + CountComponents(image));
-  return dictionary;
-}
-
+/** It reads whatever buffer the image has at the time. */
 template <typename TImage>
-dicodile::PreparedImage
-Prepare(const TImage &                                       image,
-        const Image<unsigned char, TImage::ImageDimension> * mask,
-        const dicodile::Box &                                wanted,
-        double                                               highPass)
+dicodile::Raster
+RasterOf(const TImage * image)
 {
-  const auto            start = image.GetLargestPossibleRegion().GetIndex();
-  const dicodile::Index size = ToCoreIndex<TImage::ImageDimension>(image.GetLargestPossibleRegion().GetSize(), 1);
-  const dicodile::Pixels<Component<TImage>> pixels{ Components(image), ToBox(image.GetBufferedRegion(), start) };
-  dicodile::Pixels<unsigned char>           known;
-  if (mask != nullptr)
-  {
-    known = { mask->GetBufferPointer(), ToBox(mask->GetBufferedRegion(), start) };
-  }
-  return { pixels, size, static_cast<int>(image.GetNumberOfComponentsPerPixel()), known, wanted, highPass };
+  return dicodile::Raster::InMemory(
+    ToBox(image->GetLargestPossibleRegion(), *image).upper,
+    static_cast<int>(image->GetNumberOfComponentsPerPixel()),
+    [image] { return std::pair(Components(*image), ToBox(image->GetBufferedRegion(), *image)); });
 }
 
-/** Allocates this part of the image and fills it with the sum of the activations. */
+/** Of an image, or null, that says something about each pixel of input `number`. `role` is what messages call it. */
 template <typename TImage>
-void
-DrawReconstruction(const dicodile::Dictionary &              dictionary,
-                   const std::vector<dicodile::Activation> & activations,
-                   const typename TImage::RegionType &       part,
-                   TImage &                                  image)
+std::optional<dicodile::Raster>
+RasterBeside(const ImageBase<TImage::ImageDimension> & input,
+             const TImage *                            image,
+             const char *                              role,
+             unsigned int                              number)
 {
-  dicodile::Reconstruct(
-    dictionary, activations, ToBox(part, image.GetLargestPossibleRegion().GetIndex()), Allocate(image, part));
+  if (image == nullptr)
+  {
+    return {};
+  }
+  const auto &          region = input.GetLargestPossibleRegion();
+  const dicodile::Index start = ToCoreIndex<TImage::ImageDimension>(region.GetIndex(), 0);
+  if (image->GetLargestPossibleRegion() != region)
+  {
+    itkGenericExceptionMacro("the " << role << " does not have the region of image " << number);
+  }
+  if (!PlacementOf(input).Overlays(
+        PlacementOf(*image), { start, dicodile::Add(start, ToBox(region, input).upper) }, TImage::ImageDimension))
+  {
+    itkGenericExceptionMacro("the " << role << " has another origin, spacing or direction than image " << number);
+  }
+  return RasterOf(image);
+}
+
+/** What a dictionary remembers; 0 if it is null. */
+inline double
+HighPassOf(const DataObject * dictionary)
+{
+  std::string text;
+  return dictionary != nullptr && ExposeMetaData(dictionary->GetMetaDataDictionary(), dicodile::HighPassKey, text)
+           ? dicodile::ParseHighPass(text)
+           : 0;
+}
+
+/** None for null. */
+template <typename TDictionaryImage>
+std::optional<dicodile::Dictionary>
+ToDictionary(const TDictionaryImage * image, bool withValues)
+{
+  if (image == nullptr)
+  {
+    return {};
+  }
+  constexpr unsigned int Axes = TDictionaryImage::ImageDimension - 1;
+  const auto &           size = image->GetLargestPossibleRegion().GetSize();
+  const std::size_t      values =
+    withValues ? image->GetBufferedRegion().GetNumberOfPixels() * image->GetNumberOfComponentsPerPixel() : 0;
+  return dicodile::Dictionary{ ToCoreIndex<Axes>(size, 1),
+                               static_cast<int>(image->GetNumberOfComponentsPerPixel()),
+                               static_cast<int>(size[Axes]),
+                               { Components(*image), Components(*image) + values },
+                               HighPassOf(image) };
 }
 } // namespace itk::DiCoDiLeDetail
 

@@ -112,7 +112,7 @@ struct CodingResult
   /** Over all ranks. */
   std::int64_t activationCount = 0;
   Certificate  certificate;
-  Ending       ending = Ending::Converged;
+  Ending       ending = Ending::NotRun;
   /** For the user: why the code is empty or did not converge. Otherwise empty. */
   std::string warning;
   /** Threads, over all ranks, idle ones included. */

@@ -34,8 +34,8 @@ struct LearningOptions : CodingOptions
   bool nonNegativeAtoms = false;
   /** Each atom is one spectrum, over the channels, times one shape. */
   bool rankOneAtoms = false;
-  /** Below 1, the iterations run on seeded random windows that cover this share of the pixels, and one more then runs
-   * on everything. Only that one counts in the result's `iterations` and `costs`. */
+  /** Below 1, the iterations run on seeded random windows that cover this fraction of the pixels, and one more then
+   * runs on everything. Only that one counts in the result's `iterations` and `costs`. */
   double sample = 1;
 
   [[nodiscard]] int

@@ -28,6 +28,8 @@ struct Dictionary
   int                channels = 1;
   int                atoms = 0;
   std::vector<float> values;
+  /** The sigma of the high-pass that the atoms were learned with; 0 for none. */
+  double highPass = 0;
 
   [[nodiscard]] std::size_t
   ValuesPerAtom() const
@@ -45,6 +47,13 @@ struct Dictionary
   Atom(int atom)
   {
     return values.data() + atom * ValuesPerAtom();
+  }
+
+  /** From an atom's corner to its centre. */
+  [[nodiscard]] Index
+  Half() const
+  {
+    return { atomSize[0] / 2, atomSize[1] / 2, atomSize[2] / 2 };
   }
 
   /** How far apart two atoms can lie on each axis and still overlap. */

@@ -31,7 +31,8 @@
         <Hints><NoDefault/></Hints>
         <Documentation>An array that is zero where pixels are missing.</Documentation>
       </StringVectorProperty>
-      <DoubleVectorProperty name="HighPass" command="SetHighPass" number_of_elements="1" default_values="0">
+      <DoubleVectorProperty name="HighPass" command="SetOption" initial_string="high_pass"
+        number_of_elements="1" default_values="0">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
           Take off a Gaussian blur of this many pixels first; 0 for none. About half an atom keeps a smooth background
@@ -43,21 +44,23 @@
         <BooleanDomain name="bool"/>
         <Documentation>If High Pass is 0, use the one that the given dictionary was learned with.</Documentation>
       </IntVectorProperty>
-      <DoubleVectorProperty name="Regularization" command="SetRegularization" number_of_elements="1" default_values="0.1">
+      <DoubleVectorProperty name="Regularization" command="SetOption" initial_string="regularization"
+        number_of_elements="1" default_values="0.1">
         <DoubleRangeDomain name="range" min="0.001" max="1"/>
         <Documentation>
           Lambda as a fraction of the least that gives an empty code. Lower is more faithful, less sparse and slower.
         </Documentation>
       </DoubleVectorProperty>
-      <DoubleVectorProperty name="Significance" command="SetSignificance" number_of_elements="1" default_values="0">
+      <DoubleVectorProperty name="Significance" command="SetOption" initial_string="significance"
+        number_of_elements="1" default_values="0">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>
           Unless 0, lambda in standard deviations of the estimated noise, in place of Regularization. About 3
           denoises; 4 to 5 detects.
         </Documentation>
       </DoubleVectorProperty>
-      <DoubleVectorProperty name="Lambda" command="SetLambda" number_of_elements="1"
-        default_values="0" panel_visibility="advanced">
+      <DoubleVectorProperty name="Lambda" command="SetOption" initial_string="lambda"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>Unless 0, lambda itself, in place of Regularization and Significance.</Documentation>
       </DoubleVectorProperty>
@@ -65,29 +68,46 @@
         repeat_command="1" number_of_elements_per_command="1" panel_visibility="advanced">
         <Documentation>None, or one factor on lambda for each atom.</Documentation>
       </DoubleVectorProperty>
-      <IntVectorProperty name="Positive" command="SetPositive" number_of_elements="1" default_values="0">
+      <IntVectorProperty name="Positive" command="SetOption" initial_string="positive"
+        number_of_elements="1" default_values="0">
         <BooleanDomain name="bool"/>
         <Documentation>Allow no negative activation.</Documentation>
       </IntVectorProperty>
-      <IntVectorProperty name="Refit" command="SetRefit" number_of_elements="1"
-        default_values="0" panel_visibility="advanced">
+      <IntVectorProperty name="Refit" command="SetOption" initial_string="refit"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
         <BooleanDomain name="bool"/>
         <Documentation>At the end, fit the activations' values again without the penalty.</Documentation>
       </IntVectorProperty>
-      <DoubleVectorProperty name="Tolerance" command="SetTolerance" number_of_elements="1"
-        default_values="0.01" panel_visibility="advanced">
+      <DoubleVectorProperty name="Tolerance" command="SetOption" initial_string="tolerance"
+        number_of_elements="1" default_values="0.01" panel_visibility="advanced">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>The violation of optimality, over lambda, at which coding ends.</Documentation>
       </DoubleVectorProperty>
-      <DoubleVectorProperty name="TimeLimit" command="SetTimeLimit" number_of_elements="1"
-        default_values="0" panel_visibility="advanced">
+      <DoubleVectorProperty name="TimeLimit" command="SetOption" initial_string="time_limit"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>Unless 0, seconds after which the result so far is taken.</Documentation>
       </DoubleVectorProperty>
-      <IntVectorProperty name="Threads" command="SetThreads" number_of_elements="1"
-        default_values="0" panel_visibility="advanced">
+      <IntVectorProperty name="Threads" command="SetOption" initial_string="threads"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
         <IntRangeDomain name="range" min="0"/>
         <Documentation>Threads in each process; 0 takes the free cores.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="Checkpoint" command="SetTextOption" initial_string="checkpoint"
+        number_of_elements="1" default_values="" panel_visibility="advanced">
+        <FileListDomain name="files"/>
+        <Hints><AcceptAnyFile/></Hints>
+        <Documentation>A file to resume from if it exists, and to save to at intervals and at the end.</Documentation>
+      </StringVectorProperty>
+      <DoubleVectorProperty name="CheckpointInterval" command="SetOption" initial_string="checkpoint_interval"
+        number_of_elements="1" default_values="60" panel_visibility="advanced">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>Seconds between two saves.</Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="Codes" command="SetCodes" number_of_elements="1" default_values="0"
+        panel_visibility="advanced">
+        <BooleanDomain name="bool"/>
+        <Documentation>Add the array Codes to the fit, with one component for each atom.</Documentation>
       </IntVectorProperty>
     </SourceProxy>
   </ProxyGroup>
@@ -96,24 +116,26 @@
     <SourceProxy name="ConvolutionalDictionaryLearning" label="Convolutional Dictionary Learning"
       class="vtkConvolutionalDictionaryLearning" base_proxygroup="internal_filters" base_proxyname="DiCoDiLeSolver">
       <Documentation short_help="Learn the small patterns that recur in an image."/>
-      <IntVectorProperty name="Atoms" command="SetAtoms" number_of_elements="1" default_values="25">
+      <IntVectorProperty name="Atoms" command="SetOption" initial_string="atoms"
+        number_of_elements="1" default_values="25">
         <IntRangeDomain name="range" min="1"/>
         <Documentation>How many patterns to learn. An initial dictionary grows to this many.</Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="AtomSize" command="SetAtomSize" number_of_elements="3" default_values="0 0 0">
         <Documentation>In pixels along x, y and z; flat axes are ignored. 0 is 16, or 8 in a volume.</Documentation>
       </IntVectorProperty>
-      <IntVectorProperty name="Iterations" command="SetIterations" number_of_elements="1" default_values="40">
+      <IntVectorProperty name="Iterations" command="SetOption" initial_string="iterations"
+        number_of_elements="1" default_values="40">
         <IntRangeDomain name="range" min="1"/>
         <Documentation>The most iterations to run.</Documentation>
       </IntVectorProperty>
-      <IntVectorProperty name="Seed" command="SetSeed" number_of_elements="1"
-        default_values="0" panel_visibility="advanced">
+      <IntVectorProperty name="Seed" command="SetOption" initial_string="seed"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
         <IntRangeDomain name="range" min="0"/>
         <Documentation>Another seed gives other atoms.</Documentation>
       </IntVectorProperty>
-      <IntVectorProperty name="Start" command="SetStart" number_of_elements="1"
-        default_values="0" panel_visibility="advanced">
+      <IntVectorProperty name="Start" command="SetOption" initial_string="start"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
         <EnumerationDomain name="enum">
           <Entry value="0" text="Patches"/>
           <Entry value="1" text="Noise"/>
@@ -125,33 +147,33 @@
         <FileListDomain name="files"/>
         <Documentation>A file of atoms to start from, which sets their size.</Documentation>
       </StringVectorProperty>
-      <DoubleVectorProperty name="CostTolerance" command="SetCostTolerance" number_of_elements="1"
-        default_values="0.0001" panel_visibility="advanced">
+      <DoubleVectorProperty name="CostTolerance" command="SetOption" initial_string="cost_tolerance"
+        number_of_elements="1" default_values="0.0001" panel_visibility="advanced">
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>End when an iteration lowers the cost by less than this fraction.</Documentation>
       </DoubleVectorProperty>
-      <DoubleVectorProperty name="Sample" command="SetSample" number_of_elements="1"
-        default_values="1" panel_visibility="advanced">
+      <DoubleVectorProperty name="Sample" command="SetOption" initial_string="sample"
+        number_of_elements="1" default_values="1" panel_visibility="advanced">
         <DoubleRangeDomain name="range" min="0.01" max="1"/>
-        <Documentation>Below 1, iterate on random windows that cover this share of the pixels.</Documentation>
+        <Documentation>Below 1, iterate on random windows that cover this fraction of the pixels.</Documentation>
       </DoubleVectorProperty>
-      <IntVectorProperty name="Window" command="SetWindow" number_of_elements="1"
-        default_values="0" panel_visibility="advanced">
+      <IntVectorProperty name="Window" command="SetOption" initial_string="window"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
         <BooleanDomain name="bool"/>
         <Documentation>Taper the atoms, which draws each pattern to the middle.</Documentation>
       </IntVectorProperty>
-      <IntVectorProperty name="ZeroMeanAtoms" command="SetZeroMeanAtoms" number_of_elements="1"
-        default_values="0" panel_visibility="advanced">
+      <IntVectorProperty name="ZeroMeanAtoms" command="SetOption" initial_string="zero_mean_atoms"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
         <BooleanDomain name="bool"/>
         <Documentation>Make each component of each atom sum to 0.</Documentation>
       </IntVectorProperty>
-      <IntVectorProperty name="NonNegativeAtoms" command="SetNonNegativeAtoms" number_of_elements="1"
-        default_values="0" panel_visibility="advanced">
+      <IntVectorProperty name="NonNegativeAtoms" command="SetOption" initial_string="non_negative_atoms"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
         <BooleanDomain name="bool"/>
         <Documentation>Allow no negative value in an atom.</Documentation>
       </IntVectorProperty>
-      <IntVectorProperty name="RankOneAtoms" command="SetRankOneAtoms" number_of_elements="1"
-        default_values="0" panel_visibility="advanced">
+      <IntVectorProperty name="RankOneAtoms" command="SetOption" initial_string="rank_one_atoms"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
         <BooleanDomain name="bool"/>
         <Documentation>Make each atom one spectrum times one shape.</Documentation>
       </IntVectorProperty>
@@ -199,12 +221,16 @@
       <OutputPort index="1" name="Dictionary"/>
       <OutputPort index="2" name="Costs"/>
       <OutputPort index="3" name="Use"/>
+      <OutputPort index="4" name="Fit"/>
+      <OutputPort index="5" name="Activations"/>
       <Hints>
         <ShowInMenu category="DiCoDiLe"/>
         <Representation view="RenderView" port="0" type="AtomMosaicRepresentation"/>
         <View port="1" type="None"/>
         <View port="2" type="None"/>
         <View port="3" type="None"/>
+        <View port="4" type="None"/>
+        <View port="5" type="None"/>
       </Hints>
     </SourceProxy>
 
@@ -221,6 +247,11 @@
         </DataTypeDomain>
         <Documentation>The Dictionary output of learning, or a dictionary that was read.</Documentation>
       </InputProperty>
+      <StringVectorProperty name="InitialActivations" command="SetInitialActivations" number_of_elements="1"
+        default_values="" panel_visibility="advanced">
+        <FileListDomain name="files"/>
+        <Documentation>A table of activations to start from, as the command line writes it.</Documentation>
+      </StringVectorProperty>
       <OutputPort index="0" name="Fit"/>
       <OutputPort index="1" name="Activations"/>
       <Hints>

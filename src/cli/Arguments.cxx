@@ -2,10 +2,10 @@
 
 #include "cli/AtomSize.h"
 #include "cli/Spelling.h"
+#include "cli/commands/Commands.h"
 
 #include <CLI/CLI.hpp>
 
-#include <cmath>
 #include <stdexcept>
 
 namespace dicodile::cli
@@ -20,15 +20,53 @@ AddFile(CLI::App & command, const std::string & flag, TTarget & target, const st
   return command.add_option(flag, target, help)->type_name("FILE")->allow_extra_args(false)->check(refuseEmpty);
 }
 
+template <typename TValue>
+CLI::Option *
+AddOption(CLI::App & command, const std::string & flag, TValue & value, const std::string & help)
+{
+  if constexpr (std::is_same_v<TValue, bool>)
+  {
+    return command.add_flag(flag, value, help);
+  }
+  else if constexpr (std::is_same_v<TValue, std::string>)
+  {
+    return AddFile(command, flag, value, help);
+  }
+  else if constexpr (std::is_same_v<TValue, Start>)
+  {
+    return command.add_option_function<std::string>(
+      flag, [&](const std::string & name) { value = StartNamed(name); }, help);
+  }
+  else if constexpr (std::is_arithmetic_v<TValue>)
+  {
+    return command.add_option(flag, value, help)->capture_default_str();
+  }
+  else
+  {
+    return command.add_option(flag, value, help)->delimiter(',')->allow_extra_args(false);
+  }
+}
+
+void
+AddOptions(CLI::App & command, Options & options, Option::Scope scope)
+{
+  for (const Option & option : Option::All())
+  {
+    std::string flag = "--" + option.name;
+    std::replace(flag.begin(), flag.end(), '_', '-');
+    const auto add = [&](auto member) { return AddOption(command, flag, options.*member, option.help); };
+    if (CLI::Option * added = option.scope == scope ? std::visit(add, option.member) : nullptr;
+        added != nullptr && !option.placeholder.empty())
+    {
+      added->type_name(option.placeholder);
+    }
+  }
+}
+
 void
 AddImageFlags(CLI::App & command, Arguments & arguments)
 {
-  command
-    .add_option(
-      "--high-pass",
-      arguments.highPass,
-      "Take off a Gaussian blur of this many pixels first, or none for 0; by default what the dictionary remembers")
-    ->type_name("SIGMA");
+  AddOptions(command, arguments.options, Option::OfAnyTask);
   CLI::Option * mask = AddFile(command, "--mask", arguments.masks, "An image that is zero where pixels are missing");
   for (CLI::Option * input :
        { mask,
@@ -47,31 +85,10 @@ AddImageFlags(CLI::App & command, Arguments & arguments)
 void
 AddSolverFlags(CLI::App & command, Arguments & arguments)
 {
-  LearningOptions & options = arguments.options;
-  auto *            regularization =
-    command.add_option("--regularization", options.regularization, "Lambda as a fraction of lambda max")
-      ->capture_default_str();
-  auto * lambda = command.add_option("--lambda", options.lambda, "Lambda itself")->excludes(regularization);
-  command.add_option("--significance", options.significance, "Lambda in standard deviations of the estimated noise")
-    ->excludes(regularization, lambda);
-  command.add_option("--lambda-weights", options.lambdaWeights, "A factor on lambda for each atom")
-    ->type_name("W,W,...")
-    ->delimiter(',')
-    ->allow_extra_args(false);
-  command.add_flag("--refit", options.refit, "At the end, fit the activations' values again without the penalty");
-  command.add_option("--tolerance", options.tolerance, "The violation, as a fraction of lambda, at which coding ends")
-    ->capture_default_str();
-  command.add_flag("--positive", options.positive, "Allow no negative activation");
-
-  command.add_option("--time-limit", options.timeLimit, "Stop then, and write the result so far")->type_name("SECONDS");
-  CLI::Option * checkpoint =
-    AddFile(command, "--checkpoint", options.checkpoint, "Resume from this file, and save to it");
-  command.add_option("--checkpoint-interval", options.checkpointInterval, "Between two saves")
-    ->type_name("SECONDS")
-    ->capture_default_str()
-    ->needs(checkpoint);
-  command.add_option("--threads", options.threads, "Threads in each process; by default the free cores");
-
+  AddOptions(command, arguments.options, Option::OfCoding);
+  command.get_option("--lambda")->excludes("--regularization");
+  command.get_option("--significance")->excludes("--regularization", "--lambda");
+  command.get_option("--checkpoint-interval")->needs("--checkpoint");
   for (CLI::Option * output :
        { AddFile(command, "--activations", arguments.activations, "The non-zero codes, as CSV"),
          AddFile(command, "--codes", arguments.codes, "The code image, one component for each atom"),
@@ -85,32 +102,15 @@ AddSolverFlags(CLI::App & command, Arguments & arguments)
 void
 AddLearningFlags(CLI::App & learn, Arguments & arguments)
 {
-  LearningOptions & options = arguments.options;
   learn.add_option("IMAGE", arguments.images, "Images with the same axes and channels")->type_name("FILE")->required();
-  learn.add_option("--atoms", options.atoms, "How many atoms; by default 25, or as many as the initial dictionary has");
+  AddOptions(learn, arguments.options, Option::OfLearning);
   learn
     .add_option_function<std::string>(
       "--atom-size",
       [&](const std::string & text) { arguments.atomSize = ParseAtomSize(text); },
       "16, 16x12 or 8x8x4, x first; by default 16, or 8 for a volume")
     ->type_name("SIZE");
-  auto * start = learn
-                   .add_option_function<std::string>(
-                     "--start",
-                     [&](const std::string & name) { options.start = name == "noise" ? Start::Noise : Start::Patches; },
-                     "The first atoms; patches by default")
-                   ->check(CLI::IsMember({ "patches", "noise" }));
-  AddFile(learn, "--initial-dictionary", arguments.inputDictionary, "Start from these atoms")->excludes(start);
-  learn.add_option("--seed", options.seed, "Seed of the first atoms")->capture_default_str();
-  learn.add_option("--iterations", options.iterations, "The most iterations to run")->capture_default_str();
-  learn.add_option("--cost-tolerance", options.costTolerance, "End when the cost falls by less than this fraction")
-    ->capture_default_str();
-  learn.add_flag("--window", options.window, "Taper the atoms, to centre their patterns");
-  learn.add_flag("--zero-mean-atoms", options.zeroMeanAtoms, "Make each channel of each atom sum to 0");
-  learn.add_flag("--non-negative-atoms", options.nonNegativeAtoms, "Allow no negative value in an atom");
-  learn.add_flag("--rank-one-atoms", options.rankOneAtoms, "Make each atom one spectrum times one shape");
-  learn.add_option("--sample", options.sample, "Iterate on random windows that cover this share of the pixels")
-    ->type_name("SHARE");
+  AddFile(learn, "--initial-dictionary", arguments.inputDictionary, "Start from these atoms")->excludes("--start");
   AddFile(learn, "--dictionary", arguments.outputDictionary, "The learned atoms")->required()->group("Outputs");
   AddFile(learn, "--mosaic", arguments.mosaic, "A picture of the atoms, as PNG")->group("Outputs");
 }
@@ -119,21 +119,13 @@ void
 Verify(const Arguments & arguments)
 {
   Validate(static_cast<const CodingOptions &>(arguments.options));
-  if (arguments.highPass && !(std::isfinite(*arguments.highPass) && *arguments.highPass >= 0))
-  {
-    throw std::invalid_argument("--high-pass must be a number of pixels, or 0 for none");
-  }
   if (arguments.masks.size() > 1 && arguments.masks.size() != arguments.images.size())
   {
     throw std::invalid_argument("give --mask once, or once for each image");
   }
-  if (arguments.command == Command::Reconstruct && arguments.reconstructions.empty() && arguments.residuals.empty())
+  if (arguments.task == Task::Reconstruct && arguments.reconstructions.empty() && arguments.residuals.empty())
   {
     throw std::invalid_argument("reconstruct needs --reconstruction or --residual");
-  }
-  if (arguments.options.atoms.value_or(1) < 1)
-  {
-    throw std::invalid_argument("--atoms must be at least 1");
   }
   for (const auto * paths : { &arguments.codes, &arguments.reconstructions, &arguments.residuals })
   {
@@ -260,7 +252,8 @@ ParseArguments(int count, const char * const * words)
   }
   RefuseUnknownWords(program);
   arguments.signature = SignatureOf(*program.get_subcommands().front(), arguments.InputPaths());
-  arguments.command = learn.parsed() ? Command::Learn : encode.parsed() ? Command::Encode : Command::Reconstruct;
+  arguments.task = learn.parsed() ? Task::Learn : encode.parsed() ? Task::Encode : Task::Reconstruct;
+  arguments.command = learn.parsed() ? RunLearn : encode.parsed() ? RunEncode : RunReconstruct;
   Verify(arguments);
   return arguments;
 }

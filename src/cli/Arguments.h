@@ -1,7 +1,7 @@
 #ifndef dicodile_cli_Arguments_h
 #define dicodile_cli_Arguments_h
 
-#include "dicodile/Learning.h"
+#include "dicodile/Problem.h"
 
 #include <optional>
 #include <string>
@@ -9,12 +9,7 @@
 
 namespace dicodile::cli
 {
-enum class Command : std::uint8_t
-{
-  Encode,
-  Learn,
-  Reconstruct
-};
+class Job;
 
 /** What the user asked for. An empty path is a file that is not wanted. */
 struct Arguments
@@ -22,7 +17,9 @@ struct Arguments
   /** If set, the user asked only for this text: the help or the version. */
   std::optional<std::string> text;
 
-  Command                  command = Command::Encode;
+  Task task = Task::Encode;
+  void (*command)(Job &) = nullptr;
+
   std::vector<std::string> images;
   std::string              hdu;
   std::string              series;
@@ -36,11 +33,8 @@ struct Arguments
   std::string inputDictionary;
 
   /** All but the size of the atoms, which depends on the inputs unless it is given. */
-  LearningOptions options;
-
+  Options          options;
   std::vector<int> atomSize;
-  /** 0 is none, whatever the dictionary remembers. */
-  std::optional<double> highPass;
 
   std::string outputDictionary;
   std::string mosaic;

@@ -47,31 +47,31 @@ Console::ShowProgress(const Progress & progress)
 }
 
 void
-Console::Summarise(const io::Report & report)
+Console::Summarise(const CodingResult & result)
 {
   if (m_Mute)
   {
     return;
   }
   EraseBar();
-  std::printf(
-    "%zu activations at lambda %.6g: cost %.7g, duality gap %.2g, %s; %d iterations in %.2f s on %d worker%s\n",
-    report.activations,
-    report.certificate.lambda,
-    report.certificate.cost,
-    report.certificate.dualityGap,
-    !report.certificate.converged                     ? "not converged"
-    : report.ending == NameOf(Ending::IterationLimit) ? "stopped at the iteration limit"
-    : report.ending == NameOf(Ending::TimeLimit)      ? "stopped at the time limit"
-                                                      : "converged",
-    report.iterations,
-    report.seconds,
-    report.workers,
-    report.workers == 1 ? "" : "s");
+  std::printf("%" PRId64
+              " activations at lambda %.6g: cost %.7g, duality gap %.2g, %s; %d iterations in %.2f s on %d worker%s\n",
+              result.activationCount,
+              result.certificate.lambda,
+              result.certificate.cost,
+              result.certificate.dualityGap,
+              !result.certificate.converged             ? "not converged"
+              : result.ending == Ending::IterationLimit ? "stopped at the iteration limit"
+              : result.ending == Ending::TimeLimit      ? "stopped at the time limit"
+                                                        : "converged",
+              result.iterations,
+              result.seconds,
+              result.workers,
+              result.workers == 1 ? "" : "s");
   std::fflush(stdout);
-  if (!report.warning.empty())
+  if (!result.warning.empty())
   {
-    Complain("warning", report.warning);
+    Complain("warning", result.warning);
   }
 }
 

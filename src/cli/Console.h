@@ -1,8 +1,7 @@
 #ifndef dicodile_cli_Console_h
 #define dicodile_cli_Console_h
 
-#include "dicodile/Coding.h"
-#include "io/Report.h"
+#include "dicodile/Solution.h"
 
 #include <chrono>
 #include <string>
@@ -24,7 +23,7 @@ public:
   ShowProgress(const Progress & progress);
 
   void
-  Summarise(const io::Report & report);
+  Summarise(const CodingResult & result);
 
   /** `kind` is "warning" or "error". */
   void

@@ -1,7 +1,8 @@
 #include "cli/Inputs.h"
 
-#include <cmath>
-#include <limits>
+#include "io/images/DictionaryFile.h"
+#include "io/tables/ActivationTable.h"
+
 #include <stdexcept>
 
 namespace dicodile::cli
@@ -48,9 +49,7 @@ AtomSizeFromFlag(const std::vector<int> & sides, const io::ImageLayout & image)
 {
   if (sides.size() <= 1)
   {
-    const bool isVolume = image.Size(0) > 1 && image.Size(1) > 1 && image.Size(2) > 1;
-    const int  side = sides.empty() ? (isVolume ? 8 : 16) : sides.front();
-    return { image.Size(0) > 1 ? side : 1, image.Size(1) > 1 ? side : 1, image.Size(2) > 1 ? side : 1 };
+    return AtomSizeFor(image.Extent().upper, sides.empty() ? std::nullopt : std::optional(sides.front()));
   }
   if (const std::optional<Index> size = LayAlong(sides, image))
   {
@@ -61,9 +60,8 @@ AtomSizeFromFlag(const std::vector<int> & sides, const io::ImageLayout & image)
 }
 } // namespace
 
-Inputs::Inputs(const Arguments & arguments)
-  : atoms(arguments.options.CountAtoms())
-  , highPass(arguments.highPass)
+void
+Inputs::Open(const Arguments & arguments, const Team & team)
 {
   for (const std::string & path : arguments.images)
   {
@@ -81,74 +79,75 @@ Inputs::Inputs(const Arguments & arguments)
     }
     real = image.Layout().component == io::Component::DOUBLE ? io::Component::DOUBLE : real;
   }
-  OpenMasks(arguments);
-  atomSize = AtomSizeFromFlag(arguments.atomSize, images.front().Layout());
+  problem.task = arguments.task;
+  problem.options = arguments.options;
+  problem.team = team;
+  problem.keepsBackground = !arguments.reconstructions.empty();
+  for (const io::ImageInput & image : images)
+  {
+    const std::size_t number = problem.inputs.size();
+    Input &           input = problem.inputs.emplace_back(Input{ image.AsRaster() });
+    input.pixels.precise = real == io::Component::DOUBLE;
+    if (const auto & masks = arguments.masks; !masks.empty())
+    {
+      input.mask = OpenBeside(image, "mask", masks[number % masks.size()], arguments.maskHdu, arguments.asChannels);
+    }
+  }
+  problem.options.atomSize = AtomSizeFromFlag(arguments.atomSize, images.front().Layout());
   if (!arguments.inputDictionary.empty())
   {
     OpenDictionary(arguments);
   }
-  highPass = highPass == 0 ? std::nullopt : highPass;
+  if (!arguments.inputTable.empty())
+  {
+    problem.activations = io::ReadActivationTable(arguments.inputTable, problem);
+  }
 }
 
-void
-Inputs::OpenMasks(const Arguments & arguments)
+Raster
+Inputs::OpenBeside(const io::ImageInput & image,
+                   const std::string &    role,
+                   const std::string &    path,
+                   const std::string &    hdu,
+                   bool                   asChannels)
 {
-  for (const std::string & path : arguments.masks)
+  io::ImageInput &        other = m_Others.emplace_back(path, io::ReadOptions{ hdu, {} });
+  const io::ImageLayout & grid = image.Layout();
+  if (asChannels && other.Layout().CountLongAxes() > grid.axes.size())
   {
-    io::ImageInput & mask = masks.emplace_back(path, io::ReadOptions{ arguments.maskHdu, {} });
-    if (arguments.asChannels && mask.Layout().CountLongAxes() > images.front().Layout().axes.size())
-    {
-      mask.TakeLastAxisAsChannels();
-    }
-    mask.RequireVolume();
+    other.TakeLastAxisAsChannels();
   }
-  for (std::size_t image = 0; image < images.size() && !masks.empty(); ++image)
+  other.RequireVolume();
+  if (other.Layout().Extent().upper != grid.Extent().upper)
   {
-    const io::ImageInput & mask = *MaskOf(image);
-    if (mask.Layout().Extent().upper != images[image].Layout().Extent().upper)
-    {
-      throw std::invalid_argument("the mask " + mask.Path() + " does not have the size of " + images[image].Path());
-    }
-    const io::ImageLayout & grid = images[image].Layout();
-    if (!grid.GetPlacement().Overlays(mask.Layout().GetPlacement(),
-                                      grid.Extent(),
-                                      static_cast<int>(std::min(grid.axes.size(), mask.Layout().axes.size()))))
-    {
-      throw std::invalid_argument("the mask " + mask.Path() + " has another origin, spacing or direction than " +
-                                  images[image].Path());
-    }
+    throw std::invalid_argument("the " + role + " " + path + " does not have the size of " + image.Path());
   }
+  const auto axes = static_cast<int>(std::min(grid.axes.size(), other.Layout().axes.size()));
+  if (!grid.GetPlacement().Overlays(other.Layout().GetPlacement(), grid.Extent(), axes))
+  {
+    throw std::invalid_argument("the " + role + " " + path + " has another origin, spacing or direction than " +
+                                image.Path());
+  }
+  return other.AsRaster();
 }
 
 void
 Inputs::OpenDictionary(const Arguments & arguments)
 {
-  const std::string &     path = arguments.inputDictionary;
-  const io::ImageLayout & dictionary = dictionaryFile.emplace(path).Layout();
-  if (dictionary.CountValues() > std::numeric_limits<int>::max())
-  {
-    throw std::invalid_argument(path + " is too large for a dictionary");
-  }
-  std::vector<int> sides(dictionary.axes.size());
-  std::transform(dictionary.axes.begin(), dictionary.axes.end(), sides.begin(), [](const io::Axis & axis) {
-    return static_cast<int>(axis.size);
-  });
-  givenAtoms = sides.back();
-  sides.pop_back();
-  const std::optional<Index> size = LayAlong(sides, images.front().Layout());
+  const io::ImageReader      file(arguments.inputDictionary);
+  const std::optional<Index> size = LayAlong(io::SidesOfAtoms(file), images.front().Layout());
   if (!size)
   {
     throw std::invalid_argument("the axes do not match: a dictionary has one more than the image, but " +
-                                AxesOf(path, dictionary) + " and " +
+                                AxesOf(file.Path(), file.Layout()) + " and " +
                                 AxesOf(arguments.images.front(), images.front().Layout()));
   }
-  atoms = arguments.options.atoms.value_or(givenAtoms);
-  if (atoms < givenAtoms || (!arguments.atomSize.empty() && atomSize != *size))
+  problem.dictionary = io::ReadDictionary(file, *size);
+  if (problem.CountAtoms() < problem.dictionary->atoms ||
+      (!arguments.atomSize.empty() && problem.options.atomSize != *size))
   {
-    throw std::invalid_argument("--atoms or --atom-size disagrees with " + path +
+    throw std::invalid_argument("--atoms or --atom-size disagrees with " + file.Path() +
                                 ", which can only grow to more atoms");
   }
-  atomSize = *size;
-  highPass = highPass ? highPass : dictionary.highPass;
 }
 } // namespace dicodile::cli

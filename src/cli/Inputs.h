@@ -2,40 +2,37 @@
 #define dicodile_cli_Inputs_h
 
 #include "cli/Arguments.h"
-#include "io/ImageInput.h"
+#include "io/images/ImageInput.h"
+
+#include <deque>
 
 namespace dicodile::cli
 {
-/** The input files' headers, checked against each other and against the flags. No pixel has been read. */
+/** The input files, checked against each other and against the flags, and the problem that they state. No image's pixel
+ * has been read. */
 struct Inputs
 {
-  explicit Inputs(const Arguments & arguments);
-
-  /** Null if there is none. */
-  [[nodiscard]] const io::ImageInput *
-  MaskOf(std::size_t image) const
-  {
-    return masks.empty() ? nullptr : &masks[std::min(image, masks.size() - 1)];
-  }
+  void
+  Open(const Arguments & arguments, const Team & team);
 
   /** With 1 to 3 axes, the same number for all. */
-  std::vector<io::ImageInput>    images;
-  std::vector<io::ImageInput>    masks;
-  std::optional<io::ImageReader> dictionaryFile;
-
-  Index atomSize{ 1, 1, 1 };
-  /** In the dictionary file, and in the result. */
-  int                   givenAtoms = 0;
-  int                   atoms = 0;
-  std::optional<double> highPass;
+  std::deque<io::ImageInput> images;
+  Problem                    problem;
   /** Of the images that the run produces. */
   io::Component real = io::Component::FLOAT;
 
 private:
-  void
-  OpenMasks(const Arguments & arguments);
+  /** Of an image that says something about each pixel of another. `role` is what messages call it. */
+  Raster
+  OpenBeside(const io::ImageInput & image,
+             const std::string &    role,
+             const std::string &    path,
+             const std::string &    hdu,
+             bool                   asChannels);
   void
   OpenDictionary(const Arguments & arguments);
+
+  std::deque<io::ImageInput> m_Others;
 };
 } // namespace dicodile::cli
 

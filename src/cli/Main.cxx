@@ -24,7 +24,8 @@ main(int argc, char ** argv)
     }
     else
     {
-      cli::RunJob(arguments, team, console);
+      cli::Job job(arguments, team, console);
+      arguments.command(job);
     }
     return EXIT_SUCCESS;
   }

@@ -1,6 +1,7 @@
 #include "cli/Outputs.h"
 
-#include "io/Formats.h"
+#include "io/images/DictionaryFile.h"
+#include "io/images/Formats.h"
 #include "storage/Paths.h"
 
 #include <stdexcept>
@@ -9,20 +10,6 @@ namespace dicodile::cli
 {
 namespace
 {
-io::ImageLayout
-DictionaryLayout(const Inputs & inputs)
-{
-  const io::ImageLayout & image = inputs.images.front().Layout();
-  io::ImageLayout         layout{ {}, image.channels, io::Component::FLOAT };
-  for (std::size_t axis = 0; axis < image.axes.size(); ++axis)
-  {
-    layout.AddAxis(inputs.atomSize[axis], image.axes[axis].spacing);
-  }
-  layout.AddAxis(inputs.atoms, 1);
-  layout.highPass = inputs.highPass;
-  return layout;
-}
-
 bool
 IsInteger(io::Component component)
 {
@@ -71,13 +58,18 @@ Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRa
       throw std::runtime_error("its name must end in .png");
     }
   });
-  ReserveImage("--dictionary", arguments.outputDictionary, DictionaryLayout(inputs));
+  const Problem &  problem = inputs.problem;
+  const Dictionary planned{
+    problem.AtomSize(), problem.inputs.front().pixels.channels, problem.CountAtoms(), {}, problem.HighPass()
+  };
+  ReserveImage(
+    "--dictionary", arguments.outputDictionary, io::LayoutOfDictionary(planned, inputs.images.front().Layout().axes));
   for (std::size_t image = 0; image < inputs.images.size(); ++image)
   {
     const io::ImageLayout & input = inputs.images[image].Layout();
     const io::ImageLayout   stored = inputs.images[image].StoredLayout(inputs.real);
     const auto pathIn = [&](const std::vector<std::string> & paths) { return paths.empty() ? "" : paths[image]; };
-    ReserveImage("--codes", pathIn(arguments.codes), input.With(inputs.atoms, inputs.real));
+    ReserveImage("--codes", pathIn(arguments.codes), input.With(planned.atoms, inputs.real));
     ReserveImage("--residual", pathIn(arguments.residuals), stored);
     // Only a reconstruction is on the input's own scale, so only it still means something when rounded.
     ReserveImage("--reconstruction",
@@ -88,7 +80,7 @@ Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRa
 
   for (const auto & [path, layout] : m_Layouts)
   {
-    if (path == arguments.outputDictionary && inputs.highPass && !layout.highPass)
+    if (path == arguments.outputDictionary && planned.highPass != 0 && !layout.highPass)
     {
       console.Print(path +
                     " cannot remember the high-pass, so give it to encode again; .mha, .nrrd, .nii and .fits can\n");

@@ -6,7 +6,7 @@
 #include "cli/Inputs.h"
 #include "io/Cause.h"
 #include "io/FileClaims.h"
-#include "io/ImageWriter.h"
+#include "io/images/ImageWriter.h"
 #include "storage/StagedFile.h"
 
 #include <functional>

@@ -2,7 +2,7 @@
 
 #include "geometry/Grid.h"
 #include "io/Cause.h"
-#include "io/ImageReader.h"
+#include "io/images/ImageReader.h"
 #include "itkByteSwapper.h"
 #include "storage/Paths.h"
 #include "storage/SharedFile.h"
@@ -176,7 +176,7 @@ Writer::WriteImage(const std::string &                                path,
                    const io::ImageLayout &                            drawn,
                    const io::ImageLayout &                            stored,
                    const Box &                                        piece,
-                   const std::function<const TValue *(const Box &)> & draw)
+                   const std::function<void(const Box &, TValue *)> & draw)
 {
   // Where the pixels lie raw, all ranks can write. Other formats are made from such a file.
   const bool                direct = io::CanBeRaw(path);
@@ -191,18 +191,21 @@ Writer::WriteImage(const std::string &                                path,
   raw.start = std::stoull(AskFirst(path, [&] { return std::to_string(raw.start); }));
 
   Together(path, [&] {
-    SharedFile file(raw.path);
-    const Grid bands = Bands(piece, drawn.channels);
+    SharedFile          file(raw.path);
+    const Grid          bands = Bands(piece, drawn.channels);
+    std::vector<TValue> values;
     for (std::size_t number = 0; number < bands.Count(); ++number)
     {
       const Box band = bands.Block(number);
+      values.resize(band.Count() * drawn.channels);
+      draw(band, values.data());
       if (io::IsRawFits(path) || stored.channels != drawn.channels)
       {
-        WritePlanes(file, raw.start, drawn, band, io::IsRawFits(path), draw(band));
+        WritePlanes(file, raw.start, drawn, band, io::IsRawFits(path), values.data());
       }
       else
       {
-        WriteBand(file, raw.start, drawn.Extent(), band, drawn.channels * sizeof(TValue), draw(band));
+        WriteBand(file, raw.start, drawn.Extent(), band, drawn.channels * sizeof(TValue), values.data());
       }
     }
     file.Close(false);
@@ -223,13 +226,13 @@ Writer::WriteImage(const std::string &,
                    const io::ImageLayout &,
                    const io::ImageLayout &,
                    const Box &,
-                   const std::function<const float *(const Box &)> &);
+                   const std::function<void(const Box &, float *)> &);
 template void
 Writer::WriteImage(const std::string &,
                    const io::ImageLayout &,
                    const io::ImageLayout &,
                    const Box &,
-                   const std::function<const double *(const Box &)> &);
+                   const std::function<void(const Box &, double *)> &);
 
 void
 Writer::Commit() const

@@ -2,7 +2,7 @@
 #define dicodile_cli_Writer_h
 
 #include "dicodile/Team.h"
-#include "io/ImageWriter.h"
+#include "io/images/ImageWriter.h"
 #include "storage/StagedFile.h"
 
 #include <list>
@@ -27,7 +27,7 @@ public:
   void
   WriteText(const std::string & path, const std::function<std::string()> & format);
 
-  /** Each rank writes its piece, band by band as `draw` returns them: pixels of `drawn`. `stored` is the file's layout,
+  /** Each rank writes its piece, band by band as `draw` fills them: pixels of `drawn`. `stored` is the file's layout,
    * which may have the channels as one more axis; its component counts on the first rank. */
   template <typename TValue>
   void
@@ -35,7 +35,7 @@ public:
              const io::ImageLayout &                            drawn,
              const io::ImageLayout &                            stored,
              const Box &                                        piece,
-             const std::function<const TValue *(const Box &)> & draw);
+             const std::function<void(const Box &, TValue *)> & draw);
 
   void
   Commit() const;

@@ -1,6 +1,6 @@
 #include "coding/Coder.h"
 
-#include "coding/Balance.h"
+#include "coding/descent/Balance.h"
 #include "exchange/Handover.h"
 
 #include <cmath>
@@ -12,7 +12,8 @@ namespace
 {
 /** The relative error of a cost that is computed from a float residual. */
 constexpr double CostNoise = 2e-7;
-constexpr int    Patience = 12;
+/** Rounds without progress. Slow runs that do converge go a few rounds without; each further one costs a refresh. */
+constexpr int Patience = 12;
 /** A descent ends at this fraction of the last violation, or else of the tolerance. Finer adds moves, coarser
  * refreshes. */
 constexpr double RoundReduction = 0.05;
@@ -75,17 +76,17 @@ Coder::SetScene(Scene scene)
 void
 Coder::MeasurePieces()
 {
-  Totals largest{ {}, { 1, 1, 1 } };
+  std::array<double, MaximumAxes> largest{ 1, 1, 1 };
   for (const Scene::Frame & frame : m_Scene.Frames())
   {
     const Box piece = frame.positions.Intersection(Region());
     for (int axis = 0; axis < MaximumAxes && !piece.Empty(); ++axis)
     {
-      largest.maxima[axis] = std::max<double>(largest.maxima[axis], piece.Size()[axis]);
+      largest[axis] = std::max<double>(largest[axis], piece.Size()[axis]);
     }
   }
-  largest = m_Exchange.Reduce(std::move(largest));
-  m_LargestPiece = PerAxis([&](int axis) { return static_cast<int>(largest.maxima[axis]); });
+  largest = m_Exchange.Largest(largest);
+  m_LargestPiece = PerAxis([&](int axis) { return static_cast<int>(largest[axis]); });
 }
 
 void
@@ -118,14 +119,16 @@ void
 Coder::ChoosePenalty(std::optional<double> lambda, double regularization, bool positive)
 {
   // In the usual case this pass is also the first refresh.
-  const bool  reusable = !positive && m_Code.Items().empty();
-  const float own = m_Refresher->MeasureLambdaMax(reusable ? ToFloat(lambda.value_or(0)) : ToFloat(INFINITY),
-                                                  lambda ? 0 : ToFloat(regularization));
+  const bool reusable = !positive && m_Code.Items().empty();
+  Survey     survey;
+  survey.maxima.strongest = m_Refresher->MeasureLambdaMax(reusable ? ToFloat(lambda.value_or(0)) : ToFloat(INFINITY),
+                                                          lambda ? 0 : ToFloat(regularization));
   if (!reusable)
   {
     m_Refresher->Invalidate();
   }
-  m_LambdaMax = ReduceOrStop({ {}, { own } }).maxima[0];
+  ReduceOrStop(survey);
+  m_LambdaMax = survey.maxima.strongest;
   m_Lambda = lambda.value_or(regularization * m_LambdaMax);
   m_Penalty = { ToFloat(m_Lambda), positive };
 }
@@ -172,35 +175,35 @@ Coder::Refit(const Goal & goal)
   return Solve(goal);
 }
 
-Totals
-Coder::ReduceOrStop(Totals share)
+void
+Coder::ReduceOrStop(Survey & survey)
 {
-  share.maxima.push_back(m_Interrupted() ? 1 : 0);
-  Totals all = m_Exchange.Reduce(std::move(share));
-  if (all.maxima.back() > 0)
+  survey.maxima.interrupted = m_Interrupted() ? 1 : 0;
+  m_Exchange.Reduce(survey.sums, survey.maxima);
+  if (survey.maxima.interrupted > 0)
   {
     throw Interrupted();
   }
-  return all;
 }
 
 Standing
 Coder::Refresh()
 {
-  const Survey own = m_Refresher->Refresh(m_Code, m_Penalty);
-  const Totals all =
-    ReduceOrStop({ { own.misfit, own.size, own.alignment, own.activations }, { own.strongest, own.supportViolation } });
-  const double misfit = all.sums[0];
+  Survey survey = m_Refresher->Refresh(m_Code, m_Penalty);
+  ReduceOrStop(survey);
+  const auto & [sums, maxima] = survey;
   const double lambda = m_Penalty.lambda;
-  Standing     standing{
-    misfit + lambda * all.sums[1], 0, all.maxima[1] / ToFloat(m_Lambda), static_cast<std::int64_t>(all.sums[3]), 1
-  };
+  Standing     standing{ sums.misfit + lambda * sums.size,
+                     0,
+                     maxima.supportViolation / ToFloat(m_Lambda),
+                     static_cast<std::int64_t>(sums.activations),
+                     1 };
   if (lambda > 0)
   {
     // The dual point is the residual, shrunk until no correlation exceeds lambda.
-    const double strongest = std::max(all.maxima[0], lambda);
+    const double strongest = std::max(maxima.strongest, lambda);
     const double shrink = lambda / strongest;
-    const double dual = shrink * (2 * misfit + all.sums[2]) - shrink * shrink * misfit;
+    const double dual = shrink * (2 * sums.misfit + sums.alignment) - shrink * shrink * sums.misfit;
     standing.dualityGap = standing.cost > 0 ? std::max(0.0, 1 - dual / standing.cost) : 0;
     standing.violation = std::max(standing.violation, (strongest - lambda) / lambda);
   }
@@ -210,10 +213,14 @@ Coder::Refresh()
 std::optional<Ending>
 Coder::AgreeToStop(const Goal & goal, const Standing & standing)
 {
-  const bool                aborted = goal.observer && !goal.observer(standing);
-  const std::vector<double> votes =
-    m_Exchange.Reduce({ {}, { aborted ? 1.0 : 0.0, Clock::now() > goal.deadline ? 1.0 : 0.0 } }).maxima;
-  if (votes[0] > 0)
+  struct Votes
+  {
+    double aborted;
+    double late;
+  };
+  const Votes votes = m_Exchange.Largest(
+    Votes{ goal.observer && !goal.observer(standing) ? 1.0 : 0.0, Clock::now() > goal.deadline ? 1.0 : 0.0 });
+  if (votes.aborted > 0)
   {
     return Ending::Aborted;
   }
@@ -221,7 +228,7 @@ Coder::AgreeToStop(const Goal & goal, const Standing & standing)
   {
     return Ending::Converged;
   }
-  if (votes[1] > 0)
+  if (votes.late > 0)
   {
     return Ending::TimeLimit;
   }

@@ -1,8 +1,8 @@
 #ifndef dicodile_Coder_h
 #define dicodile_Coder_h
 
-#include "coding/Descent.h"
-#include "coding/Refresher.h"
+#include "coding/descent/Descent.h"
+#include "coding/refresh/Refresher.h"
 #include "dicodile/Coding.h"
 
 #include <chrono>
@@ -148,8 +148,8 @@ private:
   void
   MeasurePieces();
   /** Reduces, and throws Interrupted if any worker is. */
-  Totals
-  ReduceOrStop(Totals share);
+  void
+  ReduceOrStop(Survey & survey);
   Standing
   Refresh();
   void
@@ -159,22 +159,22 @@ private:
   std::optional<Ending>
   AgreeToStop(const Goal & goal, const Standing & standing);
 
-  Exchange &                   m_Exchange;
-  Scene                        m_Scene;
-  const RegionTable &          m_Regions;
-  Box                          m_Region;
-  Index                        m_WorkerGrid;
-  AtomShelf &                  m_Shelf;
-  std::function<bool()>        m_Interrupted;
-  Index                        m_LargestPiece = Ones;
-  int                          m_Generation = 0;
-  std::shared_ptr<const Atoms> m_Atoms;
-  std::unique_ptr<Refresher>   m_Refresher;
-  Buckets<Spike>               m_Code;
-  Penalty                      m_Penalty{};
-  double                       m_Lambda = 0;
-  double                       m_LambdaMax = 0;
-  Tally                        m_Tally;
+  Exchange &                        m_Exchange;
+  Scene                             m_Scene;
+  const RegionTable &               m_Regions;
+  Box                               m_Region;
+  Index                             m_WorkerGrid;
+  AtomShelf &                       m_Shelf;
+  std::function<bool()>             m_Interrupted;
+  Index                             m_LargestPiece = Ones;
+  int                               m_Generation = 0;
+  std::shared_ptr<const AtomTables> m_Atoms;
+  std::unique_ptr<Refresher>        m_Refresher;
+  Buckets<Spike>                    m_Code;
+  Penalty                           m_Penalty{};
+  double                            m_Lambda = 0;
+  double                            m_LambdaMax = 0;
+  Tally                             m_Tally;
 };
 } // namespace dicodile
 

@@ -1,26 +1,10 @@
 #ifndef dicodile_Entry_h
 #define dicodile_Entry_h
 
-#include "dicodile/Box.h"
+#include "kernels/Code.h"
 
-#include <vector>
-
-/** Inside the solver, corners are places on the Scene's canvas, and values are in its scaled unit. */
 namespace dicodile
 {
-/** One coordinate of the code. */
-struct Spike
-{
-  Index corner;
-  int   atom;
-  float value;
-};
-
-using Code = std::vector<Spike>;
-
-/** Beyond this value the residual's squares overflow a float. */
-constexpr double LargestSpike = 1e12;
-
 /** One coordinate of the working set. */
 struct Entry
 {
@@ -29,7 +13,7 @@ struct Entry
   /** The atom's correlation with the residual that leaves this coordinate out. */
   float beta;
   /** The value times the atom's squared norm. */
-  float weight;
+  float mass;
 };
 
 struct Penalty
@@ -51,11 +35,11 @@ struct Penalty
     return positive ? beta : std::max(beta, -beta);
   }
 
-  /** How far the entry's weight is from its best. */
+  /** How far the entry's mass is from its best. */
   [[nodiscard]] float
   Violation(const Entry & entry) const
   {
-    const float step = entry.beta - std::clamp(entry.beta, Lowest(), lambda) - entry.weight;
+    const float step = entry.beta - std::clamp(entry.beta, Lowest(), lambda) - entry.mass;
     return std::max(step, -step);
   }
 };

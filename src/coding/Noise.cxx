@@ -88,7 +88,6 @@ EstimateNoise(Exchange & exchange, const Scene & scene, const Box & ownPositions
     });
   }
   constexpr double MedianSizeOfAGaussian = 0.6744897501960817;
-  return Median(exchange.Reduce({ std::move(counts), {} }).sums) / MedianSizeOfAGaussian /
-         std::sqrt(static_cast<double>(Volume(cell)));
+  return Median(exchange.Sum(std::move(counts))) / MedianSizeOfAGaussian / std::sqrt(static_cast<double>(Volume(cell)));
 }
 } // namespace dicodile

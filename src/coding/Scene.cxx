@@ -90,31 +90,34 @@ Scene::Scene(const std::vector<ImageView> & images, const Index & atomSize, int 
 void
 Scene::Calibrate(Exchange & exchange, const Box & ownPositions)
 {
-  double largest = 0;
-  double largestUnit = 0;
-  bool   missing = false;
+  struct
+  {
+    double value = 0;
+    double unit = 0;
+    double missing = 0;
+  } largest;
   for (const Frame & frame : m_Frames)
   {
     const Box box = PixelsCountedFor(frame, ownPositions.Intersection(frame.positions));
     ForEachRow(box, [&](const Index & row) {
       const loops::Range range =
         loops::FindRange(PixelAt(frame, row), static_cast<std::size_t>(box.Size()[0]) * m_Channels);
-      largest = std::max(largest, range.largest * frame.image.unit);
-      largestUnit = std::max(largestUnit, range.largest > 0 ? frame.image.unit : 0.0);
-      missing = missing || range.hasNaN;
+      largest.value = std::max(largest.value, range.largest * frame.image.unit);
+      largest.unit = std::max(largest.unit, range.largest > 0 ? frame.image.unit : 0.0);
+      largest.missing = range.hasNaN ? 1 : largest.missing;
     });
   }
-  const std::vector<double> found = exchange.Reduce({ {}, { largest, largestUnit, missing ? 1.0 : 0.0 } }).maxima;
-  if (std::isinf(found[0]))
+  largest = exchange.Largest(largest);
+  if (std::isinf(largest.value))
   {
     throw std::invalid_argument("the image has infinite pixels");
   }
   // The second term keeps the factor for denormal pixels within the range of float.
-  if (found[0] > 0)
+  if (largest.value > 0)
   {
-    m_Scale = std::ldexp(1.0, -std::max({ std::ilogb(found[0]), std::ilogb(found[1]) - 120, -1000 }));
+    m_Scale = std::ldexp(1.0, -std::max({ std::ilogb(largest.value), std::ilogb(largest.unit) - 120, -1000 }));
   }
-  m_HasMissingPixels = found[2] > 0;
+  m_HasMissingPixels = largest.missing > 0;
 }
 
 Scene

@@ -22,7 +22,7 @@ struct Hub
     , rank(rankOfHub)
     , threads(threadsOfRank)
     , mail(threads)
-    , shares(threads)
+    , contributions(threads)
   {}
 
   void
@@ -57,18 +57,18 @@ struct Hub
   }
 
   void
-  Contribute(int thread, Totals share)
+  Contribute(int thread, Totals contribution)
   {
-    shares[thread] = std::move(share);
+    contributions[thread] = std::move(contribution);
     if (++contributed < threads)
     {
       return;
     }
     contributed = 0;
-    Totals totals = std::move(shares[0]);
+    Totals totals = std::move(contributions[0]);
     for (int other = 1; other < threads; ++other)
     {
-      totals.Include(Totals(std::move(shares[other])));
+      totals.Include(Totals(std::move(contributions[other])));
     }
     if (link == nullptr)
     {
@@ -93,7 +93,7 @@ struct Hub
   int                                                  threads;
   std::mutex                                           mutex;
   std::vector<std::array<std::deque<Message>, Topics>> mail;
-  std::vector<Totals>                                  shares;
+  std::vector<Totals>                                  contributions;
   int                                                  contributed = 0;
   bool                                                 reducing = false;
   std::int64_t                                         reductions = 0;
@@ -144,10 +144,10 @@ public:
   }
 
   void
-  StartReduction(Totals share) override
+  StartReduction(Totals contribution) override
   {
     const std::lock_guard lock(m_Hub.mutex);
-    m_Hub.Contribute(m_Thread, std::move(share));
+    m_Hub.Contribute(m_Thread, std::move(contribution));
     ++m_Reductions;
     m_IdleTurns = 0;
   }

@@ -15,9 +15,9 @@ Totals::Include(const Totals & other)
 }
 
 Totals
-Exchange::Reduce(Totals share)
+Exchange::Reduce(Totals contribution)
 {
-  StartReduction(std::move(share));
+  StartReduction(std::move(contribution));
   for (;; Idle())
   {
     if (std::optional<Totals> totals = FinishReduction())
@@ -34,19 +34,19 @@ Exchange::Broadcast(bool speaks, std::vector<double> values)
   {
     std::fill(values.begin(), values.end(), 0.0);
   }
-  return Reduce({ std::move(values), {} }).sums;
+  return Sum(std::move(values));
 }
 
 int
 Exchange::Elect(double bid)
 {
-  const bool highest = Reduce({ {}, { bid } }).maxima[0] == bid;
-  return static_cast<int>(Reduce({ {}, { highest ? Worker() : 0.0 } }).maxima[0]);
+  const bool highest = Largest(bid) == bid;
+  return static_cast<int>(Largest(highest ? Worker() : 0.0));
 }
 
 bool
 Exchange::Any(bool condition)
 {
-  return Reduce({ {}, { condition ? 1.0 : 0.0 } }).maxima[0] > 0;
+  return Largest(condition ? 1.0 : 0.0) > 0;
 }
 } // namespace dicodile

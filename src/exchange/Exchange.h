@@ -50,7 +50,7 @@ struct Message
   Bytes bytes;
 };
 
-/** One worker's share of a reduction, or its result. */
+/** One worker's contribution to a reduction, or its result. */
 struct Totals
 {
   std::vector<double> sums;
@@ -94,7 +94,7 @@ public:
 
   /** Every worker starts the same reductions in the same order, each after it has finished the one before. */
   virtual void
-  StartReduction(Totals share) = 0;
+  StartReduction(Totals contribution) = 0;
 
   virtual std::optional<Totals>
   FinishReduction() = 0;
@@ -105,7 +105,31 @@ public:
 
   /** Waits for the result. */
   Totals
-  Reduce(Totals share);
+  Reduce(Totals contribution);
+
+  /** The same in place, for two structs of doubles. */
+  template <typename TSums, typename TMaxima>
+  void
+  Reduce(TSums & sums, TMaxima & maxima)
+  {
+    const Totals all = Reduce({ Unpack<double>(Pack<TSums>({ sums })), Unpack<double>(Pack<TMaxima>({ maxima })) });
+    sums = Unpack<TSums>(Pack(all.sums)).at(0);
+    maxima = Unpack<TMaxima>(Pack(all.maxima)).at(0);
+  }
+
+  /** Of a double, or field by field of a struct of them. */
+  template <typename TMaxima>
+  TMaxima
+  Largest(const TMaxima & own)
+  {
+    return Unpack<TMaxima>(Pack(Reduce({ {}, Unpack<double>(Pack<TMaxima>({ own })) }).maxima)).at(0);
+  }
+
+  std::vector<double>
+  Sum(std::vector<double> own)
+  {
+    return Reduce({ std::move(own), {} }).sums;
+  }
 
   /** Waits for the values of the one worker that `speaks`. The others pass as many. */
   std::vector<double>

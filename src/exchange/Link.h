@@ -41,7 +41,7 @@ public:
   Receive() = 0;
 
   virtual void
-  StartReduction(Totals share) = 0;
+  StartReduction(Totals contribution) = 0;
 
   virtual std::optional<Totals>
   FinishReduction() = 0;

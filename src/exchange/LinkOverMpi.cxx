@@ -70,15 +70,15 @@ public:
     MPI_Comm_size(machine, &neighbours);
     MPI_Comm_free(&machine);
 
-    double share = 0.01; // keeps thirds that add up to a whole core from rounding down
+    double cores = 0.01; // keeps thirds that add up to a whole core from rounding down
     for (std::size_t core = 0; core < allowed.size(); ++core)
     {
-      share += allowed[core] == 0 ? 0.0 : 1.0 / users[core];
+      cores += allowed[core] == 0 ? 0.0 : 1.0 / users[core];
     }
-    share = std::min({ share, std::ceil(CoreQuota()) / neighbours, static_cast<double>(most) });
+    cores = std::min({ cores, std::ceil(CoreQuota()) / neighbours, static_cast<double>(most) });
     int level = MPI_THREAD_SINGLE;
     MPI_Query_thread(&level);
-    int threads = wanted > 0 ? wanted : std::max(1, static_cast<int>(share));
+    int threads = wanted > 0 ? wanted : std::max(1, static_cast<int>(cores));
     if (level < MPI_THREAD_SERIALIZED)
     {
       threads = 1;
@@ -114,11 +114,11 @@ public:
   }
 
   void
-  StartReduction(Totals share) override
+  StartReduction(Totals contribution) override
   {
-    const int sums = CheckedCount(share.sums.size());
-    const int maxima = CheckedCount(share.maxima.size());
-    m_Totals = std::move(share);
+    const int sums = CheckedCount(contribution.sums.size());
+    const int maxima = CheckedCount(contribution.maxima.size());
+    m_Totals = std::move(contribution);
     m_Started = { m_Started[0] + 1, sums, maxima };
     // Even an empty reduction must wait for all: it keeps the messages of two steps apart.
     if (sums > 0)

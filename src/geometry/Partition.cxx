@@ -19,7 +19,7 @@ WorkMap::Blank(const Box & positions, const Index & atomSize)
 }
 
 int
-WorkMap::Quantile(const Box & box, int axis, double share) const
+WorkMap::Quantile(const Box & box, int axis, double fraction) const
 {
   struct Layer
   {
@@ -44,7 +44,7 @@ WorkMap::Quantile(const Box & box, int axis, double share) const
       total += inside;
     }
   });
-  double left = share * total;
+  double left = fraction * total;
   for (const Layer & layer : layers)
   {
     if (layer.work > 0 && left <= layer.work)
@@ -53,7 +53,7 @@ WorkMap::Quantile(const Box & box, int axis, double share) const
     }
     left -= layer.work;
   }
-  return box.lower[axis] + static_cast<int>(std::lround(box.Size()[axis] * share));
+  return box.lower[axis] + static_cast<int>(std::lround(box.Size()[axis] * fraction));
 }
 
 Index

@@ -15,9 +15,9 @@ struct WorkMap
   static WorkMap
   Blank(const Box & positions, const Index & atomSize);
 
-  /** Where to cut `box` across `axis` so that this share of its work lies below. */
+  /** Where to cut `box` across `axis` so that this fraction of its work lies below. */
   [[nodiscard]] int
-  Quantile(const Box & box, int axis, double share) const;
+  Quantile(const Box & box, int axis, double fraction) const;
 
   Grid                grid;
   std::vector<double> work;

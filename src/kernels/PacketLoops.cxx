@@ -38,7 +38,7 @@ HWY_INLINE hn::Vec<decltype(d)>
 {
   const auto beta = LoadU(d, coordinates.beta + entry);
   const auto clipped = Min(Max(beta, Set(d, coordinates.lowest)), Set(d, coordinates.lambda));
-  return Abs(Sub(Sub(beta, clipped), LoadU(d, coordinates.weight + entry)));
+  return Abs(Sub(Sub(beta, clipped), LoadU(d, coordinates.mass + entry)));
 }
 
 void

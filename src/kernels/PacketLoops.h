@@ -39,11 +39,11 @@ struct Places
   const std::int32_t *                          key;
 };
 
-/** A coordinate's best weight is its `beta`, shrunk towards zero by clipping away what lies in [lowest, lambda]. */
+/** A coordinate's best mass is its `beta`, shrunk towards zero by clipping away what lies in [lowest, lambda]. */
 struct Coordinates
 {
   const float * beta;
-  const float * weight;
+  const float * mass;
   float         lowest;
   float         lambda;
 
@@ -56,7 +56,7 @@ struct Coordinates
   [[nodiscard]] float
   Step(int entry) const
   {
-    return Best(entry) - weight[entry];
+    return Best(entry) - mass[entry];
   }
 };
 

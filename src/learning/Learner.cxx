@@ -15,7 +15,7 @@ Identity(const LearningOptions & options)
 {
   std::vector<double> identity =
     options.initialDictionary
-      ? Checkpoint::Identify(*options.initialDictionary)
+      ? Resumption::Identify(*options.initialDictionary)
       : std::vector<double>{ 1.0 * options.CountAtoms(), options.start == Start::Noise ? -1.0 : -2.0 };
   identity.insert(identity.end(),
                   { 1.0 * Checksum(Pack(std::vector{ options.seed })), options.window ? 1.0 : 0.0, options.sample });
@@ -40,8 +40,8 @@ CopyShapes(const double * values, Shapes & shapes)
 }
 } // namespace
 
-Learner::Learner(Job & job, Exchange & exchange, Coder & coder, const LearningOptions & options)
-  : m_Job(job)
+Learner::Learner(Driver & driver, Exchange & exchange, Coder & coder, const LearningOptions & options)
+  : m_Driver(driver)
   , m_Exchange(exchange)
   , m_Coder(coder)
   , m_Options(options)
@@ -55,7 +55,7 @@ Learner::Learner(Job & job, Exchange & exchange, Coder & coder, const LearningOp
 Standing
 Learner::Run()
 {
-  m_Job.ChoosePenalty(m_Exchange, m_Coder);
+  m_Driver.ChoosePenalty(m_Exchange, m_Coder);
   m_Checkpoint.Resume([this](const std::vector<double> & state) { Restore(state); });
   return m_Checkpoint.SaveAfter([this] { return RunStages(); }, [this] { return State(); });
 }
@@ -94,7 +94,7 @@ Learner::Alternate(int iterations)
   }
   if (left() <= 0)
   {
-    m_Costs.back() = Job::UserCost(m_Coder, m_Standing.cost);
+    m_Costs.back() = Driver::UserCost(m_Coder, m_Standing.cost);
     return Stop(Ending::IterationLimit);
   }
 
@@ -104,7 +104,7 @@ Learner::Alternate(int iterations)
     const std::optional<Ending> ending = Iterate(left() == 1);
     ++m_Steps;
     m_Checkpoint.SaveIfDue(State());
-    if (m_Exchange.Any(!m_Job.Report(m_Exchange, m_Coder, m_Standing, m_Steps, 1.0 * m_Steps / planned)))
+    if (m_Exchange.Any(!m_Driver.Report(m_Exchange, m_Coder, m_Standing, m_Steps, 1.0 * m_Steps / planned)))
     {
       return Stop(Ending::Aborted);
     }
@@ -144,7 +144,7 @@ Learner::Iterate(bool last)
   {
     m_Costs.push_back(0);
   }
-  m_Costs.back() = Job::UserCost(m_Coder, m_Standing.cost);
+  m_Costs.back() = Driver::UserCost(m_Coder, m_Standing.cost);
 
   if (next.ending == Ending::TimeLimit || m_Standing.ending == Ending::TimeLimit)
   {
@@ -154,7 +154,7 @@ Learner::Iterate(bool last)
   {
     return m_Standing.ending != Ending::Converged || settled ? m_Standing.ending : Ending::IterationLimit;
   }
-  return m_Exchange.Any(Clock::now() > m_Job.Deadline()) ? std::optional(Ending::TimeLimit) : std::nullopt;
+  return m_Exchange.Any(Clock::now() > m_Driver.Deadline()) ? std::optional(Ending::TimeLimit) : std::nullopt;
 }
 
 void
@@ -179,7 +179,7 @@ Standing
 Learner::SolveFor(double change)
 {
   const double loose = std::min(0.1, 0.5 * std::sqrt(std::max(change, 0.0)));
-  return m_Coder.Solve({ std::max(m_Options.tolerance, loose), m_Job.Deadline() });
+  return m_Coder.Solve({ std::max(m_Options.tolerance, loose), m_Driver.Deadline() });
 }
 
 /** Certifies the code as it stands, which costs nothing if it has just been solved. */

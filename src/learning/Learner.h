@@ -1,8 +1,8 @@
 #ifndef dicodile_Learner_h
 #define dicodile_Learner_h
 
-#include "coding/Checkpoint.h"
-#include "coding/Job.h"
+#include "coding/Resumption.h"
+#include "coding/Driver.h"
 #include "dicodile/Learning.h"
 #include "learning/Shapes.h"
 
@@ -12,7 +12,7 @@ namespace dicodile
 class Learner
 {
 public:
-  Learner(Job & job, Exchange & exchange, Coder & coder, const LearningOptions & options);
+  Learner(Driver & driver, Exchange & exchange, Coder & coder, const LearningOptions & options);
 
   Standing
   Run();
@@ -42,11 +42,11 @@ private:
   void
   Restore(const std::vector<double> & state);
 
-  Job &                   m_Job;
+  Driver &                m_Driver;
   Exchange &              m_Exchange;
   Coder &                 m_Coder;
   const LearningOptions & m_Options;
-  Checkpoint              m_Checkpoint;
+  Resumption              m_Checkpoint;
   Shapes                  m_Shapes;
   Standing                m_Standing;
   /** Whether the iterations on a sample are still to finish. */

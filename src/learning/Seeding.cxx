@@ -81,7 +81,7 @@ FetchPatches(Exchange &                 exchange,
         return std::isnan(pixel) ? pixel : rest;
       });
   }
-  return exchange.Reduce({ std::move(patches), {} }).sums;
+  return exchange.Sum(std::move(patches));
 }
 
 /** Moves a corner, within its frame, so that the patch's centre of energy comes to its middle. */
@@ -225,9 +225,8 @@ ReplaceUnused(Exchange & exchange, const Coder & coder, const std::vector<double
     const Residual::Patch own = *std::max_element(
       offers.begin(), offers.end(), [](const auto & a, const auto & b) { return a.energy < b.energy; });
     const bool                wins = exchange.Elect(own.energy) == exchange.Worker();
-    const std::vector<double> winner =
-      exchange.Broadcast(wins, { 1.0 * own.corner[0], 1.0 * own.corner[1], 1.0 * own.corner[2], own.energy });
-    if (winner[3] == 0)
+    const std::vector<double> winner = exchange.Broadcast(wins, { own.corner.begin(), own.corner.end() });
+    if (exchange.Largest(own.energy) == 0)
     {
       return;
     }
@@ -246,7 +245,7 @@ ReplaceUnused(Exchange & exchange, const Coder & coder, const std::vector<double
 }
 
 std::vector<Box>
-SampleWindows(const Scene & scene, double share, std::uint64_t seed)
+SampleWindows(const Scene & scene, double fraction, std::uint64_t seed)
 {
   constexpr int    AtomsAcross = 8;
   std::vector<Box> all;
@@ -262,7 +261,7 @@ SampleWindows(const Scene & scene, double share, std::uint64_t seed)
     }
   }
   // One from each of as many equal stretches, so that every worker and image gets its share.
-  const auto       count = static_cast<std::size_t>(std::ceil(share * static_cast<double>(all.size())));
+  const auto       count = static_cast<std::size_t>(std::ceil(fraction * static_cast<double>(all.size())));
   std::mt19937_64  random(seed);
   std::vector<Box> windows;
   for (std::size_t stretch = 0; stretch < count; ++stretch)

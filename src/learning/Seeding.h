@@ -15,9 +15,9 @@ FirstShapes(Exchange & exchange, const Coder & coder, const LearningOptions & op
 void
 ReplaceUnused(Exchange & exchange, const Coder & coder, const std::vector<double> & use, Shapes & shapes);
 
-/** Seeded windows, eight atoms wide, that cover about this share of the scene. They are spread evenly over it. */
+/** Seeded windows, eight atoms wide, that cover about this fraction of the scene. They are spread evenly over it. */
 std::vector<Box>
-SampleWindows(const Scene & scene, double share, std::uint64_t seed);
+SampleWindows(const Scene & scene, double fraction, std::uint64_t seed);
 } // namespace dicodile
 
 #endif

@@ -1,6 +1,6 @@
 #include "learning/Shapes.h"
 
-#include "coding/Job.h"
+#include "coding/Driver.h"
 
 #include <Eigen/Core>
 

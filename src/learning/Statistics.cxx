@@ -61,7 +61,7 @@ GatherStatistics(Exchange & exchange, const Coder & coder)
   std::vector<double> sums(pullStart + dictionary.values.size());
   AddPhi(coder, sums.data());
   AddPull(coder, sums.data() + pullStart);
-  sums = exchange.Reduce({ std::move(sums), {} }).sums;
+  sums = exchange.Sum(std::move(sums));
 
   std::vector<double> pull(sums.begin() + pullStart, sums.end());
   sums.resize(pullStart);
@@ -73,6 +73,6 @@ GatherUse(Exchange & exchange, const Coder & coder)
 {
   std::vector<double> use(coder.GetDictionary().atoms);
   coder.GetCode().ForEachIn(coder.Region(), [&](const Spike & spike) { use[spike.atom] += std::abs(spike.value); });
-  return exchange.Reduce({ std::move(use), {} }).sums;
+  return exchange.Sum(std::move(use));
 }
 } // namespace dicodile

@@ -41,11 +41,11 @@ class NameTest(ProgramTest):
         names = {as_flag(name.arg) for node in functions for name in node.args.args + node.args.kwonlyargs}
         self.assertEqual(names ^ self.flags, {"image", "channel-axis", "communicator", "progress"})
 
-    def test_paraview_has_every_flag_but_those_of_resuming(self) -> None:
+    def test_paraview_has_every_flag(self) -> None:
         tree = ElementTree.parse(ROOT / "paraview-plugin/DiCoDiLe/Filters.xml")
         names = {as_flag(node.attrib["name"]) for node in tree.iterfind(".//*[@command]")}
-        self.assertEqual(self.flags - names, {"checkpoint", "checkpoint-interval", "initial-activations"})
-        own = {"input", "input-array", "use-dictionary-high-pass", "save-dictionary-as"}
+        self.assertEqual(self.flags - names, set())
+        own = {"input", "input-array", "use-dictionary-high-pass", "save-dictionary-as", "codes"}
         self.assertEqual(names - self.flags, own | {"columns", "gap", "scale-each-atom"})
 
     def test_the_manual_has_every_flag(self) -> None:

@@ -1,6 +1,6 @@
 #include "Truth.h"
 
-#include "coding/WorkingSet.h"
+#include "coding/descent/WorkingSet.h"
 
 #include <gmock/gmock.h>
 
@@ -221,7 +221,7 @@ TEST(WorkingSets, BetasFollowMovesWithAndWithoutTables)
 
   for (const double bytes : { 1e9, 5000.0, 0.0 })
   {
-    const Atoms             atoms(problem.dictionary, problem.size, bytes);
+    const AtomTables        atoms(problem.dictionary, problem.size, bytes);
     WorkingSet              set(atoms, { 1, false }, region, entries);
     std::vector<Activation> code{ { { 18, 3, 2 }, 1, 0.75 } };
     set.FollowOutsider(code[0].corner, 1, 0.75F);
@@ -244,7 +244,7 @@ TEST(WorkingSets, BetasFollowMovesWithAndWithoutTables)
         continue;
       }
       ++checked;
-      EXPECT_NEAR(set.Coordinates().beta[entry] - set.Coordinates().weight[entry],
+      EXPECT_NEAR(set.Coordinates().beta[entry] - set.Coordinates().mass[entry],
                   Correlation(problem, residual, set.Atom(entry), set.Corner(entry)),
                   1e-4);
     }

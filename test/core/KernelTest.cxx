@@ -1,7 +1,7 @@
 #include "Truth.h"
 
-#include "coding/Atoms.h"
-#include "coding/Residual.h"
+#include "coding/AtomTables.h"
+#include "coding/refresh/Residual.h"
 #include "kernels/Fourier.h"
 #include "kernels/PacketLoops.h"
 #include "kernels/Patch.h"
@@ -125,7 +125,7 @@ TEST_P(Kernels, OverlapsEqualDirectSums)
     const Problem blank = Plant(Add(shape.atom, Add(dictionary.Reach(), dictionary.Reach())), dictionary, 0, 0, 0);
     const Index   middle = dictionary.Reach();
     const std::vector<double> placed = ResidualOf(blank, { { middle, 1, -0.25 } });
-    const Atoms               atoms(dictionary, shape.tile);
+    const AtomTables          atoms(dictionary, shape.tile);
     const Overlaps &          overlaps = atoms.overlaps;
     ForEachIndex(blank.Positions(), [&](const Index & at) {
       const double expected = Correlation(blank, placed, 2, at);

@@ -1,6 +1,6 @@
 #include "Truth.h"
 
-#include "coding/Job.h"
+#include "coding/Driver.h"
 #include "learning/Curvature.h"
 
 #include <gmock/gmock.h>
@@ -240,7 +240,7 @@ TEST(Statistics, PredictTheMisfitOfAnotherDictionary)
     CodingOptions    options;
     options.threads = 4;
     const Scene        scene({ problem.View() }, atomSize, 3);
-    Job                job(scene, options, {}, 1);
+    Driver             job(scene, options, {}, 1);
     double             predictedRise = 0;
     const CodingResult result = job.Run([&](Exchange & exchange, Coder & coder) {
       coder.SetDictionary(problem.dictionary);
@@ -251,7 +251,7 @@ TEST(Statistics, PredictTheMisfitOfAnotherDictionary)
       Curvature(change, statistics).Apply(change.values.data(), bend.data());
       for (std::size_t at = 0; at < bend.size() && job.IsCaller(exchange); ++at)
       {
-        predictedRise += Job::UserCost(coder, change.values[at] * (bend[at] / 2 - statistics.pull[at]));
+        predictedRise += Driver::UserCost(coder, change.values[at] * (bend[at] / 2 - statistics.pull[at]));
       }
       return standing;
     });

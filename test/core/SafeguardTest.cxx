@@ -1,7 +1,7 @@
 // Each test here fails if one safeguard is taken out.
 
 #include "Truth.h"
-#include "coding/CheckpointFile.h"
+#include "checkpoint/CheckpointFile.h"
 #include "coding/Coder.h"
 #include "exchange/Crew.h"
 #include "storage/SharedFile.h"
@@ -58,7 +58,7 @@ public:
 bool
 MovesAtTheBorder(int worker, float own, float rival, Locks locks, int leader = 0)
 {
-  const Atoms       atoms(SmoothAtoms({ 5, 1, 1 }, 1, 1), { 20, 1, 1 });
+  const AtomTables  atoms(SmoothAtoms({ 5, 1, 1 }, 1, 1), { 20, 1, 1 });
   const RegionTable regions({ { {}, { 10, 1, 1 } }, { { 10, 0, 0 }, { 20, 1, 1 } } });
   ScriptedExchange  exchange(worker);
   const Box         region = regions.Of(worker);
@@ -102,6 +102,25 @@ TEST(Safeguard, OneBalancedWaveDoesNotEndADescent)
   {
   }
   EXPECT_TRUE(exchange.waves.empty());
+}
+
+TEST(Safeguard, AChangeRefreshesEveryTileThatItReaches)
+{
+  const Problem    problem = Plant({ 600, 1, 1 }, SmoothAtoms({ 5, 1, 1 }, 1, 1), 0, 0, 0);
+  const Scene      scene({ problem.View() }, problem.dictionary.atomSize, 1);
+  const AtomTables atoms(problem.dictionary, scene.Positions().Size());
+  const Penalty    penalty{ 1e-3F, false };
+  ASSERT_LT(3 * atoms.tileStep[0], 600);
+  for (int x = atoms.tileStep[0] - 6; x < atoms.tileStep[0] + 6; ++x)
+  {
+    const Buckets<Spike> code = IndexCode({ { { x, 0, 0 }, 0, 1 } }, scene.Positions(), scene.AtomSize());
+    Refresher            fresh(scene, scene.Positions(), atoms, [] { return false; });
+    Refresher            skipping(scene, scene.Positions(), atoms, [] { return false; });
+    skipping.Refresh({}, penalty);
+    skipping.Invalidate(code);
+    EXPECT_EQ(skipping.Refresh(code, penalty).sums.misfit, fresh.Refresh(code, penalty).sums.misfit) << x;
+    EXPECT_EQ(skipping.Candidates(penalty).size(), fresh.Candidates(penalty).size()) << x;
+  }
 }
 
 TEST(Safeguard, EveryByteOfACheckpointIsChecked)

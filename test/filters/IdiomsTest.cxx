@@ -138,6 +138,7 @@ protected:
       check(make, primary);
       check(make, [](const auto & filter) { return filter->GetCodesOutput(); });
       check(make, [](const auto & filter) { return filter->GetReconstructionOutput(); });
+      check(make, [](const auto & filter) { return filter->GetResidualOutput(); });
     };
     ofSolver([&] { return Make<Coder>(); });
     ofSolver([&] { return Make<Learner>(); });

@@ -106,6 +106,10 @@ protected:
     EXPECT_EQ(coder->GetReconstruction()->GetBufferedRegion().GetNumberOfPixels(), piece.GetNumberOfPixels());
     if (piece.GetNumberOfPixels() > 0)
     {
+      const auto residual = Plant(whole, *atoms, planted);
+      const auto rebuilt = Plant(whole, *atoms, optimal);
+      ForEachIndex(*residual, [&](const auto & at) { residual->GetPixel(at) -= rebuilt->GetPixel(at); });
+      EXPECT_TRUE(coder->GetGather() || SquaredDistance(*coder->GetResidual(), *residual) < 1e-4);
       EXPECT_EQ(coder->GetCodes()->GetBufferedRegion(), piece);
       EXPECT_LT(SquaredDistance(*coder->GetReconstruction(), *Plant(whole, *atoms, optimal)), 1e-4);
     }
@@ -167,8 +171,10 @@ TEST_F(FilterRanks, RefusesRanksThatHaveDifferentJobs)
   source->Modified();
   coder->SetDictionary(RandomAtoms<3>({ { 6, 5, 2 } }, WorldRank() == 1 ? 2 : 1));
   ExpectRefusal(coder, "atoms differ");
-  coder->AloneOn();
   coder->SetDictionary(atoms);
+  coder->SetPositive(WorldRank() == 3);
+  ExpectRefusal(coder, "options differ");
+  coder->AloneOn();
   ExpectOptimalOn(whole);
 }
 

@@ -1,7 +1,7 @@
 // Resumes learning from a checkpoint whose checksums were mended, so that its content is what gets tested.
 
 #include "Fuzzing.h"
-#include "coding/CheckpointFile.h"
+#include "checkpoint/CheckpointFile.h"
 #include "dicodile/Learning.h"
 
 #include <cmath>

@@ -1,5 +1,5 @@
 #include "Fuzzing.h"
-#include "io/Spreadsheet.h"
+#include "io/tables/Spreadsheet.h"
 
 #include <cmath>
 #include <regex>

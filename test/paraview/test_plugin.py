@@ -123,6 +123,17 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
                 assert_allclose(found.GetPoint(order[1]), (1 - 2 * index[1], 2 + 0.5 * index[0], 3 + 4 * index[2]))
                 assert_allclose(fetch(coder, "Reconstruction", kind=on), self.image.reshape(-1, 3), atol=1e-3)
 
+    def test_the_codes_hold_the_activations(self) -> None:
+        coder = simple.ConvolutionalSparseCoding(Input=self.in_pieces(), Dictionary=self.dictionary, Codes=1)
+        points = all_points(coder)
+        x, y, _ = vtk_to_numpy(points.GetPoints().GetData()).astype(int).T
+        codes, expected = np.zeros((2, 40, 50, 4))
+        codes[y, x] = vtk_to_numpy(points.GetPointData().GetArray("Codes"))
+        x, y, _ = vtk_to_numpy(servermanager.Fetch(coder, idx=1).GetPoints().GetData()).astype(int).T
+        expected[y, x, fetch(coder, "atom", 1)] = fetch(coder, "value", 1)
+        self.assertTrue(expected.any())
+        assert_allclose(codes, expected, atol=0.05)
+
     def test_a_mask_hides_pixels(self) -> None:
         known = np.ones((40, 50, 1), "u1")
         known[:, 20:25] = 0

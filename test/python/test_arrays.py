@@ -101,6 +101,15 @@ def test_several_images_share_a_dictionary() -> None:
     assert_allclose(result.dictionary.sum((1, 2)), np.zeros(3), atol=1e-5)
 
 
+def test_the_residual_is_refused_once_the_image_has_changed() -> None:
+    image = GREY.astype("f4")
+    first, second = encode(image, GREY_ATOMS), encode(image, GREY_ATOMS)
+    assert_allclose(first.residual, image - first.reconstruction, atol=1e-6)
+    image[0, 0] += 1
+    with pytest.raises(RuntimeError, match="changed"):
+        _ = second.residual
+
+
 def test_a_warm_start_is_already_optimal() -> None:
     first = encode(GREY, GREY_ATOMS)
     assert encode(GREY, GREY_ATOMS, initial_activations=first.activations).iterations == 1 < first.iterations

@@ -1,6 +1,6 @@
-// The core on NumPy arrays. Images are (z, y, x, channel), dictionaries (atom, z, y, x, channel), both contiguous.
-#include "dicodile/Learning.h"
-#include "dicodile/PreparedImage.h"
+// The problem on NumPy arrays. Images are (z, y, x, channel), dictionaries (atom, z, y, x, channel), both contiguous.
+#include "dicodile/Solution.h"
+#include "problem/MosaicGrid.h"
 #include "storage/StagedFile.h"
 
 #include <pybind11/functional.h>
@@ -8,7 +8,6 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <exception>
 #include <limits>
 
 namespace
@@ -29,258 +28,163 @@ Length(const py::array & array, int axis)
   return static_cast<int>(array.shape(axis));
 }
 
-Dictionary
-ToDictionary(const Array<float> & atoms)
+/** The caller keeps the array alive. */
+Raster
+RasterOf(const py::array & array)
 {
-  return { { Length(atoms, 3), Length(atoms, 2), Length(atoms, 1) },
-           Length(atoms, 4),
-           Length(atoms, 0),
-           { atoms.data(), atoms.data() + atoms.size() } };
-}
-
-/** Floats and doubles are taken as they are. */
-PreparedImage
-Prepare(const py::array & image, double highPass)
-{
-  const Box  whole{ {}, { Length(image, 2), Length(image, 1), Length(image, 0) } };
-  const int  channels = Length(image, 3);
-  const auto prepare = [&](const auto * values) {
-    const py::gil_scoped_release released;
-    if (highPass != 0)
-    {
-      BlurRadius(whole.upper, highPass);
-    }
-    return PreparedImage(
-      Pixels<std::decay_t<decltype(*values)>>{ values, whole }, whole.upper, channels, {}, whole, highPass);
+  const Box  whole{ {}, { Length(array, 2), Length(array, 1), Length(array, 0) } };
+  const auto of = [&](const auto * values) {
+    return Raster::InMemory(whole.upper, Length(array, 3), [=] { return std::pair(values, whole); });
   };
-  if (py::isinstance<Array<float>>(image))
-  {
-    return prepare(static_cast<const float *>(image.data()));
-  }
-  if (py::isinstance<Array<double>>(image))
-  {
-    return prepare(static_cast<const double *>(image.data()));
-  }
-  throw std::invalid_argument("the core takes contiguous floats or doubles");
+  return py::isinstance<Array<float>>(array) ? of(static_cast<const float *>(array.data()))
+         : py::isinstance<Array<double>>(array)
+           ? of(static_cast<const double *>(array.data()))
+           : throw std::invalid_argument("the core takes contiguous floats or doubles");
 }
 
-/** A run, and what it takes to draw its results later. */
-class Solution
+void
+SetOption(Problem & problem, const std::string & name, const py::object & value)
 {
-public:
-  /** Learns if `learns`, and else codes with the options' initial dictionary. */
-  Solution(const std::vector<py::array> &  images,
-           LearningOptions                 options,
-           bool                            learns,
-           double                          highPass,
-           const std::vector<Activation> & warmStart,
-           std::optional<int>              communicator,
-           const py::object &              observer)
-  {
-    const Team             team = communicator ? Team::Of(*communicator) : Team();
-    std::vector<ImageView> views;
-    team.Together([&] {
-      for (const py::array & image : images)
-      {
-        views.push_back(m_Images.emplace_back(Prepare(image, highPass)).View());
-      }
-    });
-
-    // Python's exception, Ctrl-C included, waits until all workers have stopped.
-    std::exception_ptr failure;
-    const auto         ask = [&](const Progress * progress) {
-      const py::gil_scoped_acquire acquired;
-      try
-      {
-        if (PyErr_CheckSignals() != 0)
-        {
-          throw py::error_already_set();
-        }
-        if (progress != nullptr && !failure)
-        {
-          observer(
-            progress->iteration, progress->fraction, progress->cost, progress->dualityGap, progress->activations);
-        }
-      }
-      catch (const py::error_already_set &)
-      {
-        failure = std::current_exception();
-      }
-      return !failure;
-    };
-    options.heartbeat = [&] { return ask(nullptr); };
-    options.observer = [&](const Progress & progress) { return ask(&progress); };
-    options.gather = true;
+  const auto set = [&](auto member) {
+    using Value = std::decay_t<decltype(problem.options.*member)>;
+    if constexpr (std::is_same_v<Value, Start>)
     {
-      const py::gil_scoped_release released;
-      Solve(views, options, learns, warmStart, team);
-    }
-    if (failure)
-    {
-      std::rethrow_exception(failure);
-    }
-    if (result.ending == Ending::Aborted)
-    {
-      throw std::runtime_error("another rank stopped the run");
-    }
-  }
-
-  [[nodiscard]] std::vector<Activation>
-  ActivationsOf(std::size_t image) const
-  {
-    const Activation * first = result.activations.data();
-    return { first + (image > 0 ? result.imageEnds.at(image - 1) : 0), first + result.imageEnds.at(image) };
-  }
-
-  template <typename TValue>
-  [[nodiscard]] Array<TValue>
-  Reconstruction(std::size_t image) const
-  {
-    const Box     whole{ {}, m_Images.at(image).View().size };
-    Array<TValue> pixels({ whole.upper[2], whole.upper[1], whole.upper[0], result.dictionary.channels });
-    TValue *      values = pixels.mutable_data();
-    {
-      const py::gil_scoped_release released;
-      Reconstruct(result.dictionary, ActivationsOf(image), whole, values);
-      m_Images[image].AddBackground(whole, values);
-    }
-    return pixels;
-  }
-
-  LearningResult result;
-
-private:
-  void
-  Solve(const std::vector<ImageView> &  views,
-        const LearningOptions &         options,
-        bool                            learns,
-        const std::vector<Activation> & warmStart,
-        const Team &                    team)
-  {
-    if (learns)
-    {
-      result = Learn(views, options, team);
+      problem.options.*member = StartNamed(py::str(value));
     }
     else
     {
-      result.dictionary = options.initialDictionary.value();
-      static_cast<CodingResult &>(result) = Encode(views.at(0), result.dictionary, options, warmStart, team);
-      result.imageEnds = { result.activations.size() };
+      problem.options.*member = value.cast<Value>();
     }
-    // Every rank holds the whole images.
-    for (PreparedImage & image : m_Images)
-    {
-      image.KeepOnlyBackground({}, { {}, image.View().size });
-    }
+  };
+  try
+  {
+    name == "atom_size" ? set(&Options::atomSize) : std::visit(set, Option::Named(name).member);
   }
-
-  std::vector<PreparedImage> m_Images;
-};
-
-void
-BindOptions(py::module_ & module)
-{
-  using Options = LearningOptions;
-  py::class_<Options>(module, "Options")
-    .def(py::init<>())
-    .def_readwrite("regularization", &Options::regularization)
-    .def_readwrite("lambda_", &Options::lambda)
-    .def_readwrite("significance", &Options::significance)
-    .def_readwrite("lambda_weights", &Options::lambdaWeights)
-    .def_readwrite("tolerance", &Options::tolerance)
-    .def_readwrite("positive", &Options::positive)
-    .def_readwrite("refit", &Options::refit)
-    .def_readwrite("time_limit", &Options::timeLimit)
-    .def_readwrite("threads", &Options::threads)
-    .def_readwrite("checkpoint", &Options::checkpoint)
-    .def_readwrite("checkpoint_interval", &Options::checkpointInterval)
-    .def_readwrite("atoms", &Options::atoms)
-    .def_readwrite("atom_size", &Options::atomSize)
-    .def_readwrite("seed", &Options::seed)
-    .def_readwrite("iterations", &Options::iterations)
-    .def_readwrite("cost_tolerance", &Options::costTolerance)
-    .def_readwrite("window", &Options::window)
-    .def_readwrite("sample", &Options::sample)
-    .def_readwrite("zero_mean_atoms", &Options::zeroMeanAtoms)
-    .def_readwrite("non_negative_atoms", &Options::nonNegativeAtoms)
-    .def_readwrite("rank_one_atoms", &Options::rankOneAtoms)
-    .def("start_from_noise", [](Options & options) { options.start = Start::Noise; })
-    .def("give_dictionary",
-         [](Options & options, const Array<float> & atoms) { options.initialDictionary = ToDictionary(atoms); });
+  catch (const py::cast_error &)
+  {
+    throw py::type_error(name + " cannot be " + std::string(py::repr(value)));
+  }
 }
 
-py::dict
-Summarise(const Solution & solution)
+Solution
+Solve(Problem problem, std::optional<int> communicator, const py::object & observer)
 {
-  using namespace py::literals;
-  const LearningResult & result = solution.result;
-  const Certificate &    proof = result.certificate;
-  return py::dict("lambda_"_a = proof.lambda,
-                  "lambda_max"_a = proof.lambdaMax,
-                  "cost"_a = proof.cost,
-                  "duality_gap"_a = proof.dualityGap,
-                  "violation"_a = proof.violation,
-                  "converged"_a = proof.converged,
-                  "refit_violation"_a = proof.refitViolation,
-                  "noise"_a = proof.noise,
-                  "ending"_a = NameOf(result.ending),
-                  "warning"_a = result.warning,
-                  "iterations"_a = result.iterations,
-                  "workers"_a = result.workers,
-                  "seconds"_a = result.seconds,
-                  "costs"_a = result.costs);
+  // Every rank holds the whole images, and gets the whole result.
+  problem.team = communicator ? Team::Of(*communicator) : Team();
+  problem.preparesWhole = true;
+  problem.options.gather = true;
+  problem.options.heartbeat = [] {
+    const py::gil_scoped_acquire acquired;
+    return PyErr_CheckSignals() == 0 ? true : throw py::error_already_set();
+  };
+  problem.options.observer = [&](const Progress & progress) {
+    const py::gil_scoped_acquire acquired;
+    observer(progress.iteration, progress.fraction, progress.cost, progress.dualityGap, progress.activations);
+    return true;
+  };
+  Solution solution = [&] {
+    const py::gil_scoped_release released;
+    return Solution(problem);
+  }();
+  if (solution.observerError)
+  {
+    std::rethrow_exception(solution.observerError);
+  }
+  return solution.result.ending != Ending::Aborted ? std::move(solution)
+                                                   : throw std::runtime_error("another rank stopped the run");
+}
+
+template <typename TValue>
+py::array
+Draw(const Solution & solution, Picture picture, std::size_t image)
+{
+  const Box     whole = solution.Known(image);
+  Array<TValue> pixels({ whole.upper[2], whole.upper[1], whole.upper[0], solution.Channels(picture) });
+  TValue *      values = pixels.mutable_data();
+  {
+    const py::gil_scoped_release released;
+    solution.Draw(picture, image, whole, values);
+  }
+  return std::move(pixels);
+}
+
+void
+ReplaceFile(const std::string & path, const std::function<void(const std::string &)> & write)
+try
+{
+  const StagedFile file(path);
+  write(file.IsDirect() ? throw std::invalid_argument(path + " is not a regular file") : file.Path());
+  file.Commit();
+}
+catch (const std::system_error & error)
+{
+  errno = error.code().value();
+  PyErr_SetFromErrnoWithFilename(PyExc_OSError, path.c_str());
+  throw py::error_already_set();
 }
 } // namespace
 
 PYBIND11_MODULE(_core, module)
 {
-  PYBIND11_NUMPY_DTYPE(Activation, corner, atom, value);
-  module.attr("ACTIVATION") = py::dtype::of<Activation>();
+  PYBIND11_NUMPY_DTYPE(TableRow, centre, atom, value);
+  module.attr("ROW") = py::dtype::of<TableRow>();
   module.attr("HIGH_PASS_KEY") = HighPassKey;
-  module.def("replace_file", [](const std::string & path, const std::function<void(const std::string &)> & write) {
-    try
-    {
-      const StagedFile file(path);
-      if (file.IsDirect())
-      {
-        throw std::invalid_argument(path + " is not a regular file");
-      }
-      write(file.Path());
-      file.Commit();
-    }
-    catch (const std::system_error & error)
-    {
-      errno = error.code().value();
-      PyErr_SetFromErrnoWithFilename(PyExc_OSError, path.c_str());
-      throw py::error_already_set();
-    }
-  });
-  BindOptions(module);
-  py::class_<Solution>(module, "Solution")
-    .def(py::init([](const std::vector<py::array> & images,
-                     const LearningOptions &        options,
-                     bool                           learns,
-                     double                         highPass,
-                     const Array<Activation> &      start,
-                     std::optional<int>             communicator,
-                     const py::object &             observer) {
-      return Solution(
-        images, options, learns, highPass, { start.data(), start.data() + start.size() }, communicator, observer);
+  module.def("replace_file", &ReplaceFile);
+  module.def("atom_size_for", &AtomSizeFor);
+  module.def("mosaic_columns",
+             [](int atoms, int width, int height) { return MosaicGrid(atoms, { width, height, 1 }, 0).columns; });
+  py::enum_<Picture>(module, "Picture")
+    .value("CODES", Picture::Codes)
+    .value("RECONSTRUCTION", Picture::Reconstruction)
+    .value("RESIDUAL", Picture::Residual);
+
+  py::class_<Problem>(module, "Problem")
+    .def(py::init([](bool learns) {
+      Problem problem;
+      problem.task = learns ? Task::Learn : Task::Encode;
+      return problem;
     }))
-    .def("summary", &Summarise)
+    .def("set", &SetOption)
+    .def("add_image",
+         [](Problem & problem, const py::array & pixels, const std::optional<py::array> & mask) {
+           problem.inputs.push_back({ RasterOf(pixels), mask ? std::optional(RasterOf(*mask)) : std::nullopt });
+         })
+    .def("give_dictionary",
+         [](Problem & problem, const Array<float> & atoms, double highPass) {
+           problem.dictionary = { { Length(atoms, 3), Length(atoms, 2), Length(atoms, 1) },
+                                  Length(atoms, 4),
+                                  Length(atoms, 0),
+                                  { atoms.data(), atoms.data() + atoms.size() },
+                                  highPass };
+         })
+    .def("give_activations",
+         [](Problem & problem, const Array<TableRow> & rows) {
+           problem.activations.assign(rows.data(), rows.data() + rows.size());
+         })
+    .def("solve", &Solve);
+
+  py::class_<Solution>(module, "Solution")
+    .def("report",
+         [](const Solution & solution) {
+           py::dict report;
+           for (const Figure & figure : solution.Report())
+           {
+             report[figure.name.c_str()] = figure.value;
+           }
+           return report;
+         })
     .def("dictionary",
          [](const Solution & solution) {
            const Dictionary & atoms = solution.result.dictionary;
            return Array<float>({ atoms.atoms, atoms.atomSize[2], atoms.atomSize[1], atoms.atomSize[0], atoms.channels },
                                atoms.values.data());
          })
-    .def("activations",
+    .def("table",
          [](const Solution & solution, std::size_t image) {
-           const std::vector<Activation> activations = solution.ActivationsOf(image);
-           return Array<Activation>(static_cast<py::ssize_t>(activations.size()), activations.data());
+           const std::vector<TableRow> rows = solution.Table(image);
+           return Array<TableRow>(static_cast<py::ssize_t>(rows.size()), rows.data());
          })
-    .def("reconstruction", [](const Solution & solution, std::size_t image, bool doubles) {
-      return doubles ? py::array(solution.Reconstruction<double>(image))
-                     : py::array(solution.Reconstruction<float>(image));
+    .def("draw", [](const Solution & solution, Picture picture, std::size_t image, bool doubles) {
+      return doubles ? Draw<double>(solution, picture, image) : Draw<float>(solution, picture, image);
     });
 }

@@ -3,5 +3,5 @@ vtk_module_add_module(DiCoDiLe::ParaViewFilters
   CLASSES
     vtkAtomMosaic vtkConvolutionalDictionaryLearning vtkConvolutionalSparseCoding vtkDiCoDiLeAlgorithm
     vtkDiCoDiLeDictionaryReader vtkDiCoDiLeFITSReader vtkDiCoDiLeSolver vtkSMAtomMosaicHelper
-  PRIVATE_CLASSES Dictionaries Field MosaicLayout Pieces)
+  PRIVATE_CLASSES Dictionaries Field Fit MosaicLayout Pieces)
 vtk_module_link(DiCoDiLe::ParaViewFilters PRIVATE "$<BUILD_INTERFACE:DiCoDiLeIO>")

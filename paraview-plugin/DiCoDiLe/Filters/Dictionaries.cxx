@@ -2,8 +2,8 @@
 
 #include "dicodile/Limits.h"
 #include "io/Cause.h"
-#include "io/ImageReader.h"
-#include "io/ImageWriter.h"
+#include "io/images/DictionaryFile.h"
+#include "io/images/ImageWriter.h"
 #include "storage/StagedFile.h"
 
 #include <vtkFloatArray.h>
@@ -39,12 +39,13 @@ StackOf(const Dictionary & dictionary)
 } // namespace
 
 void
-DescribeDictionary(vtkInformation & output, const Atoms & atoms)
+DescribeDictionary(vtkInformation & output, const SpacedDictionary & atoms)
 {
   CheckWorkload({ atoms.dictionary.atomSize, atoms.dictionary.atoms, atoms.dictionary.channels });
   DescribeGrid(output, StackOf(atoms.dictionary), atoms.spacing);
   const vtkNew<vtkDataObject> note;
-  note->GetInformation()->Set(FactsKey(), std::array{ 1.0 * atoms.dictionary.atomSize[2], atoms.highPass }.data(), 2);
+  note->GetInformation()->Set(
+    FactsKey(), std::array{ 1.0 * atoms.dictionary.atomSize[2], atoms.dictionary.highPass }.data(), 2);
   output.Set(NoteKey(), note);
 }
 
@@ -55,7 +56,7 @@ ForgetDictionary(vtkInformation & output)
 }
 
 void
-PutDictionary(vtkInformation & output, const Atoms & atoms)
+PutDictionary(vtkInformation & output, const SpacedDictionary & atoms)
 {
   vtkImageData & image = *vtkImageData::GetData(&output);
   if (ParaViewTeam().Rank() > 0)
@@ -72,16 +73,16 @@ PutDictionary(vtkInformation & output, const Atoms & atoms)
   image.GetPointData()->SetScalars(values);
 }
 
-Atoms
+SpacedDictionary
 DescriptionOf(vtkInformation & input)
 {
-  Atoms       atoms;
-  const Index stack = WholeOf(input).Size();
-  int         depth = 1;
+  SpacedDictionary atoms;
+  const Index      stack = WholeOf(input).Size();
+  int              depth = 1;
   if (vtkDataObject * note = input.Get(NoteKey()))
   {
     depth = static_cast<int>(note->GetInformation()->Get(FactsKey(), 0));
-    atoms.highPass = note->GetInformation()->Get(FactsKey(), 1);
+    atoms.dictionary.highPass = note->GetInformation()->Get(FactsKey(), 1);
   }
   if (stack[2] == 0 || stack[2] % depth != 0)
   {
@@ -97,10 +98,10 @@ DescriptionOf(vtkInformation & input)
   return atoms;
 }
 
-Atoms
+SpacedDictionary
 FetchDictionary(vtkInformation & input)
 {
-  Atoms                  atoms = DescriptionOf(input);
+  SpacedDictionary       atoms = DescriptionOf(input);
   vtkImageData &         image = *vtkImageData::GetData(&input);
   vtkPointData &         arrays = *image.GetPointData();
   vtkDataArray *         array = arrays.GetScalars() != nullptr ? arrays.GetScalars() : arrays.GetArray(0);
@@ -121,42 +122,33 @@ FetchDictionary(vtkInformation & input)
   return atoms;
 }
 
-Atoms
+SpacedDictionary
 ReadDictionary(const std::string & path)
 {
-  const io::ImageReader   reader(path);
-  const io::ImageLayout & layout = reader.Layout();
-  if (layout.axes.size() < 2 || layout.axes.size() > MaximumAxes + 1 || layout.CountValues() > VTK_INT_MAX)
+  const io::ImageReader  reader(path);
+  const std::vector<int> sides = io::SidesOfAtoms(reader);
+  if (sides.empty() || sides.size() > MaximumAxes)
   {
-    throw std::invalid_argument(path + " is no dictionary, which is small and has 2 to 4 axes");
+    throw std::invalid_argument(path + " is no dictionary, which has 2 to 4 axes");
   }
-  Atoms        atoms{ {}, layout.highPass.value_or(0) };
-  Dictionary & dictionary = atoms.dictionary;
-  dictionary.channels = static_cast<int>(layout.channels);
-  dictionary.atoms = static_cast<int>(layout.axes.back().size);
-  for (std::size_t axis = 0; axis + 1 < layout.axes.size(); ++axis)
+  SpacedDictionary atoms;
+  for (std::size_t axis = 0; axis < sides.size(); ++axis)
   {
-    atoms.spacing[axis] = layout.axes[axis].spacing;
-    dictionary.atomSize[axis] = static_cast<int>(layout.Size(axis));
+    atoms.spacing[axis] = reader.Layout().axes[axis].spacing;
+    atoms.dictionary.atomSize[axis] = sides[axis];
   }
-  CheckWorkload({ dictionary.atomSize, dictionary.atoms, dictionary.channels });
-  dictionary.values.resize(layout.CountValues());
-  reader.Read(dictionary.values.data());
+  atoms.dictionary = io::ReadDictionary(reader, atoms.dictionary.atomSize);
   return atoms;
 }
 
 void
-WriteDictionary(const std::string & path, const Atoms & atoms, std::size_t axes)
+WriteDictionary(const std::string & path, const SpacedDictionary & atoms, std::size_t axes)
 try
 {
-  io::ImageLayout layout{ {}, static_cast<unsigned int>(atoms.dictionary.channels) };
-  for (std::size_t axis = 0; axis < axes; ++axis)
-  {
-    layout.AddAxis(atoms.dictionary.atomSize[axis], atoms.spacing[axis]);
-  }
-  layout.AddAxis(atoms.dictionary.atoms, 1);
-  layout.highPass = atoms.highPass > 0 ? std::optional(atoms.highPass) : std::nullopt;
-  const StagedFile file(path);
+  io::ImageLayout image;
+  std::for_each_n(atoms.spacing.begin(), axes, [&](double spacing) { image.AddAxis(1, spacing); });
+  const io::ImageLayout layout = io::LayoutOfDictionary(atoms.dictionary, image.axes);
+  const StagedFile      file(path);
   if (file.IsDirect())
   {
     throw std::runtime_error("it is not a regular file");
@@ -172,20 +164,5 @@ try
 catch (const std::exception & error)
 {
   throw std::runtime_error("cannot write " + path + ": " + io::Cause(error));
-}
-
-DictionaryImage::Pointer
-ToItk(const Atoms & atoms)
-{
-  const Dictionary &        dictionary = atoms.dictionary;
-  DictionaryImage::SizeType size{};
-  *std::copy(dictionary.atomSize.begin(), dictionary.atomSize.end(), size.begin()) = dictionary.atoms;
-  auto image = DictionaryImage::New();
-  image->SetRegions(size);
-  image->SetVectorLength(dictionary.channels);
-  image->Allocate();
-  std::copy(dictionary.values.begin(), dictionary.values.end(), image->GetBufferPointer());
-
-  return image;
 }
 } // namespace dicodile::paraview

@@ -1,5 +1,6 @@
 #include "Field.h"
 
+#include <vtkAOSDataArrayTemplate.h>
 #include <vtkCellData.h>
 #include <vtkInformation.h>
 #include <vtkMatrix4x4.h>
@@ -19,6 +20,7 @@ struct Facts
   bool                   doubles = false;
   bool                   onCells = false;
   bool                   maskFits = true;
+  bool                   masked = false;
   std::array<double, 16> indexToPoint{};
 };
 } // namespace
@@ -38,7 +40,8 @@ Field::LongAxes(const Box & whole)
 }
 
 Field::Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask)
-  : m_Whole(WholeOf(input))
+  : m_Array(array)
+  , m_Whole(WholeOf(input))
   , m_Axes(LongAxes(m_Whole))
 {
   vtkImageData * image = vtkImageData::GetData(&input);
@@ -49,7 +52,8 @@ Field::Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask)
             array->GetNumberOfComponents(),
             array->GetDataType() == VTK_DOUBLE,
             array->GetNumberOfTuples() != image->GetNumberOfPoints(),
-            mask == nullptr || mask->GetNumberOfTuples() == array->GetNumberOfTuples() };
+            mask == nullptr || mask->GetNumberOfTuples() == array->GetNumberOfTuples(),
+            mask != nullptr };
     std::copy_n(image->GetIndexToPhysicalMatrix()->GetData(), own.indexToPoint.size(), own.indexToPoint.begin());
   }
   const std::vector<Facts> all = GatherAll(own);
@@ -75,11 +79,11 @@ Field::Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask)
     {
       throw std::invalid_argument("the input's pieces do not fit its whole extent, or differ in their components");
     }
+    m_Mask = facts.masked ? mask : m_Mask;
     helds.push_back(Squeezed(facts.points));
   }
   held = Squeezed(own.points);
   ChoosePiece(helds);
-  ParaViewTeam().Together([&] { TakeValues(array, mask); });
 }
 
 Box
@@ -121,32 +125,57 @@ Field::ChoosePiece(const std::vector<Box> & helds)
   }
 }
 
-void
-Field::TakeValues(vtkDataArray * array, vtkDataArray * mask)
+template <typename TValue>
+Raster
+Field::Fetch(vtkDataArray * array, int components, const Box & needed) const
 {
-  const int type = doubles ? VTK_DOUBLE : VTK_FLOAT;
-  values.TakeReference(vtkDataArray::CreateDataArray(type));
-  if (held.Empty())
-  {
-    return;
-  }
-  if (array->GetNumberOfTuples() != held.Count())
-  {
-    throw std::invalid_argument("the array does not have one value for each point or cell");
-  }
-  if (array->GetDataType() == type && array->HasStandardMemoryLayout() && mask == nullptr)
-  {
-    values = array;
-    return;
-  }
-  values->DeepCopy(array);
-  for (vtkIdType pixel = 0; mask != nullptr && pixel < held.Count(); ++pixel)
-  {
-    for (int channel = 0; channel < channels && !(std::abs(mask->GetComponent(pixel, 0)) > 0); ++channel)
+  using Array = vtkAOSDataArrayTemplate<TValue>;
+  const bool             lends = held.Encloses(needed);
+  vtkSmartPointer<Array> own = Array::FastDownCast(array);
+  const vtkNew<Array>    fetched;
+  ParaViewTeam().Together([&] {
+    if (!held.Empty() && (array == nullptr || array->GetNumberOfTuples() != held.Count()))
     {
-      values->SetComponent(pixel, channel, NAN);
+      throw std::invalid_argument("an array does not have one value for each point or cell");
     }
-  }
+    if (own == nullptr || own->GetNumberOfComponents() != components)
+    {
+      own = vtkSmartPointer<Array>::New();
+      own->SetNumberOfComponents(components);
+      own->SetNumberOfTuples(held.Count());
+      for (int component = 0; component < components && !held.Empty(); ++component)
+      {
+        own->CopyComponent(component, array, component);
+      }
+    }
+    if (!lends && !fetched->SetNumberOfValues(needed.Count() * components))
+    {
+      throw std::bad_alloc();
+    }
+    fetched->FillValue(NAN);
+  });
+  Redistribute(held, own->GetPointer(0), lends ? Box{} : needed, fetched->GetPointer(0), components * sizeof(TValue));
+  const vtkSmartPointer<Array> kept = lends ? own.Get() : fetched.Get();
+  return Raster::InMemory(
+    size, components, [kept, box = lends ? held : needed] { return std::pair(kept->GetPointer(0), box); });
+}
+
+void
+Field::GiveTo(Problem & problem) const
+{
+  problem.team = ParaViewTeam();
+  problem.options.piece = piece;
+  problem.inputs.resize(1);
+  Input & input = problem.inputs.front();
+  input.pixels.size = size;
+  input.pixels.channels = channels;
+  Box needed;
+  problem.team.Together([&] {
+    problem.Check();
+    needed = problem.Shares().front().needed;
+  });
+  input.pixels = doubles ? Fetch<double>(m_Array, channels, needed) : Fetch<float>(m_Array, channels, needed);
+  input.mask = m_Mask ? std::optional(Fetch<double>(*m_Mask, 1, needed)) : std::nullopt;
 }
 
 std::array<double, 3>

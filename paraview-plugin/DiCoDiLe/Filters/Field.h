@@ -2,6 +2,7 @@
 #define dicodile_paraview_Field_h
 
 #include "Pieces.h"
+#include "dicodile/Problem.h"
 
 #include <vtkDataArray.h>
 #include <vtkSmartPointer.h>
@@ -25,6 +26,10 @@ public:
   [[nodiscard]] std::array<double, 3>
   PointOf(const Index & pixel) const;
 
+  /** Collective. Makes it the problem's input, and fetches the pixels that this rank needs and lacks. */
+  void
+  GiveTo(Problem & problem) const;
+
   Index size{ 1, 1, 1 };
   int   channels = 0;
   bool  doubles = false;
@@ -32,20 +37,23 @@ public:
   Box   held;
   /** What this rank owns of what it holds, if the ranks' pieces share the image fairly. */
   std::optional<Box> piece;
-  /** Floats or doubles, with NaN under the mask: the array itself, if it is that already. */
-  vtkSmartPointer<vtkDataArray> values;
 
 private:
   [[nodiscard]] Box
   Squeezed(const Box & box) const;
   void
   ChoosePiece(const std::vector<Box> & helds);
-  void
-  TakeValues(vtkDataArray * array, vtkDataArray * mask);
+  /** Collective. */
+  template <typename TValue>
+  [[nodiscard]] Raster
+  Fetch(vtkDataArray * array, int components, const Box & needed) const;
 
-  Box                    m_Whole;
-  std::vector<int>       m_Axes;
-  std::array<double, 16> m_IndexToPoint{};
+  vtkDataArray * m_Array;
+  /** If any rank has a mask. */
+  std::optional<vtkDataArray *> m_Mask;
+  Box                           m_Whole;
+  std::vector<int>              m_Axes;
+  std::array<double, 16>        m_IndexToPoint{};
 };
 } // namespace dicodile::paraview
 

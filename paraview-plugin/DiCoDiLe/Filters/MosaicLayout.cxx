@@ -1,6 +1,7 @@
 #include "MosaicLayout.h"
 
 #include "Field.h"
+#include "problem/MosaicGrid.h"
 
 #include <vtkFloatArray.h>
 #include <vtkInformation.h>
@@ -15,47 +16,43 @@ namespace dicodile::paraview
 {
 namespace
 {
+/** With a gap all round, and the first row on top, where y is largest. */
 class Places
 {
 public:
   Places(const MosaicLayout & layout, const Dictionary & dictionary)
-    : m_Size(dictionary.atomSize)
-    , m_Gap{ layout.gap, layout.gap, m_Size[2] > 1 ? layout.gap : 0 }
+    : m_Grid(dictionary.atoms, dictionary.atomSize, CheckedGap(layout), layout.columns)
+    , m_Border{ layout.gap, layout.gap, dictionary.atomSize[2] > 1 ? layout.gap : 0 }
+  {}
+
+  [[nodiscard]] Box
+  Whole() const
+  {
+    return { {}, Add(m_Grid.Span(), Add(m_Border, m_Border)) };
+  }
+
+  [[nodiscard]] Box
+  Of(int atom) const
+  {
+    Index corner = Add(m_Border, m_Grid.CornerOf(atom));
+    corner[1] = Whole().upper[1] - corner[1] - m_Grid.size[1];
+    return { corner, Add(corner, m_Grid.size) };
+  }
+
+private:
+  static int
+  CheckedGap(const MosaicLayout & layout)
   {
     constexpr int WidestGap = 64;
     if (layout.columns < 0 || layout.gap < 0 || layout.gap > WidestGap)
     {
       throw std::invalid_argument("the mosaic's columns must not be negative, and its gap is from 0 to 64");
     }
-    const double square = std::sqrt(1.0 * dictionary.atoms * (m_Size[1] + layout.gap) / (m_Size[0] + layout.gap));
-    m_Columns = std::min(dictionary.atoms, layout.columns > 0 ? layout.columns : static_cast<int>(std::ceil(square)));
-    m_Rows = (dictionary.atoms - 1) / m_Columns + 1;
+    return layout.gap;
   }
 
-  [[nodiscard]] Box
-  Whole() const
-  {
-    return { {}, Add(CornerOf(m_Columns, m_Rows), { 0, 0, m_Size[2] + m_Gap[2] }) };
-  }
-
-  [[nodiscard]] Box
-  Of(int atom) const
-  {
-    const Index corner = CornerOf(atom % m_Columns, m_Rows - 1 - atom / m_Columns);
-    return { corner, Add(corner, m_Size) };
-  }
-
-private:
-  [[nodiscard]] Index
-  CornerOf(int column, int row) const
-  {
-    return Add(m_Gap, { column * (m_Size[0] + m_Gap[0]), row * (m_Size[1] + m_Gap[1]), 0 });
-  }
-
-  Index m_Size;
-  Index m_Gap;
-  int   m_Columns = 1;
-  int   m_Rows = 1;
+  MosaicGrid m_Grid;
+  Index      m_Border;
 };
 
 template <typename TArray>
@@ -84,7 +81,7 @@ RangeOf(const float * first, const float * last)
 } // namespace
 
 void
-MosaicLayout::Describe(vtkInformation & input, vtkInformation & output, const Atoms & atoms) const
+MosaicLayout::Describe(vtkInformation & input, vtkInformation & output, const SpacedDictionary & atoms) const
 {
   using Triple = std::array<double, 3>;
   const auto read = [&](vtkInformationDoubleVectorKey * key, auto values) {
@@ -132,7 +129,7 @@ MosaicLayout::Describe(vtkInformation & input, vtkInformation & output, const At
 }
 
 void
-MosaicLayout::Put(vtkInformation & output, const Atoms & atoms) const
+MosaicLayout::Put(vtkInformation & output, const SpacedDictionary & atoms) const
 {
   const Dictionary & dictionary = atoms.dictionary;
   const Places       places(*this, dictionary);

@@ -20,10 +20,10 @@ struct MosaicLayout
   bool scalesEach;
 
   void
-  Describe(vtkInformation & input, vtkInformation & output, const Atoms & atoms) const;
+  Describe(vtkInformation & input, vtkInformation & output, const SpacedDictionary & atoms) const;
 
   void
-  Put(vtkInformation & output, const Atoms & atoms) const;
+  Put(vtkInformation & output, const SpacedDictionary & atoms) const;
 };
 } // namespace dicodile::paraview
 

@@ -24,7 +24,7 @@ vtkAtomMosaic::Describe(vtkInformationVector ** inputs, vtkInformationVector * o
 void
 vtkAtomMosaic::Execute(vtkInformationVector ** inputs, vtkInformationVector * outputs)
 {
-  const MosaicLayout layout{ this->Columns, this->Gap, this->ScaleEachAtom };
-  const Atoms        atoms = FetchDictionary(*inputs[0]->GetInformationObject(0));
+  const MosaicLayout     layout{ this->Columns, this->Gap, this->ScaleEachAtom };
+  const SpacedDictionary atoms = FetchDictionary(*inputs[0]->GetInformationObject(0));
   ParaViewTeam().Together([&] { layout.Put(*outputs->GetInformationObject(0), atoms); });
 }

@@ -1,9 +1,11 @@
 #include "vtkConvolutionalDictionaryLearning.h"
 
+#include "Fit.h"
 #include "MosaicLayout.h"
-#include "Solve.h"
-#include "itkConvolutionalDictionaryLearningFilter.h"
 
+#include <vtkDoubleArray.h>
+#include <vtkFieldData.h>
+#include <vtkPolyData.h>
 #include <vtkInformation.h>
 #include <vtkInformationVector.h>
 #include <vtkObjectFactory.h>
@@ -71,23 +73,23 @@ struct vtkConvolutionalDictionaryLearning::State
   MosaicLayout layout{ 0, 2, true };
   std::string  savePath;
 
-  /** As described, and with the initial dictionary if there is one. */
-  paraview::Atoms                planned;
-  std::optional<paraview::Atoms> initial;
+  /** As described, and without an input. */
+  Problem          problem;
+  SpacedDictionary learned;
 
   /** The input's stamp when it was learned from; 0 if a property has changed since. */
   vtkMTimeType         learnedAt = 0;
-  paraview::Atoms      learned;
   std::vector<double>  costs;
   std::vector<double>  counts;
   std::vector<double>  use;
-  vtkNew<vtkFieldData> summary;
+  vtkNew<vtkImageData> fit;
+  vtkNew<vtkPolyData>  activations;
 };
 
 vtkStandardNewMacro(vtkConvolutionalDictionaryLearning);
 
 vtkConvolutionalDictionaryLearning::vtkConvolutionalDictionaryLearning()
-  : Superclass(1, { "vtkImageData", "vtkImageData", "vtkTable", "vtkTable" })
+  : Superclass(1, { "vtkImageData", "vtkImageData", "vtkTable", "vtkTable", "vtkImageData", "vtkPolyData" })
   , Kept(std::make_unique<State>())
 {}
 
@@ -140,75 +142,61 @@ vtkConvolutionalDictionaryLearning::Describe(vtkInformationVector ** inputs, vtk
   vtkInformation &       input = *inputs[0]->GetInformationObject(0);
   const std::vector<int> axes = Field::LongAxes(WholeOf(input));
   State &                kept = *this->Kept;
-  if (this->Atoms < 1 || *std::min_element(this->AtomSize, this->AtomSize + MaximumAxes) < 0)
+  Problem                problem = this->StateProblem();
+  problem.task = Task::Learn;
+  if (problem.CountAtoms() < 1 || *std::min_element(this->AtomSize, this->AtomSize + MaximumAxes) < 0)
   {
     throw std::invalid_argument("Atoms must be at least 1, and Atom Size not negative");
   }
-  kept.planned = {};
-  Dictionary & dictionary = kept.planned.dictionary;
-  dictionary.atoms = this->Atoms;
+  const Index standard = AtomSizeFor(WholeOf(input).Size());
+  problem.options.atomSize = { 1, 1, 1 };
   for (std::size_t place = 0; place < axes.size(); ++place)
   {
-    const int side = this->AtomSize[axes[place]];
-    dictionary.atomSize[place] = side > 0 ? side : axes.size() == MaximumAxes ? 8 : 16;
-    kept.planned.spacing[place] =
-      input.Has(vtkDataObject::SPACING()) != 0 ? std::abs(input.Get(vtkDataObject::SPACING(), axes[place])) : 1;
+    const int axis = axes[place];
+    problem.options.atomSize[place] = this->AtomSize[axis] > 0 ? this->AtomSize[axis] : standard[axis];
+    kept.learned.spacing[place] =
+      input.Has(vtkDataObject::SPACING()) != 0 ? std::abs(input.Get(vtkDataObject::SPACING(), axis)) : 1;
   }
-  if (kept.learnedAt == 0)
+  if (!this->InitialDictionary.empty())
   {
-    kept.initial =
-      this->InitialDictionary.empty() ? std::nullopt : std::optional(ReadDictionary(this->InitialDictionary));
+    problem.dictionary =
+      kept.learnedAt == 0 ? ReadDictionary(this->InitialDictionary).dictionary : kept.problem.dictionary;
+    problem.options.atoms = std::max(problem.CountAtoms(), problem.dictionary->atoms);
   }
-  if (kept.initial)
-  {
-    dictionary.atomSize = kept.initial->dictionary.atomSize;
-    dictionary.atoms = std::max(dictionary.atoms, kept.initial->dictionary.atoms);
-  }
-  kept.planned.highPass = this->ChooseHighPass(kept.initial ? kept.initial->highPass : 0);
+  kept.problem = problem;
 
-  DescribeDictionary(*outputs->GetInformationObject(1), kept.planned);
-  kept.layout.Describe(input, *outputs->GetInformationObject(0), kept.planned);
-  for (const int table : { 2, 3 })
+  const SpacedDictionary planned{ { problem.AtomSize(), 1, problem.CountAtoms(), {}, problem.HighPass() },
+                                  kept.learned.spacing };
+  DescribeDictionary(*outputs->GetInformationObject(1), planned);
+  kept.layout.Describe(input, *outputs->GetInformationObject(0), planned);
+  ForgetDictionary(*outputs->GetInformationObject(4));
+  for (const int noImage : { 2, 3, 5 })
   {
-    outputs->GetInformationObject(table)->Remove(Pipeline::WHOLE_EXTENT());
+    outputs->GetInformationObject(noImage)->Remove(Pipeline::WHOLE_EXTENT());
   }
 }
 
-template <typename TValue>
 void
-vtkConvolutionalDictionaryLearning::Learn(const Field & field)
+vtkConvolutionalDictionaryLearning::Learn(vtkInformationVector ** inputs)
 {
-  State &            kept = *this->Kept;
-  const Dictionary & planned = kept.planned.dictionary;
-  const auto         source = FieldSource<TValue>::New();
-  const auto         learner = itk::ConvolutionalDictionaryLearningFilter<itk::VectorImage<TValue, MaximumAxes>>::New();
-  itk::Size<MaximumAxes> size{};
-  std::copy(planned.atomSize.begin(), planned.atomSize.end(), size.begin());
-  source->SetField(field);
-  learner->SetInput(source->GetOutput());
-  learner->SetInitialDictionary(kept.initial ? ToItk(*kept.initial) : nullptr);
-  learner->SetAtoms(planned.atoms);
-  learner->SetAtomSize(size);
-  learner->SetHighPass(kept.planned.highPass);
-  learner->SetIterations(this->Iterations);
-  learner->SetSeed(this->Seed);
-  learner->SetStart(static_cast<dicodile::Start>(this->Start));
-  learner->SetCostTolerance(this->CostTolerance);
-  learner->SetWindow(this->Window);
-  learner->SetSample(this->Sample);
-  learner->SetZeroMeanAtoms(this->ZeroMeanAtoms);
-  learner->SetNonNegativeAtoms(this->NonNegativeAtoms);
-  learner->SetRankOneAtoms(this->RankOneAtoms);
-  this->Solve(*learner, field, *kept.summary);
+  State &     kept = *this->Kept;
+  const Field field = this->TakeField(inputs);
+  Problem     problem = kept.problem;
+  field.GiveTo(problem);
+  const Solution solution = this->Solve(problem);
+  kept.fit->Initialize();
+  kept.fit->CopyStructure(vtkImageData::GetData(inputs[0]));
+  PutFit(*kept.fit, field, solution, this->Codes);
+  PutActivations(*kept.activations, field, solution);
 
-  kept.learned.dictionary = itk::DiCoDiLeDetail::ToDictionary(*learner->GetOutput());
-  kept.costs = learner->GetCosts();
-  kept.counts.assign(planned.atoms, 0);
-  kept.use.assign(planned.atoms, 0);
-  for (const auto & activation : learner->GetActivations())
+  kept.learned.dictionary = solution.result.dictionary;
+  kept.costs = solution.result.costs;
+  kept.counts.assign(problem.CountAtoms(), 0);
+  kept.use.assign(problem.CountAtoms(), 0);
+  for (const TableRow & row : solution.Table(0))
   {
-    ++kept.counts[activation.atom];
-    kept.use[activation.atom] += std::abs(activation.value);
+    ++kept.counts[row.atom];
+    kept.use[row.atom] += std::abs(row.value);
   }
   kept.counts = SumOverRanks(kept.counts);
   kept.use = SumOverRanks(kept.use);
@@ -223,13 +211,10 @@ vtkConvolutionalDictionaryLearning::Execute(vtkInformationVector ** inputs, vtkI
   if (std::count(stale.begin(), stale.end(), 1) > 0)
   {
     kept.learnedAt = 0;
-    const Field field = this->TakeField(inputs);
-    field.doubles ? this->Learn<double>(field) : this->Learn<float>(field);
+    this->Learn(inputs);
     kept.learnedAt = inputTime;
   }
 
-  kept.learned.highPass = kept.planned.highPass;
-  kept.learned.spacing = kept.planned.spacing;
   ParaViewTeam().Together([&] {
     kept.layout.Put(*outputs->GetInformationObject(0), kept.learned);
     PutDictionary(*outputs->GetInformationObject(1), kept.learned);
@@ -239,7 +224,9 @@ vtkConvolutionalDictionaryLearning::Execute(vtkInformationVector ** inputs, vtkI
         kept.savePath, kept.learned, Field::LongAxes(WholeOf(*inputs[0]->GetInformationObject(0))).size());
     }
   });
-  vtkDataObject::GetData(outputs, 0)->GetFieldData()->ShallowCopy(kept.summary);
+  vtkDataObject::GetData(outputs, 0)->GetFieldData()->ShallowCopy(kept.fit->GetFieldData());
+  vtkDataObject::GetData(outputs, 4)->ShallowCopy(kept.fit);
+  vtkDataObject::GetData(outputs, 5)->ShallowCopy(kept.activations);
   AddColumn(*vtkTable::GetData(outputs, 2), "iteration", Numbered(kept.costs.size(), 1));
   AddColumn(*vtkTable::GetData(outputs, 2), "cost", kept.costs);
   AddColumn(*vtkTable::GetData(outputs, 3), "atom", Numbered(kept.use.size(), 0));

@@ -6,7 +6,8 @@
 #include <memory>
 #include <string>
 
-/** Learns atoms. Gives their mosaic, the dictionary, and tables of the costs and of the atoms' use. */
+/** Learns atoms. Gives their mosaic, the dictionary, tables of the costs and of the atoms' use, and what coding gives.
+ */
 class VTKDICODILE_EXPORT vtkConvolutionalDictionaryLearning : public vtkDiCoDiLeSolver
 {
 public:
@@ -17,17 +18,6 @@ public:
   void
   operator=(const vtkConvolutionalDictionaryLearning &) = delete;
 
-  vtkSetMacro(Atoms, int);
-  vtkSetMacro(Iterations, int);
-  vtkSetMacro(Seed, int);
-  /** 0 for patches, 1 for noise. */
-  vtkSetClampMacro(Start, int, 0, 1);
-  vtkSetMacro(CostTolerance, double);
-  vtkSetMacro(Window, bool);
-  vtkSetMacro(Sample, double);
-  vtkSetMacro(ZeroMeanAtoms, bool);
-  vtkSetMacro(NonNegativeAtoms, bool);
-  vtkSetMacro(RankOneAtoms, bool);
   vtkSetVector3Macro(AtomSize, int);
   vtkSetStdStringFromCharMacro(InitialDictionary);
 
@@ -57,24 +47,13 @@ protected:
 private:
   struct State;
 
-  template <typename TValue>
   void
-  Learn(const dicodile::paraview::Field & field);
+  Learn(vtkInformationVector ** inputs);
 
   template <typename TValue>
   void
   SetCheaply(TValue & member, const TValue & value);
 
-  int                    Atoms = 25;
-  int                    Iterations = 40;
-  int                    Seed = 0;
-  int                    Start = 0;
-  double                 CostTolerance = 1e-4;
-  bool                   Window = false;
-  double                 Sample = 1;
-  bool                   ZeroMeanAtoms = false;
-  bool                   NonNegativeAtoms = false;
-  bool                   RankOneAtoms = false;
   int                    AtomSize[3] = { 0, 0, 0 };
   std::string            InitialDictionary;
   std::unique_ptr<State> Kept;

@@ -3,6 +3,8 @@
 
 #include "vtkDiCoDiLeSolver.h"
 
+#include <string>
+
 /** Codes input 0 with the dictionary of input 1. Gives the reconstruction with the residual, and the activations. */
 class VTKDICODILE_EXPORT vtkConvolutionalSparseCoding : public vtkDiCoDiLeSolver
 {
@@ -14,6 +16,8 @@ public:
   void
   operator=(const vtkConvolutionalSparseCoding &) = delete;
 
+  vtkSetStdStringFromCharMacro(InitialActivations);
+
 protected:
   vtkConvolutionalSparseCoding();
   ~vtkConvolutionalSparseCoding() override = default;
@@ -24,9 +28,7 @@ protected:
   Execute(vtkInformationVector ** inputs, vtkInformationVector * outputs) override;
 
 private:
-  template <typename TValue>
-  void
-  Encode(const dicodile::paraview::Field & field, vtkInformationVector ** inputs, vtkInformationVector * outputs);
+  std::string InitialActivations;
 };
 
 #endif

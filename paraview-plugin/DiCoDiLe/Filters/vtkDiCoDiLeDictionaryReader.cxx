@@ -1,7 +1,7 @@
 #include "vtkDiCoDiLeDictionaryReader.h"
 
 #include "Dictionaries.h"
-#include "io/ImageReader.h"
+#include "io/images/ImageReader.h"
 
 #include <vtkInformation.h>
 #include <vtkInformationVector.h>

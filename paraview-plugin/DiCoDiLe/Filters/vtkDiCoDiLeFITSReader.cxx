@@ -2,7 +2,7 @@
 
 #include "Pieces.h"
 #include "dicodile/Limits.h"
-#include "io/ImageInput.h"
+#include "io/images/ImageInput.h"
 
 #include <vtkDataArray.h>
 #include <vtkInformation.h>
@@ -68,10 +68,10 @@ vtkDiCoDiLeFITSReader::Execute(vtkInformationVector ** /*inputs*/, vtkInformatio
   image.GetPointData()->GetScalars()->SetName("Pixels");
   if (TypeOf(file.Layout()) == VTK_DOUBLE)
   {
-    file.Read(box, static_cast<double *>(image.GetScalarPointer()));
+    file.AsRaster().Read(box, static_cast<double *>(image.GetScalarPointer()));
   }
   else
   {
-    file.Read(box, static_cast<float *>(image.GetScalarPointer()));
+    file.AsRaster().Read(box, static_cast<float *>(image.GetScalarPointer()));
   }
 }

@@ -1,6 +1,7 @@
 #include "vtkDiCoDiLeSolver.h"
 
 #include "Field.h"
+#include "itkDiCoDiLeAdaptors.h"
 
 #include <vtkDataSetAttributes.h>
 #include <vtkInformation.h>
@@ -8,26 +9,98 @@
 
 vtkDiCoDiLeSolver::vtkDiCoDiLeSolver(int inputs, std::vector<const char *> outputTypes)
   : Superclass(inputs, std::move(outputTypes))
+  , Options(std::make_unique<dicodile::Options>())
 {
   this->vtkAlgorithm::SetInputArrayToProcess(0, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "");
   this->vtkAlgorithm::SetInputArrayToProcess(1, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "None");
 }
 
+vtkDiCoDiLeSolver::~vtkDiCoDiLeSolver() = default;
+
+void
+vtkDiCoDiLeSolver::SetOption(const char * name, double value)
+{
+  const auto set = [&](auto member) {
+    auto & field = (*this->Options).*member;
+    using Value = std::decay_t<decltype(field)>;
+    const Value before = field;
+    if constexpr (std::is_integral_v<Value> || std::is_enum_v<Value> || std::is_same_v<Value, std::optional<int>>)
+    {
+      field = static_cast<Value>(static_cast<int>(value));
+    }
+    else if constexpr (std::is_assignable_v<Value &, double> && !std::is_same_v<Value, std::string>)
+    {
+      const Value standard = dicodile::Options().*member;
+      field = value == 0 && (standard == Value{} || standard == INFINITY) ? standard : value;
+    }
+    if (field != before)
+    {
+      this->Modified();
+    }
+  };
+  std::visit(set, dicodile::Option::Named(name).member);
+}
+
+void
+vtkDiCoDiLeSolver::SetTextOption(const char * name, const char * text)
+{
+  std::string & field =
+    (*this->Options).*std::get<std::string dicodile::Options::*>(dicodile::Option::Named(name).member);
+  if (std::exchange(field, text != nullptr ? text : "") != field)
+  {
+    this->Modified();
+  }
+}
+
 void
 vtkDiCoDiLeSolver::AddLambdaWeight(double weight)
 {
-  this->LambdaWeights.push_back(weight);
+  this->Options->lambdaWeights.push_back(weight);
   this->Modified();
 }
 
 void
 vtkDiCoDiLeSolver::ClearLambdaWeights()
 {
-  if (!this->LambdaWeights.empty())
+  if (!this->Options->lambdaWeights.empty())
   {
-    this->LambdaWeights.clear();
+    this->Options->lambdaWeights.clear();
     this->Modified();
   }
+}
+
+dicodile::Problem
+vtkDiCoDiLeSolver::StateProblem() const
+{
+  dicodile::Problem   problem;
+  dicodile::Options & options = problem.options = *this->Options;
+  options.significance = options.lambda ? std::nullopt : options.significance;
+  options.highPass = this->UseDictionaryHighPass ? options.highPass : options.highPass.value_or(0);
+  options.mostThreads = itk::DiCoDiLeDetail::CountAllowedThreads();
+  return problem;
+}
+
+dicodile::Solution
+vtkDiCoDiLeSolver::Solve(dicodile::Problem & problem)
+{
+  problem.options.heartbeat = [this] {
+    this->UpdateProgress(this->GetProgress());
+    return this->GetAbortExecute() == 0;
+  };
+  problem.options.observer = [this](const dicodile::Progress & progress) {
+    this->UpdateProgress(progress.fraction);
+    return this->GetAbortExecute() == 0;
+  };
+  dicodile::Solution solution(problem);
+  if (solution.result.ending == dicodile::Ending::Aborted)
+  {
+    throw std::runtime_error("the run was aborted");
+  }
+  if (!solution.result.warning.empty() && problem.team.Rank() == 0)
+  {
+    vtkWarningMacro(<< solution.result.warning);
+  }
+  return solution;
 }
 
 dicodile::paraview::Field

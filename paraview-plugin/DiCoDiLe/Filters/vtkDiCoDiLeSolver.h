@@ -3,11 +3,14 @@
 
 #include "vtkDiCoDiLeAlgorithm.h"
 
-class vtkFieldData;
+#include <memory>
 
 // VTK's wrapper cannot parse the short form of nested namespaces.
 namespace dicodile
 {
+struct Options;
+struct Problem;
+class Solution;
 namespace paraview
 {
 class Field;
@@ -20,16 +23,14 @@ class VTKDICODILE_EXPORT vtkDiCoDiLeSolver : public vtkDiCoDiLeAlgorithm
 public:
   vtkTypeMacro(vtkDiCoDiLeSolver, vtkDiCoDiLeAlgorithm);
 
-  vtkSetMacro(Regularization, double);
-  vtkSetMacro(Lambda, double);
-  vtkSetMacro(Significance, double);
-  vtkSetMacro(HighPass, double);
+  /** By its name in dicodile::Option, which the XML passes first. For one that need not be set, 0 is "not set". */
+  void
+  SetOption(const char * name, double value);
+  void
+  SetTextOption(const char * name, const char * text);
+
   vtkSetMacro(UseDictionaryHighPass, bool);
-  vtkSetMacro(Tolerance, double);
-  vtkSetMacro(Positive, bool);
-  vtkSetMacro(Refit, bool);
-  vtkSetMacro(TimeLimit, double);
-  vtkSetMacro(Threads, int);
+  vtkSetMacro(Codes, bool);
 
   void
   AddLambdaWeight(double weight);
@@ -38,37 +39,25 @@ public:
 
 protected:
   vtkDiCoDiLeSolver(int inputs, std::vector<const char *> outputTypes);
-  ~vtkDiCoDiLeSolver() override = default;
+  ~vtkDiCoDiLeSolver() override;
 
-  /** `remembered` is a given dictionary's. */
-  [[nodiscard]] double
-  ChooseHighPass(double remembered) const
-  {
-    return this->HighPass == 0 && this->UseDictionaryHighPass ? remembered : this->HighPass;
-  }
+  /** With the properties, and no input yet. */
+  [[nodiscard]] dicodile::Problem
+  StateProblem() const;
 
   /** Collective. */
   dicodile::paraview::Field
   TakeField(vtkInformationVector ** inputs);
 
-  /** Collective. Runs one of ITK's filters, whose input is the field, and adds its certificate to `summary`. In
-   * Solve.h. */
-  template <typename TFilter>
-  void
-  Solve(TFilter & filter, const dicodile::paraview::Field & field, vtkFieldData & summary);
+  /** Collective. With ParaView's progress, abort and warnings. */
+  dicodile::Solution
+  Solve(dicodile::Problem & problem);
+
+  bool Codes = false;
 
 private:
-  double              Regularization = 0.1;
-  double              Lambda = 0;
-  double              Significance = 0;
-  double              HighPass = 0;
-  bool                UseDictionaryHighPass = true;
-  double              Tolerance = 0.01;
-  bool                Positive = false;
-  bool                Refit = false;
-  double              TimeLimit = 0;
-  int                 Threads = 0;
-  std::vector<double> LambdaWeights;
+  bool                               UseDictionaryHighPass = true;
+  std::unique_ptr<dicodile::Options> Options;
 };
 
 #endif

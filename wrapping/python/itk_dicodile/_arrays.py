@@ -52,6 +52,7 @@ class ArrayGrid:
             raise ValueError(f"channel_axis is {channel_axis}, but the image has {values.ndim} axes")
         self.channel_axis = None if channel_axis is None else channel_axis % values.ndim - values.ndim
         self.shape = self.channels_last(values).shape[:-1]
+        self.full_shape = values.shape
         self.precise = values.dtype.kind == "f" and values.dtype.itemsize > 4
         if not 1 <= len(self.shape) <= 3:
             raise ValueError(f"an image has 1 to 3 axes besides its channel_axis, not {len(self.shape)}")
@@ -63,15 +64,12 @@ class ArrayGrid:
         values = values.squeeze(tuple(range(leading, leading + 3 - len(self.shape))))
         return values[..., 0] if self.channel_axis is None else np.moveaxis(values, -1, self.channel_axis)
 
-    def pixels(self, values: Array, mask: Array | None) -> Array:
-        pixels = self.channels_last(real_values(values, "the image"))
-        if mask is not None:
-            if mask.shape not in (self.shape, values.shape):
-                raise ValueError(f"the mask has the shape {mask.shape}, and the image {values.shape}")
-            known = np.abs(real_values(mask, "the mask")) > 0
-            pixels = np.where(
-                known[..., None] if mask.shape == self.shape else self.channels_last(known), pixels, np.nan
-            )
+    def pixels(self, values: Array, name: str = "the image") -> Array:
+        """Of the image, or of an array that has its shape with or without the channels."""
+        if values.shape not in (self.shape, self.full_shape):
+            raise ValueError(f"{name} has the shape {values.shape}, and the image {self.full_shape}")
+        real = real_values(values, name)
+        pixels = real[..., None] if values.shape == self.shape else self.channels_last(real)
         return np.require(pixels[(None,) * (3 - len(self.shape))], requirements=["C", "A"])
 
     def atoms(self, values: Array) -> Array:
@@ -90,22 +88,21 @@ class ArrayGrid:
     def start(self) -> Array:
         return np.zeros(len(self.shape), int)
 
-    def table(self, activations: Array, atom_size: Array) -> Array:
+    def table(self, rows: Array) -> Array:
         axes = len(self.shape)
-        table = np.empty(len(activations), [("atom", int), ("value", float), ("centre", int, (axes,))])
-        table["atom"], table["value"] = activations["atom"], activations["value"]
-        table["centre"] = self.x_first((activations["corner"] + atom_size // 2)[:, :axes]) + self.start()
+        table = np.empty(len(rows), [("atom", int), ("value", float), ("centre", int, (axes,))])
+        table["atom"], table["value"] = rows["atom"], rows["value"]
+        table["centre"] = self.x_first(rows["centre"][:, :axes]) + self.start()
         return table
 
-    def activations(self, table: Array, atom_size: Array) -> Array:
+    def rows(self, table: Array) -> Array:
         if table["centre"].shape[1:] != (len(self.shape),):
             raise ValueError("the initial activations do not have the image's axes")
-        activations = np.zeros(len(table), _core.ACTIVATION)
+        rows = np.zeros(len(table), _core.ROW)
         # Clipping keeps what is far outside the image from wrapping around into it.
-        activations["atom"], activations["value"] = np.clip(table["atom"], -1, 2**30), table["value"]
-        activations["corner"][:, : len(self.shape)] = np.clip(self.x_first(table["centre"] - self.start()), -1, 2**30)
-        activations["corner"] -= atom_size // 2
-        return activations
+        rows["atom"], rows["value"] = np.clip(table["atom"], -1, 2**30), table["value"]
+        rows["centre"][:, : len(self.shape)] = np.clip(self.x_first(table["centre"] - self.start()), -1, 2**30)
+        return rows
 
     def image(self, pixels: Array) -> Image:
         return self.channels_back(pixels)

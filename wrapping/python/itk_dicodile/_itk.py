@@ -52,6 +52,7 @@ class ItkGrid(ArrayGrid):
             raise ValueError("an itk.Image has its channels in its pixels, and takes no channel_axis")
         values = values_of(image)
         super().__init__(values, -1 if values.ndim > image.GetImageDimension() else None)
+        self._image = image  # a view of its pixels does not keep it alive
         self._start = np.array([int(at) for at in image.GetLargestPossibleRegion().GetIndex()])
         self._origin, self._spacing = tuple(image.GetOrigin()), tuple(image.GetSpacing())
         self._direction = np.array(sys.modules["itk"].array_from_matrix(image.GetDirection()))
@@ -62,8 +63,8 @@ class ItkGrid(ArrayGrid):
     def start(self) -> Array:
         return self._start
 
-    def table(self, activations: Array, atom_size: Array) -> Array:
-        plain = super().table(activations, atom_size)
+    def table(self, rows: Array) -> Array:
+        plain = super().table(rows)
         table = np.empty(len(plain), [*plain.dtype.descr, ("point", float, (len(self.shape),))])
         table[["atom", "value", "centre"]] = plain
         table["point"] = self._origin + (plain["centre"] * self._spacing) @ self._direction.T

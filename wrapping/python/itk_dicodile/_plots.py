@@ -5,6 +5,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from . import _core
 from ._arrays import Array
 
 
@@ -27,7 +28,7 @@ def _picture(atom: Array) -> Array:
 def plot_atoms(atoms: Array) -> Figure:
     signals = atoms.shape[1:3] == (1, 1)
     height, width = (1, 2) if signals else _picture(atoms[0]).shape[:2]
-    columns = min(len(atoms), math.ceil(math.sqrt(len(atoms) * height / width)))
+    columns = _core.mosaic_columns(len(atoms), width, height)
     rows = math.ceil(len(atoms) / columns)
     inches = 1.3 / math.sqrt(height * width) * (1.4 if width > 1.5 * height else 1)
     figure = pyplot.figure(figsize=(columns * width * inches, rows * (height * inches + 0.25)), layout="constrained")

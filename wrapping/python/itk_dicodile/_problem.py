@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,12 @@ from ._arrays import Array, ArrayGrid, Image
 from ._itk import ItkGrid, high_pass_of, is_itk, values_of
 
 
-@dataclass
 class Problem:
-    grids: list[ArrayGrid] = field(default_factory=list)
-    pixels: list[Array] = field(default_factory=list)
-    options: _core.Options = field(default_factory=_core.Options)
-    high_pass: float = 0
-    warm_start: Array = field(default_factory=lambda: np.empty(0, _core.ACTIVATION))
+    def __init__(self, learns: bool) -> None:
+        self.core = _core.Problem(learns)
+        self.grids: list[ArrayGrid] = []
+        # The core borrows these: for each image its pixels and its mask.
+        self.arrays: list[tuple[Array, Array | None]] = []
 
     def take_images(self, image: Image, mask: Image, channel_axis: int | None, learns: bool) -> None:
         several = (
@@ -31,17 +29,20 @@ class Problem:
         if not images or len(masks) != len(images):
             raise ValueError("give at least one image, and one mask or one for each")
         for one, known in zip(images, masks):
-            self.grids.append((ItkGrid if is_itk(one) else ArrayGrid)(one, channel_axis))
-            self.pixels.append(self.grids[-1].pixels(values_of(one), None if known is None else values_of(known)))
+            grid = (ItkGrid if is_itk(one) else ArrayGrid)(one, channel_axis)
+            self.grids.append(grid)
+            self.arrays.append(
+                (grid.pixels(values_of(one)), None if known is None else grid.pixels(values_of(known), "the mask"))
+            )
+            self.core.add_image(*self.arrays[-1])
         if len({len(grid.shape) for grid in self.grids}) > 1:
             raise ValueError("the images do not have the same number of axes")
 
     def take_atoms(self, dictionary: Image, atom_size: int | Sequence[int] | None, table: Array | None) -> None:
         grid = self.grids[0]
-        long = np.array(self.pixels[0].shape[2::-1]) > 1
-        sides = np.array((8 if long.all() else 16) if atom_size is None else atom_size)
+        sides = np.array(atom_size)
         if sides.ndim == 0:
-            size = np.where(long, sides, 1)
+            size = np.array(_core.atom_size_for(self.arrays[0][0].shape[2::-1], sides.item()))
         elif sides.shape == (len(grid.shape),):
             size = np.append(grid.x_first(sides), [1, 1])[:3]
         else:
@@ -54,37 +55,26 @@ class Problem:
             atoms = grid.atoms(values)
             if atom_size is not None and tuple(size) != atoms.shape[3:0:-1]:
                 raise ValueError("atom_size disagrees with the initial dictionary")
-            size = np.array(atoms.shape[3:0:-1])
-            self.options.give_dictionary(atoms)
-            self.high_pass = high_pass_of(dictionary)
-        self.take_options({"atom_size": size.tolist()})
+            self.core.give_dictionary(atoms, high_pass_of(dictionary))
+        self.core.set("atom_size", size.tolist())
         if table is not None:
-            self.warm_start = grid.activations(table, size)
+            self.core.give_activations(grid.rows(table))
 
     def take_options(self, options: dict[str, Any]) -> None:
         if sum(options.get(name) is not None for name in ("regularization", "lambda_", "significance")) > 1:
             raise ValueError("give only one of regularization, lambda_ and significance")
         for name, value in options.items():
-            if name == "start" and value not in ("patches", "noise"):
-                raise ValueError(f"start must be 'patches' or 'noise', not {value!r}")
-            if name == "start" and value == "noise":
-                self.options.start_from_noise()
-            elif name != "start" and value is not None:
-                try:
-                    setattr(self.options, name, os.fspath(value) if name == "checkpoint" else value)
-                except TypeError:
-                    raise TypeError(f"{name} cannot be {value!r}") from None
+            if value is not None:
+                self.core.set(name.rstrip("_"), os.fspath(value) if name == "checkpoint" else value)
 
 
 def prepare(arguments: dict[str, Any], learns: bool) -> Problem:
-    problem = Problem()
+    problem = Problem(learns)
     take = arguments.pop
     problem.take_images(take("image"), take("mask"), take("channel_axis"), learns)
     dictionary = take("initial_dictionary" if learns else "dictionary")
     if dictionary is None and not learns:
         raise TypeError("encode needs a dictionary")
     problem.take_atoms(dictionary, take("atom_size", None), take("initial_activations", None))
-    high_pass = take("high_pass")
-    problem.high_pass = problem.high_pass if high_pass is None else float(high_pass)
     problem.take_options(arguments)
     return problem

@@ -1,8 +1,7 @@
+import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from . import _core
 from ._arrays import Array, ArrayGrid, Image
@@ -14,37 +13,43 @@ if TYPE_CHECKING:
 class CodedImage:
     """One image's code. Each form of it is made when first asked for, as an array or an itk.Image like the input."""
 
-    def __init__(self, solution: _core.Solution, number: int, grid: ArrayGrid) -> None:
+    def __init__(self, solution: _core.Solution, number: int, grid: ArrayGrid, pixels: Array) -> None:
         self._solution, self._number, self._grid = solution, number, grid
-        self._atoms, *sides, _ = solution.dictionary().shape
-        self._atom_size = np.array(sides[::-1])
+        self._pixels, self._checksum = pixels, zlib.crc32(pixels.data)
+
+    def _draw(self, picture: _core.Picture) -> Array:
+        return self._solution.draw(picture, self._number, self._grid.precise)
 
     @cached_property
     def activations(self) -> Array:
         """Records of `atom`, `value` and `centre`, the index under the atom's middle; for ITK also its `point`."""
-        return self._grid.table(self._solution.activations(self._number), self._atom_size)
+        return self._grid.table(self._solution.table(self._number))
 
     @cached_property
     def reconstruction(self) -> Image:
         """The sum of the activations, over the background if there was a high-pass."""
-        return self._grid.image(self._solution.reconstruction(self._number, self._grid.precise))
+        return self._grid.image(self._draw(_core.Picture.RECONSTRUCTION))
+
+    @cached_property
+    def residual(self) -> Image:
+        """The image less the reconstruction, with NaN where it is missing."""
+        if zlib.crc32(self._pixels.data) != self._checksum:
+            raise RuntimeError(
+                "the image has been changed since it was coded; ask for the residual first, or pass a copy"
+            )
+        return self._grid.image(self._draw(_core.Picture.RESIDUAL))
 
     @cached_property
     def codes(self) -> Image:
         """The image's grid, with a last axis or a pixel's components for the atoms."""
-        activations = self._solution.activations(self._number)
-        shape = (1, 1, *self._grid.shape)[-3:]
-        codes = np.zeros((*shape, self._atoms), np.float64 if self._grid.precise else np.float32)
-        x, y, z = (activations["corner"] + self._atom_size // 2).T
-        codes[z, y, x, activations["atom"]] = activations["value"]
-        return self._grid.codes(codes)
+        return self._grid.codes(self._draw(_core.Picture.CODES))
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
     """The code and its certificate: `cost` is within the fraction `duality_gap` of the least that the atoms allow.
 
-    `activations`, `reconstruction` and `codes` are those of the first of `images`.
+    `activations`, `reconstruction`, `residual` and `codes` are those of the first of `images`.
     """
 
     lambda_: float
@@ -76,6 +81,10 @@ class Result:
     @property
     def reconstruction(self) -> Image:
         return self.images[0].reconstruction
+
+    @property
+    def residual(self) -> Image:
+        return self.images[0].residual
 
     @property
     def codes(self) -> Image:

@@ -1,9 +1,9 @@
 import os
 import warnings
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any, Literal, Protocol
 
-from . import _core
 from ._arrays import Array, Image
 from ._problem import Problem, prepare
 from ._progress import Observer, Progress, observer_for
@@ -113,7 +113,7 @@ def learn(
         start: Where the first atoms come from.
         initial_dictionary: Starts from these atoms instead.
         window: Tapers the atoms, which draws each pattern to the middle.
-        sample: Below 1, iterates on windows that cover this share of the pixels, and then once on all.
+        sample: Below 1, iterates on windows that cover this fraction of the pixels, and then once on all.
         zero_mean_atoms: Makes each channel of each atom sum to 0.
         non_negative_atoms: Allows no negative value in an atom.
         rank_one_atoms: Makes each atom one spectrum times one shape.
@@ -145,13 +145,13 @@ def _run(given: dict[str, Any], learns: bool) -> Result:
             coding_costs.append(cost)
             observer(Progress(iteration, fraction, cost, gap, activations))
 
-        ranks = None if alone else communicator.py2f()
-        solution = _core.Solution(
-            problem.pixels, problem.options, learns, problem.high_pass, problem.warm_start, ranks, observe
-        )
+        solution = problem.core.solve(None if alone else communicator.py2f(), observe)
 
-    summary = solution.summary() | ({} if learns else {"costs": coding_costs})
-    if warning := summary.pop("warning"):
-        warnings.warn(warning, RuntimeWarning, stacklevel=3)
-    images = [CodedImage(solution, number, grid) for number, grid in enumerate(problem.grids)]
-    return Result(**summary, high_pass=problem.high_pass, images=images, _solution=solution, _grid=problem.grids[0])
+    report = solution.report() | ({} if learns else {"costs": coding_costs})
+    if report["warning"]:
+        warnings.warn(report["warning"], RuntimeWarning, stacklevel=3)
+    figures = {field.name: report[name] for field in fields(Result) if (name := field.name.rstrip("_")) in report}
+    images = [
+        CodedImage(solution, number, grid, problem.arrays[number][0]) for number, grid in enumerate(problem.grids)
+    ]
+    return Result(**figures, images=images, _solution=solution, _grid=problem.grids[0])

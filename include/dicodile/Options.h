@@ -1,0 +1,83 @@
+#ifndef dicodile_Options_h
+#define dicodile_Options_h
+
+#include "dicodile/Learning.h"
+
+#include <charconv>
+#include <cmath>
+#include <variant>
+
+namespace dicodile
+{
+/** All that a user can set, with its defaults. Coding leaves the options of learning alone. */
+struct Options : LearningOptions
+{
+  /** The sigma of a background to take off; 0 for none. By default what the dictionary remembers. */
+  std::optional<double> highPass;
+};
+
+/** One row of the table from which the front ends take flags, keywords, properties and their help. */
+struct Option
+{
+  enum Scope : std::uint8_t
+  {
+    OfAnyTask,
+    OfCoding,
+    OfLearning
+  };
+
+  /** As Python spells it. */
+  std::string name;
+  std::variant<bool                  Options::*,
+               int                   Options::*,
+               std::uint64_t         Options::*,
+               double                Options::*,
+               std::optional<int>    Options::*,
+               std::optional<double> Options::*,
+               std::vector<double>   Options::*,
+               std::string           Options::*,
+               Start                 Options::*>
+              member;
+  Scope       scope;
+  std::string help;
+  /** What stands for the value in the help, if not its type. */
+  std::string placeholder{};
+
+  static const std::vector<Option> &
+  All();
+
+  /** Throws std::invalid_argument if there is none. */
+  static const Option &
+  Named(const std::string & name);
+
+  /** Its value, which reads back exactly. */
+  [[nodiscard]] std::string
+  TextIn(const Options & options) const;
+};
+
+/** atom_size as AtomSize. */
+std::string
+InCamelCase(const std::string & name);
+
+/** "patches" or "noise"; throws std::invalid_argument for any other. */
+Start
+StartNamed(const std::string & name);
+
+/** `side` on each axis that has more than one pixel; by default 16, or 8 in a volume. */
+Index
+AtomSizeFor(const Index & imageSize, std::optional<int> side = {});
+
+/** The entry of a dictionary image's metadata that holds, as text, the sigma of the high-pass it was learned with. */
+constexpr const char * HighPassKey = "DiCoDiLe_HighPass";
+
+/** That entry's sigma, whatever the locale; NaN if it is no number. */
+inline double
+ParseHighPass(const std::string & text)
+{
+  double sigma = NAN;
+  std::from_chars(text.data(), text.data() + text.size(), sigma);
+  return sigma;
+}
+} // namespace dicodile
+
+#endif

@@ -1,0 +1,17 @@
+#ifndef dicodile_cli_Commands_h
+#define dicodile_cli_Commands_h
+
+#include "cli/Arguments.h"
+
+/** Each is collective, and throws on all ranks if it fails on any. */
+namespace dicodile::cli
+{
+void
+RunEncode(Job & job);
+void
+RunLearn(Job & job);
+void
+RunReconstruct(Job & job);
+} // namespace dicodile::cli
+
+#endif

@@ -1,0 +1,51 @@
+#include "coding/AtomTables.h"
+
+namespace dicodile
+{
+namespace
+{
+std::vector<float>
+Energies(const Dictionary & dictionary)
+{
+  std::vector<float> energies(dictionary.atoms);
+  for (int atom = 0; atom < dictionary.atoms; ++atom)
+  {
+    energies[atom] = static_cast<float>(loops::SumOfSquares(dictionary.Atom(atom), dictionary.ValuesPerAtom()));
+  }
+  return energies;
+}
+
+std::vector<float>
+Inverted(std::vector<float> energies)
+{
+  constexpr float Faintest = 1e-24F;
+  for (float & energy : energies)
+  {
+    energy = energy > Faintest ? 1 / energy : 0;
+  }
+  return energies;
+}
+} // namespace
+
+AtomTables::AtomTables(Dictionary source, const Index & positions, double overlapBytes)
+  : dictionary(std::move(source))
+  , energies(Energies(dictionary))
+  , inverseEnergies(Inverted(energies))
+  , tileSize(ChooseTileSize(dictionary, positions))
+  , tileStep(Subtract(tileSize, dictionary.Reach()))
+  , spectra(dictionary, tileSize, tileStep)
+  , overlaps(dictionary, inverseEnergies, overlapBytes)
+{}
+
+std::shared_ptr<const AtomTables>
+AtomShelf::Get(int generation, const Dictionary & dictionary, const Index & positions)
+{
+  const std::lock_guard lock(m_Mutex);
+  if (generation != m_Generation)
+  {
+    m_Atoms = std::make_shared<const AtomTables>(dictionary, positions);
+    m_Generation = generation;
+  }
+  return m_Atoms;
+}
+} // namespace dicodile

@@ -1,0 +1,81 @@
+#ifndef dicodile_Driver_h
+#define dicodile_Driver_h
+
+#include "coding/Coder.h"
+#include "exchange/Crew.h"
+#include "kernels/FlushDenormals.h"
+
+namespace dicodile
+{
+inline double
+WeightOf(const CodingOptions & options, int atom)
+{
+  return options.lambdaWeights.empty() ? 1 : options.lambdaWeights[atom];
+}
+
+bool
+SamePlace(const Activation & a, const Activation & b);
+
+/** By z, y, x and atom. */
+void
+SortByPlace(std::vector<Activation> & activations);
+
+/** What Encode and Learn have in common: running the workers, and turning what they find into the user's units. */
+class Driver
+{
+public:
+  /** The solver will see each atom times `atomScale` and over its lambda weight, so that one lambda serves all. */
+  Driver(const Scene & scene, const CodingOptions & options, const Team & team, double atomScale);
+
+  /** Runs `work` on every worker and collects the code that it leaves in the coder. The activations' corners are on the
+   * canvas. */
+  CodingResult
+  Run(const std::function<Standing(Exchange &, Coder &)> & work);
+
+  void
+  ChoosePenalty(Exchange & exchange, Coder & coder);
+
+  /** Whether this worker runs on the caller's thread. */
+  [[nodiscard]] bool
+  IsCaller(const Exchange & exchange) const
+  {
+    return exchange.Worker() % m_Crew.Threads() == 0;
+  }
+
+  /** Tells the user's observer, if this is the caller's thread. False if it asks to stop. */
+  bool
+  Report(const Exchange & exchange, const Coder & coder, const Standing & standing, int iteration, double fraction);
+
+  [[nodiscard]] Clock::time_point
+  Deadline() const;
+
+  static double
+  UserCost(const Coder & coder, double cost)
+  {
+    return cost / coder.GetScene().Scale() / coder.GetScene().Scale();
+  }
+
+private:
+  bool
+  Interrupts(const Exchange & exchange);
+  void
+  Refit(Coder & coder, Standing & standing) const;
+  [[nodiscard]] CodingResult
+  Summarise(const Coder & coder, const Standing & standing) const;
+
+  Clock::time_point     m_Start = Clock::now();
+  const Scene &         m_Scene;
+  const CodingOptions & m_Options;
+  Team                  m_Team;
+  double                m_AtomScale;
+  Crew                  m_Crew;
+  RegionTable           m_Regions;
+  bool                  m_UserFlushes = FlushDenormals::IsOn();
+  double                m_Fraction = 0;
+  double                m_Noise = 0;
+  Clock::time_point     m_NextBeat = m_Start;
+  std::atomic<bool>     m_Interrupted = false;
+};
+} // namespace dicodile
+
+#endif

@@ -1,0 +1,89 @@
+#ifndef dicodile_Descent_h
+#define dicodile_Descent_h
+
+#include "coding/descent/Border.h"
+
+namespace dicodile
+{
+
+/** Locally greedy coordinate descent on one worker's working set.
+ *
+ * A cell, a short run of entries, offers its largest step. Cells are grouped in districts a few atoms wide, and one
+ * district is settled at a time, so that its rows and betas stay in the cache. */
+class Descent
+{
+public:
+  Descent(Exchange & exchange, WorkingSet & set, Border & border, const Box & region, const Index & atomSize);
+
+  /** Collective. Returns once no worker may take a step above `threshold`, or `mustStop` has said so. */
+  void
+  Run(float threshold, std::function<bool()> mustStop);
+
+  [[nodiscard]] std::int64_t
+  Moves() const
+  {
+    return m_Moves;
+  }
+
+  /** Offers that a lock turned down. */
+  [[nodiscard]] std::int64_t
+  Refusals() const
+  {
+    return m_Refusals;
+  }
+
+  /** The worker's own coordinates that are not zero, and those that moved. */
+  void
+  Harvest(const AtomTables & atoms, Code & code, Code & changes) const;
+
+private:
+  struct Cell
+  {
+    int district;
+    /** Moves that it may still make. Late messages or rounding could keep it going for ever. */
+    int   allowance;
+    int   offer = -1;
+    float offerSize = 0;
+  };
+
+  struct District
+  {
+    std::vector<int> cells;
+    bool             unsettled = true;
+  };
+
+  bool
+  Sweep();
+  void
+  Settle(District & district);
+  void
+  Select(int cell);
+  void
+  Take(int cell);
+  void
+  Touch(const loops::Runs & runs);
+  void
+  Wake(int cell);
+  bool
+  Trade();
+  void
+  RetryLocked();
+
+  Exchange &        m_Exchange;
+  WorkingSet &      m_Set;
+  Border &          m_Border;
+  std::vector<Cell> m_Cells;
+  /** Whether each cell's offer is out of date. */
+  std::vector<std::uint8_t> m_Stale;
+  std::vector<District>     m_Districts;
+  std::vector<int>          m_Locked;
+  std::vector<bool>         m_Moved;
+  float                     m_Threshold = 0;
+  std::function<bool()>     m_MustStop;
+  bool                      m_Stopped = false;
+  std::int64_t              m_Moves = 0;
+  std::int64_t              m_Refusals = 0;
+};
+} // namespace dicodile
+
+#endif

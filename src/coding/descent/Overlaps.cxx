@@ -1,0 +1,75 @@
+#include "coding/descent/Overlaps.h"
+
+#include "geometry/Grid.h"
+#include "kernels/Patch.h"
+
+namespace dicodile
+{
+Overlaps::Overlaps(const Dictionary & dictionary, const std::vector<float> & inverseEnergies, double bytes)
+  : m_Dictionary(dictionary)
+  , m_InverseEnergies(inverseEnergies)
+  , m_Shifts{ {}, Add(dictionary.atomSize, dictionary.Reach()) }
+  , m_Spectra(dictionary, Fourier::GoodSize(m_Shifts.upper), m_Shifts.upper)
+  , m_TableLength(1 + m_Shifts.Count() * dictionary.atoms)
+  , m_Capacity(
+      static_cast<int>(std::min<double>(dictionary.atoms, bytes / static_cast<double>(sizeof(float) * m_TableLength))))
+  , m_Store(m_Capacity * m_TableLength)
+  , m_Tables(dictionary.atoms)
+  , m_Made(dictionary.atoms)
+{}
+
+const float *
+Overlaps::Table(int atom) const
+{
+  if (const float * table = m_Tables[atom].load(std::memory_order_acquire))
+  {
+    return table;
+  }
+  std::call_once(m_Made[atom], [&] {
+    const int slot = m_Claimed++;
+    if (slot < m_Capacity)
+    {
+      float * table = m_Store.Data() + slot * m_TableLength;
+      *table++ = 0;
+      Fill(atom, table);
+      m_Tables[atom] = table;
+    }
+  });
+  return m_Tables[atom];
+}
+
+void
+Overlaps::Fill(int atom, float * table) const
+{
+  Correlator correlator(m_Spectra);
+  correlator.Load(m_Dictionary.Atom(atom), m_Dictionary.atomSize, m_Dictionary.Reach());
+  const float       factor = m_InverseEnergies[atom];
+  const std::size_t width = m_Shifts.upper[0];
+  const float *     pair = nullptr;
+  for (int other = 0; other < m_Dictionary.atoms; ++other)
+  {
+    if (other % 2 == 0)
+    {
+      pair = correlator.Correlate(other / 2);
+    }
+    ForEachRow(m_Shifts, [&](const Index & row) {
+      const float * from = pair + correlator.Layout().At(row) + other % 2;
+      for (std::size_t x = 0; x < width; ++x)
+      {
+        table[x] = factor * from[2 * x];
+      }
+      table += width;
+    });
+  }
+}
+
+float
+Overlaps::Direct(int atom, const Index & corner, int otherAtom, const Index & otherCorner) const
+{
+  return m_InverseEnergies[atom] * DotPatches(m_Dictionary.Atom(atom),
+                                              Support(m_Dictionary, corner),
+                                              m_Dictionary.Atom(otherAtom),
+                                              Support(m_Dictionary, otherCorner),
+                                              m_Dictionary.channels);
+}
+} // namespace dicodile

@@ -1,0 +1,97 @@
+#include "coding/refresh/Residual.h"
+
+#include "kernels/Patch.h"
+
+#include <cmath>
+
+namespace dicodile
+{
+Buckets<Spike>
+IndexCode(const Code & code, const Box & region, const Index & atomSize)
+{
+  constexpr int SmallestBlock = 8;
+  const Index   reach = Subtract(atomSize, Ones);
+  return { Grid(region.Grown(reach, reach),
+                PerAxis([&](int axis) { return std::max(SmallestBlock, atomSize[axis] / 2); })),
+           code };
+}
+
+void
+Residual::Draw(const Scene &          scene,
+               const Scene::Frame &   frame,
+               const Dictionary &     dictionary,
+               const Buckets<Spike> & code,
+               const Box &            box)
+{
+  m_Box = box;
+  m_Channels = scene.Channels();
+  m_Pixels.resize(box.Count() * m_Channels);
+  scene.Read(frame, box, m_Pixels.data());
+  code.ForEachIn(box.Grown(dictionary.Reach(), {}), [&](const Spike & spike) {
+    AddPatch(
+      m_Pixels.data(), box, -spike.value, dictionary.Atom(spike.atom), Support(dictionary, spike.corner), m_Channels);
+  });
+  if (scene.HasMissingPixels())
+  {
+    std::replace_if(m_Pixels.begin(), m_Pixels.end(), [](float value) { return std::isnan(value); }, 0.0F);
+  }
+}
+
+double
+Residual::SumOfSquares(const Box & part) const
+{
+  double sum = 0;
+  ForEachRow(part, [&](const Index & row) {
+    sum += loops::SumOfSquares(Pixels() + m_Box.Offset(row) * m_Channels,
+                               static_cast<std::size_t>(part.Size()[0]) * m_Channels);
+  });
+  return sum;
+}
+
+Residual::Patch
+Residual::StrongestPatch(const Index & size)
+{
+  // Sliding sums, one axis after another, in place: running totals, then their differences.
+  const Index       shape = m_Box.Size();
+  const std::size_t count = m_Box.Count();
+  m_Sums.resize(count);
+  for (std::size_t pixel = 0; pixel < count; ++pixel)
+  {
+    float energy = 0;
+    for (std::size_t at = pixel * m_Channels; at < (pixel + 1) * m_Channels; ++at)
+    {
+      energy += m_Pixels[at] * m_Pixels[at];
+    }
+    m_Sums[pixel] = energy;
+  }
+  std::size_t stride = 1;
+  for (int axis = 0; axis < MaximumAxes; stride *= shape[axis++])
+  {
+    const std::size_t span = stride * shape[axis];
+    const std::size_t window = stride * size[axis];
+    for (double * sums = m_Sums.data(); size[axis] > 1 && sums < m_Sums.data() + count; sums += span)
+    {
+      for (std::size_t at = span - stride; at-- > 0;)
+      {
+        sums[at] += sums[at + stride];
+      }
+      for (std::size_t at = 0; at + window < span; ++at)
+      {
+        sums[at] -= sums[at + window];
+      }
+    }
+  }
+
+  Patch     strongest{ m_Box.lower, 0 };
+  const Box corners = m_Box.Grown({}, Subtract(Ones, size));
+  ForEachRow(corners, [&](const Index & row) {
+    const double * sums = m_Sums.data() + m_Box.Offset(row);
+    const double * best = std::max_element(sums, sums + corners.Size()[0]);
+    if (*best > strongest.energy)
+    {
+      strongest = { Add(row, { static_cast<int>(best - sums), 0, 0 }), *best };
+    }
+  });
+  return strongest;
+}
+} // namespace dicodile

@@ -1,0 +1,13 @@
+#ifndef dicodile_io_Truncation_h
+#define dicodile_io_Truncation_h
+
+#include "io/images/ImageLayout.h"
+
+namespace dicodile::io
+{
+/** Reads a region, and throws if the file ends too soon, which several of ITK's readers accept. */
+void
+ReadFully(itk::ImageIOBase & format, const itk::ImageIORegion & region, void * buffer);
+} // namespace dicodile::io
+
+#endif

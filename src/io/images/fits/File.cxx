@@ -1,0 +1,285 @@
+#include "io/images/fits/File.h"
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <cerrno>
+#include <charconv>
+#include <filesystem>
+#include <memory>
+#include <stdexcept>
+#include <system_error>
+
+namespace dicodile::fits
+{
+namespace
+{
+constexpr std::size_t Block = 2880;
+constexpr char        Truncated[] = "it ends before its last pixel";
+
+using Gzip = std::unique_ptr<gzFile_s, int (*)(gzFile)>;
+
+Gzip
+OpenGzip(const std::string & path, const char * mode)
+{
+  return { gzopen(path.c_str(), mode), gzclose };
+}
+
+/** CFITSIO's own unpacking picks its method from letters anywhere in the path, and trusts the size in the trailer. */
+void
+Unpack(const std::string & path, void *& memory, std::size_t & size)
+{
+  const Gzip file = OpenGzip(path, "rb");
+  for (std::size_t room = 100 * Block; file && gzeof(file.get()) == 0; room += room / 2)
+  {
+    void * larger = std::realloc(memory, room);
+    memory = larger != nullptr ? larger : throw std::bad_alloc();
+    size += gzfread(static_cast<char *>(memory) + size, 1, room - size, file.get());
+    int error = Z_OK;
+    gzerror(file.get(), &error);
+    if (error != Z_OK)
+    {
+      throw std::runtime_error(error == Z_BUF_ERROR ? Truncated : "its gzip stream is damaged");
+    }
+  }
+}
+
+void
+Pack(const std::string & path, const void * memory, std::size_t size)
+{
+  Gzip file = OpenGzip(path, "wb");
+  if (!file || gzfwrite(memory, 1, size, file.get()) != size || gzclose(file.release()) != Z_OK)
+  {
+    throw std::system_error(errno, std::generic_category());
+  }
+}
+
+std::optional<int>
+WholeNumber(const std::string & text)
+{
+  int        number = 0;
+  const auto result = std::from_chars(text.data(), text.data() + text.size(), number);
+  return result.ec == std::errc() && result.ptr == text.data() + text.size() ? std::optional(number) : std::nullopt;
+}
+} // namespace
+
+bool
+EndsWith(const std::string & path, const std::string & ending)
+{
+  return path.size() >= ending.size() &&
+         std::equal(ending.rbegin(), ending.rend(), path.rbegin(), [](char wanted, unsigned char found) {
+           return wanted == std::tolower(found);
+         });
+}
+
+bool
+IsGzipped(const std::string & path)
+{
+  const Gzip file = OpenGzip(path, "rb");
+  return file && gzdirect(file.get()) == 0;
+}
+
+bool
+IsFits(const std::string & path)
+{
+  const std::string start = "SIMPLE  =";
+  std::string       found(start.size(), ' ');
+  const Gzip        file = OpenGzip(path, "rb");
+  return file && gzfread(found.data(), found.size(), 1, file.get()) == 1 && found == start;
+}
+
+// Even CFITSIO's functions for plain names skip leading blanks and expand a tilde, which an absolute path lacks.
+File::File(const std::string & path, Mode mode)
+  : m_Path(std::filesystem::absolute(path))
+{
+  int status = 0;
+  try
+  {
+    if (mode == Mode::Create && EndsWith(path, ".gz"))
+    {
+      fits_create_memfile(&m_File, &m_Memory, &m_MemorySize, 1000 * Block, std::realloc, &status);
+    }
+    else if (mode == Mode::Create)
+    {
+      std::filesystem::remove(m_Path);
+      fits_create_diskfile(&m_File, m_Path.c_str(), &status);
+    }
+    else if (!IsFits(m_Path))
+    {
+      throw std::runtime_error("it is not a FITS file");
+    }
+    else if (IsGzipped(m_Path))
+    {
+      Unpack(m_Path, m_Memory, m_MemorySize);
+      fits_open_memfile(&m_File, "unpacked", READONLY, &m_Memory, &m_MemorySize, 0, nullptr, &status);
+    }
+    else
+    {
+      fits_open_diskfile(&m_File, m_Path.c_str(), mode == Mode::Read ? READONLY : READWRITE, &status);
+    }
+    Check(status);
+  }
+  catch (...)
+  {
+    std::free(m_Memory);
+    throw;
+  }
+}
+
+File::~File()
+{
+  if (int status = 0; m_File != nullptr)
+  {
+    fits_close_file(m_File, &status);
+  }
+  std::free(m_Memory);
+}
+
+void
+File::Close()
+{
+  LONGLONG end = 0;
+  Call(fits_flush_file);
+  Call(fits_get_hduaddrll, nullptr, nullptr, &end);
+  int status = 0;
+  fits_close_file(m_File, &status);
+  m_File = nullptr;
+  Check(status);
+  if (m_Memory != nullptr)
+  {
+    Pack(m_Path, m_Memory, end);
+  }
+  // CFITSIO overlooks a failure of its last buffered write.
+  else if (std::filesystem::file_size(m_Path) < static_cast<std::uintmax_t>(end))
+  {
+    Check(WRITE_ERROR);
+  }
+}
+
+void
+File::Check(int status)
+{
+  if (status > 0)
+  {
+    std::array<char, FLEN_STATUS> text{};
+    fits_get_errstatus(status, text.data());
+    fits_clear_errmsg();
+    throw std::runtime_error(status == END_OF_FILE || status == READ_ERROR || status == NO_END ? Truncated
+                                                                                               : text.data());
+  }
+}
+
+bool
+File::MoveTo(int hdu) const
+{
+  int status = 0;
+  fits_movabs_hdu(m_File, hdu + 1, nullptr, &status);
+  Check(status == END_OF_FILE ? 0 : status);
+  return status == 0;
+}
+
+bool
+File::HasPixels() const
+{
+  const std::vector<LONGLONG> size = Size();
+  return !size.empty() && *std::min_element(size.begin(), size.end()) > 0;
+}
+
+void
+File::SelectImage(const std::string & hdu) const
+{
+  bool found = true;
+  if (hdu.empty())
+  {
+    for (int next = 1; !HasPixels(); ++next)
+    {
+      if (!MoveTo(next))
+      {
+        throw std::runtime_error("it holds no pixels: none of its HDUs is an image that has any");
+      }
+    }
+  }
+  else if (const std::optional<int> number = WholeNumber(hdu))
+  {
+    found = *number >= 0 && *number < 1'000'000 && MoveTo(*number);
+  }
+  else
+  {
+    const std::size_t        comma = hdu.rfind(',');
+    const std::optional<int> version = comma == std::string::npos ? std::nullopt : WholeNumber(hdu.substr(comma + 1));
+    std::string              name = version ? hdu.substr(0, comma) : hdu;
+    int                      status = 0;
+    found = fits_movnam_hdu(m_File, ANY_HDU, name.data(), version.value_or(0), &status) == 0;
+  }
+  if (!found || !HasPixels())
+  {
+    throw std::runtime_error(found ? "its HDU " + hdu + " holds no pixels" : "it has no HDU " + hdu);
+  }
+
+  LONGLONG start = 0;
+  LONGLONG end = 0;
+  int      bits = 0;
+  Call(fits_get_hduaddrll, nullptr, &start, &end);
+  Call(fits_get_img_type, &bits);
+  double bytes = std::abs(bits) / 8.0;
+  for (const LONGLONG length : Size())
+  {
+    bytes *= static_cast<double>(length);
+  }
+  const std::uintmax_t held = m_Memory != nullptr ? m_MemorySize : std::filesystem::file_size(m_Path);
+  if ((IsTileCompressed() ? static_cast<double>(end) : static_cast<double>(start) + bytes) > static_cast<double>(held))
+  {
+    throw std::runtime_error(Truncated);
+  }
+}
+
+std::vector<LONGLONG>
+File::Size() const
+{
+  int type = 0;
+  int axes = 0;
+  Call(fits_get_hdu_type, &type);
+  if (type != IMAGE_HDU)
+  {
+    return {};
+  }
+  Call(fits_get_img_dim, &axes);
+  std::vector<LONGLONG> size(axes);
+  Call(fits_get_img_sizell, axes, size.data());
+  return size;
+}
+
+bool
+File::IsTileCompressed() const
+{
+  int status = 0;
+  return fits_is_compressed_image(m_File, &status) != 0;
+}
+
+std::optional<double>
+File::Number(const std::string & keyword) const
+{
+  double number = 0;
+  int    status = 0;
+  fits_read_key_dbl(m_File, keyword.c_str(), &number, nullptr, &status);
+  fits_clear_errmsg();
+  return status == 0 ? std::optional(number) : std::nullopt;
+}
+
+std::vector<std::string>
+File::Cards() const
+{
+  int count = 0;
+  Call(fits_get_hdrspace, &count, nullptr);
+  std::vector<std::string> cards;
+  for (int number = 1; number <= count; ++number)
+  {
+    std::array<char, FLEN_CARD> card{};
+    Call(fits_read_record, number, card.data());
+    cards.emplace_back(card.data());
+  }
+  return cards;
+}
+} // namespace dicodile::fits

@@ -1,0 +1,26 @@
+#ifndef dicodile_io_ActivationTable_h
+#define dicodile_io_ActivationTable_h
+
+#include "dicodile/Problem.h"
+#include "io/images/ImageLayout.h"
+
+#include <string>
+
+namespace dicodile::io
+{
+struct CodedImage
+{
+  const ImageLayout *   layout;
+  std::vector<TableRow> activations;
+};
+
+/** CSV: atom, value, the centre's index and its physical point; then `image` if there are several. */
+std::string
+FormatActivationTable(const std::vector<CodedImage> & images, bool withHeader, int threads);
+
+/** Throws, with the line's number, unless each row places one of the atoms wholly inside the image. */
+std::vector<TableRow>
+ReadActivationTable(const std::string & path, const Problem & problem);
+} // namespace dicodile::io
+
+#endif

@@ -1,0 +1,13 @@
+#ifndef dicodile_io_Report_h
+#define dicodile_io_Report_h
+
+#include "dicodile/Solution.h"
+
+namespace dicodile::io
+{
+/** JSON. */
+std::string
+FormatReport(const std::vector<Figure> & figures);
+} // namespace dicodile::io
+
+#endif

@@ -1,0 +1,252 @@
+#include "io/tables/Spreadsheet.h"
+
+#include <csv.h>
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <cmath>
+#include <fstream>
+#include <sstream>
+#include <stdexcept>
+#include <system_error>
+
+namespace dicodile::io
+{
+namespace
+{
+using Cells = std::vector<std::string>;
+
+struct Record
+{
+  std::size_t line = 1;
+  Cells       cells;
+};
+
+void
+ReplaceAll(std::string & text, const std::string & from, const std::string & to)
+{
+  std::string changed;
+  std::size_t done = 0;
+  for (std::size_t at = 0; (at = text.find(from, done)) != std::string::npos; done = at + from.size())
+  {
+    changed.append(text, done, at - done).append(to);
+  }
+  text = changed.append(text, done);
+}
+
+/** Names and numbers are ASCII but for a few spaces and the minus sign, so no other character needs its encoding known.
+ */
+std::string
+ReadText(const std::string & path)
+{
+  const std::ifstream file(path, std::ios::binary);
+  if (!file)
+  {
+    throw std::system_error(errno, std::generic_category());
+  }
+  std::ostringstream all;
+  all << file.rdbuf();
+  std::string text = all.str();
+
+  const bool bigEndian = text.rfind("\xFE\xFF", 0) == 0 || (text.size() > 1 && text[0] == 0);
+  if (bigEndian || text.rfind("\xFF\xFE", 0) == 0 || (text.size() > 1 && text[1] == 0))
+  {
+    std::string narrow;
+    for (std::size_t at = 0; at + 1 < text.size(); at += 2)
+    {
+      const auto byte = [&](bool second) { return static_cast<unsigned char>(text[at + (second ? 1 : 0)]); };
+      const int  unit = 256 * byte(!bigEndian) + byte(bigEndian);
+      const bool isSpace = unit == 0xA0 || unit == 0x202F || unit == 0xFEFF;
+      narrow += unit < 0x80 ? static_cast<char>(unit) : unit == 0x2212 ? '-' : isSpace ? ' ' : '?';
+    }
+    text = std::move(narrow);
+  }
+  for (const auto & [from, to] : { std::pair{ "\xEF\xBB\xBF", "" },
+                                   { "\xE2\x88\x92", "-" },
+                                   { "\xE2\x80\xAF", " " },
+                                   { "\xC2\xA0", " " },
+                                   { "\xA0", " " },
+                                   { "\r\n", "\n" },
+                                   { "\r", "\n" },
+                                   { "\x1A", "" } })
+  {
+    ReplaceAll(text, from, to);
+  }
+  // A zero byte would end the message that quotes its cell.
+  std::replace(text.begin(), text.end(), '\0', '?');
+  return text;
+}
+
+/** Leaves out the rows that are blank. */
+std::vector<Record>
+Split(const std::string & text, char delimiter)
+{
+  const auto endCell = [](void * start, std::size_t length, void * state) {
+    const std::string cell = length > 0 ? std::string(static_cast<char *>(start), length) : "";
+    const std::size_t first = std::min(cell.size(), cell.find_first_not_of(" \t"));
+    static_cast<std::vector<Record> *>(state)->back().cells.push_back(
+      cell.substr(first, cell.find_last_not_of(" \t") + 1 - first));
+  };
+  const auto endRow = [](int, void * state) {
+    auto & records = *static_cast<std::vector<Record> *>(state);
+    Record next{ records.back().line + 1, {} };
+    bool   blank = true;
+    for (const std::string & cell : records.back().cells)
+    {
+      next.line += std::count(cell.begin(), cell.end(), '\n');
+      blank = blank && cell.empty();
+    }
+    (blank ? records.back() : records.emplace_back()) = next;
+  };
+  std::vector<Record> records(1);
+  csv_parser          parser{};
+  csv_init(&parser, CSV_REPALL_NL);
+  csv_set_delim(&parser, delimiter);
+  const bool parsed = csv_parse(&parser, text.data(), text.size(), endCell, endRow, &records) == text.size() &&
+                      csv_fini(&parser, endCell, endRow, &records) == 0;
+  csv_free(&parser);
+  records.pop_back();
+  return parsed ? records : throw std::bad_alloc();
+}
+
+std::optional<std::size_t>
+FindColumn(const Record & header, const std::string & name)
+{
+  const auto matches = [&](const std::string & cell) {
+    return std::equal(
+      name.begin(), name.end(), cell.begin(), cell.end(), [](char a, unsigned char b) { return a == std::tolower(b); });
+  };
+  const auto found = std::find_if(header.cells.begin(), header.cells.end(), matches);
+  if (std::count_if(found, header.cells.end(), matches) > 1)
+  {
+    throw std::runtime_error("it has two columns named " + name);
+  }
+  return found == header.cells.end() ? std::nullopt : std::optional<std::size_t>(found - header.cells.begin());
+}
+
+/** With this decimal mark; the other mark, a space or an apostrophe may part the thousands. */
+std::optional<double>
+ParseNumber(std::string text, char mark)
+{
+  text.erase(0, text.rfind('+', 0) == 0 ? 1 : 0);
+  const char *      separators = mark == '.' ? ", '" : ". '";
+  const std::size_t first = text.rfind('-', 0) == 0 ? 1 : 0;
+  for (std::size_t end = std::min(text.size(), text.find_first_of({ mark, 'e', 'E' }));
+       end >= first + 5 && text[first] != '0' && std::string_view(separators).find(text[end - 4]) != std::string::npos;
+       end -= 4)
+  {
+    text.erase(end - 4, 1);
+    if (end - 4 > first + 3 && text.find_first_of(separators) >= end - 4)
+    {
+      return {};
+    }
+  }
+  if (text.find_first_of(separators) != std::string::npos)
+  {
+    return {};
+  }
+  std::replace(text.begin(), text.end(), mark, '.');
+  double     number = 0;
+  const auto result = std::from_chars(text.data(), text.data() + text.size(), number);
+  const bool whole = result.ec == std::errc() && result.ptr == text.data() + text.size();
+  return whole && std::isfinite(number) ? std::optional(number) : std::nullopt;
+}
+
+struct Table
+{
+  char delimiter;
+  /** The header, then the rows. */
+  std::vector<Record> records;
+};
+
+Table
+FindTable(const std::string & text, const std::vector<std::string> & required)
+{
+  for (const char delimiter : { ',', ';', '\t', '|' })
+  {
+    std::vector<Record> records = Split(text, delimiter);
+    const auto          header = std::find_if(records.begin(), records.end(), [&](const Record & record) {
+      return std::all_of(
+        required.begin(), required.end(), [&](const std::string & name) { return FindColumn(record, name); });
+    });
+    if (header != records.end())
+    {
+      records.erase(records.begin(), header);
+      return { delimiter, std::move(records) };
+    }
+  }
+  std::string names;
+  for (const std::string & name : required)
+  {
+    names += (names.empty() ? "" : ", ") + name;
+  }
+  throw std::runtime_error("no line of it names the columns " + names);
+}
+
+/** The first cell that reads only one way settles it. Between commas, a bare point is a decimal point. */
+std::optional<char>
+FindDecimalMark(const Table & table)
+{
+  bool anyComma = false;
+  for (const Record & record : table.records)
+  {
+    for (const std::string & cell : record.cells)
+    {
+      if (const bool point = ParseNumber(cell, '.').has_value(); point != ParseNumber(cell, ',').has_value())
+      {
+        return point ? '.' : ',';
+      }
+      anyComma = anyComma || cell.find(',') != std::string::npos;
+    }
+  }
+  return table.delimiter == ',' && !anyComma ? std::optional('.') : std::nullopt;
+}
+} // namespace
+
+Spreadsheet::Spreadsheet(const std::string &              path,
+                         const std::vector<std::string> & required,
+                         const std::vector<std::string> & optional)
+{
+  const Table               table = FindTable(ReadText(path), required);
+  const std::optional<char> mark = FindDecimalMark(table);
+  const Record &            header = table.records.front();
+  std::vector<std::string>  names = required;
+  names.insert(names.end(), optional.begin(), optional.end());
+  std::vector<std::optional<std::size_t>> columns(names.size());
+  std::transform(
+    names.begin(), names.end(), columns.begin(), [&](const std::string & name) { return FindColumn(header, name); });
+
+  for (auto record = table.records.begin() + 1; record != table.records.end(); ++record)
+  {
+    const auto fail = [&](const std::string & cause) {
+      return std::runtime_error("line " + std::to_string(record->line) + ": " + cause);
+    };
+    const Cells & cells = record->cells;
+    if (cells.size() > header.cells.size() &&
+        std::any_of(cells.begin() + static_cast<std::ptrdiff_t>(header.cells.size()),
+                    cells.end(),
+                    [](const std::string & cell) { return !cell.empty(); }))
+    {
+      throw fail("it has more cells than the header");
+    }
+    Row & row = rows.emplace_back(Row{ record->line, std::vector<double>(names.size()) });
+    for (std::size_t name = 0; name < names.size(); ++name)
+    {
+      if (!columns[name])
+      {
+        continue;
+      }
+      const std::string           cell = *columns[name] < cells.size() ? cells[*columns[name]] : "";
+      const std::optional<double> number = ParseNumber(cell, mark.value_or('.'));
+      if (!number || (!mark && number != ParseNumber(cell, ',')))
+      {
+        throw fail("its " + names[name] + ", '" + (cell.size() > 200 ? "..." : cell) +
+                   (number ? "', could have a decimal mark or thousands; save the table with more decimals"
+                           : "', is not a finite number"));
+      }
+      row.numbers[name] = *number;
+    }
+  }
+}
+} // namespace dicodile::io

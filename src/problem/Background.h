@@ -1,0 +1,51 @@
+#ifndef dicodile_Background_h
+#define dicodile_Background_h
+
+#include "dicodile/Box.h"
+#include "dicodile/Team.h"
+
+#include <vector>
+
+namespace dicodile
+{
+/** How many pixels the blur reaches. Throws std::invalid_argument if `sigma` does not suit an image of this size. */
+int
+BlurRadius(const Index & size, double sigma);
+
+/** Each channel's Gaussian blur of `sigma` pixels. TValue is float or double.
+ *
+ * The Gaussian ends at 4 sigma, the pixels are mirrored at the edges of what is held, and NaN does not count. */
+template <typename TValue>
+class Background
+{
+public:
+  /** Subtracts it from `pixels`, which hold the box `held`. */
+  Background(const Box & held, int channels, double sigma, TValue * pixels);
+
+  /** Collective. Deep in a hole the blur reaches no pixel, so there it takes its mean over the ranks' pieces, each in
+   * its own unit. */
+  void
+  FillHoles(const Team & team, const Box & piece, double unit = 1);
+
+  /** Adds `unit` times it to `pixels`, which hold `box`. */
+  template <typename TPixel>
+  void
+  AddTo(const Box & box, TPixel * pixels, double unit = 1) const
+  {
+    ForEachRow(box, [&](const Index & row) {
+      const TValue * first = &m_Values[m_Held.Offset(row) * m_Channels];
+      pixels =
+        std::transform(first, first + box.Size()[0] * m_Channels, pixels, pixels, [unit](double blur, double pixel) {
+          return static_cast<TPixel>(pixel + unit * blur);
+        });
+    });
+  }
+
+private:
+  Box                 m_Held;
+  std::int64_t        m_Channels;
+  std::vector<TValue> m_Values;
+};
+} // namespace dicodile
+
+#endif

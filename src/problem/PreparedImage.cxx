@@ -1,0 +1,184 @@
+#include "problem/PreparedImage.h"
+
+#include <cmath>
+
+namespace dicodile
+{
+namespace
+{
+/** Unlike a vector, it is not filled first. */
+template <typename TValue>
+std::unique_ptr<TValue[]>
+Room(const Box & box, int channels)
+{
+  return std::unique_ptr<TValue[]>(new TValue[box.Count() * channels]);
+}
+
+/** Calls `visit(values, count, offset)` on all values of the box: row by row if that is quick, which saves memory. */
+template <typename TValue, typename TVisitor>
+void
+ReadThrough(const Raster & raster, const Box & box, const TVisitor & visit)
+{
+  Box         starts = box;
+  const Index size = raster.inMemory ? Index{ box.Size()[0], 1, 1 } : box.Size();
+  starts.upper = raster.inMemory || box.Empty() ? box.upper : Add(box.lower, { 1, 1, 1 });
+  const auto values = Room<TValue>({ {}, size }, raster.channels);
+  ForEachRow(starts, [&](const Index & start) {
+    raster.Read({ start, Add(start, size) }, values.get());
+    visit(values.get(), Volume(size) * raster.channels, box.Offset(start) * raster.channels);
+  });
+}
+
+template <typename TValue>
+void
+ApplyMask(const Raster & mask, const Box & box, int channels, TValue * values)
+{
+  const auto hides = [](double value) { return value == 0 || std::isnan(value); };
+  const auto apply = [&](const auto * first, std::int64_t count, std::int64_t /*offset*/) {
+    for (const auto * pixel = first; pixel < first + count; pixel += mask.channels)
+    {
+      const bool hidesAll = std::all_of(pixel, pixel + mask.channels, hides);
+      for (int channel = 0; channel < channels; ++channel, ++values)
+      {
+        *values = hidesAll || (mask.channels == channels && hides(pixel[channel])) ? NAN : *values;
+      }
+    }
+  };
+  mask.precise ? ReadThrough<double>(mask, box, apply) : ReadThrough<float>(mask, box, apply);
+}
+
+/** Fills `floats` with the doubles over a unit, which it returns: a power of two, so that the division is exact. */
+double
+Narrow(const Raster & doubles, const Box & box, float * floats)
+{
+  double largest = 0;
+  ReadThrough<double>(doubles, box, [&](const double * values, std::int64_t count, std::int64_t /*offset*/) {
+    std::for_each(values, values + count, [&](double value) {
+      largest = std::isfinite(value) ? std::max(largest, std::abs(value)) : largest;
+    });
+  });
+  const double unit = largest > 0 ? std::ldexp(1.0, std::ilogb(largest)) : 1;
+  ReadThrough<double>(doubles, box, [&](const double * values, std::int64_t count, std::int64_t offset) {
+    std::transform(values, values + count, floats + offset, [&](double value) { return value / unit; });
+  });
+  return unit;
+}
+} // namespace
+
+PreparedImage::PreparedImage(const Input & input, const Box & wanted, double highPass, bool keepsBackground)
+  : m_Raster(input.pixels)
+  , m_View{ m_Raster.floats, m_Raster.size, m_Raster.channels, 1, m_Raster.held }
+{
+  const bool unchanged = m_Raster.inMemory && !input.mask && highPass == 0;
+  if (unchanged && m_Raster.floats != nullptr)
+  {
+    return;
+  }
+  const int  channels = m_Raster.channels;
+  const Box  held = wanted.Intersection(m_Raster.held).Intersection(input.mask ? input.mask->held : wanted);
+  const auto read = [&](const Box & box, auto * values) {
+    if (!box.Empty())
+    {
+      m_Raster.Read(box, values);
+    }
+    if (input.mask)
+    {
+      ApplyMask(*input.mask, box, channels, values);
+    }
+  };
+  const auto filter = [&](auto & planes) {
+    if (highPass != 0)
+    {
+      planes.background.emplace(held, channels, highPass, planes.values.get());
+    }
+    if (!keepsBackground)
+    {
+      planes.background.reset();
+    }
+  };
+  m_Floats = Room<float>(held, channels);
+  m_View.pixels = m_Floats.get();
+  m_View.held = held;
+  if (m_Raster.precise && !m_Raster.inMemory)
+  {
+    auto & planes = m_Planes.emplace<Planes<double>>();
+    planes.values = Room<double>(held, channels);
+    read(held, planes.values.get());
+    filter(planes);
+    const auto locate = [&] { return std::pair(planes.values.get(), held); };
+    m_View.unit = Narrow(Raster::InMemory(m_Raster.size, channels, locate), held, m_Floats.get());
+    return;
+  }
+  if (m_Raster.precise)
+  {
+    m_View.unit = Narrow({ m_Raster.size, channels, true, held, read, read, true }, held, m_Floats.get());
+  }
+  else
+  {
+    read(held, m_Floats.get());
+  }
+  if (!unchanged)
+  {
+    std::get<Planes<float>>(m_Planes).values = std::move(m_Floats);
+    filter(std::get<Planes<float>>(m_Planes));
+  }
+}
+
+void
+PreparedImage::Finish(const Team & team, const Box & piece)
+{
+  m_Floats.reset();
+  m_View.unit = std::holds_alternative<Planes<float>>(m_Planes) ? m_View.unit : 1;
+  std::visit(
+    [&](auto & planes) {
+      if (planes.background)
+      {
+        planes.background->FillHoles(team, piece, m_View.unit);
+      }
+    },
+    m_Planes);
+}
+
+template <typename TValue>
+void
+PreparedImage::AddBackground(const Box & box, TValue * sum) const
+{
+  std::visit(
+    [&](const auto & planes) {
+      if (planes.background)
+      {
+        planes.background->AddTo(box, sum, m_View.unit);
+      }
+    },
+    m_Planes);
+}
+
+template <typename TValue>
+void
+PreparedImage::SubtractFromPixels(const Box & box, TValue * sum) const
+{
+  const auto subtractFrom = [&](const Raster & pixels, double unit) {
+    ReadThrough<TValue>(pixels, box, [&](const TValue * values, std::int64_t count, std::int64_t offset) {
+      std::transform(values, values + count, sum + offset, sum + offset, [&](double pixel, double fit) {
+        return unit * pixel - fit;
+      });
+    });
+  };
+  std::visit(
+    [&](const auto & planes) {
+      const auto locate = [&] { return std::pair(planes.values.get(), *m_View.held); };
+      planes.values ? subtractFrom(Raster::InMemory(m_View.size, m_View.channels, locate), m_View.unit)
+                    : subtractFrom(m_Raster, 1);
+    },
+    m_Planes);
+}
+
+template void
+PreparedImage::AddBackground(const Box &, float *) const;
+template void
+PreparedImage::AddBackground(const Box &, double *) const;
+template void
+PreparedImage::SubtractFromPixels(const Box &, float *) const;
+template void
+PreparedImage::SubtractFromPixels(const Box &, double *) const;
+} // namespace dicodile

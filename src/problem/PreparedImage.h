@@ -1,0 +1,55 @@
+#ifndef dicodile_PreparedImage_h
+#define dicodile_PreparedImage_h
+
+#include "dicodile/Problem.h"
+#include "problem/Background.h"
+
+#include <memory>
+
+namespace dicodile
+{
+/** An input as the solver takes it: floats, with NaN where it is masked, less the background. */
+class PreparedImage
+{
+public:
+  /** Floats in memory that need no change are borrowed. Of any others, the box `wanted` is read. */
+  PreparedImage(const Input & input, const Box & wanted, double highPass, bool keepsBackground);
+
+  [[nodiscard]] const ImageView &
+  View() const
+  {
+    return m_View;
+  }
+
+  /** Collective. Frees what only the solver needs, and completes the background. */
+  void
+  Finish(const Team & team, const Box & piece);
+
+  /** Turns the sum of the activations into the reconstruction. TValue is float or double. */
+  template <typename TValue>
+  void
+  AddBackground(const Box & box, TValue * sum) const;
+
+  /** Turns the sum of the activations into the residual. */
+  template <typename TValue>
+  void
+  SubtractFromPixels(const Box & box, TValue * sum) const;
+
+private:
+  template <typename TValue>
+  struct Planes
+  {
+    /** Null if they are the raster's own. */
+    std::unique_ptr<TValue[]>         values;
+    std::optional<Background<TValue>> background;
+  };
+
+  /** A file's doubles are filtered as they are. Those in memory stay the caller's, and become floats first. */
+  std::variant<Planes<float>, Planes<double>> m_Planes;
+  Raster                                      m_Raster;
+  std::unique_ptr<float[]>                    m_Floats;
+  ImageView                                   m_View;
+};
+} // namespace dicodile
+
+#endif

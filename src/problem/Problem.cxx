@@ -1,0 +1,71 @@
+#include "dicodile/Problem.h"
+
+#include "dicodile/Limits.h"
+#include "problem/Background.h"
+
+#include <stdexcept>
+
+namespace dicodile
+{
+std::vector<Share>
+Problem::Shares() const
+{
+  std::vector<Index> sizes(inputs.size());
+  std::transform(inputs.begin(), inputs.end(), sizes.begin(), [](const Input & input) { return input.pixels.size; });
+  std::vector<Share> shares = SharesOf(sizes, AtomSize(), team, options.piece);
+  for (std::size_t image = 0; image < shares.size(); ++image)
+  {
+    const Box   whole{ {}, sizes[image] };
+    const int   radius = HighPass() != 0 ? BlurRadius(sizes[image], HighPass()) : 0;
+    const Index margin{ radius, radius, radius };
+    Box &       needed = shares[image].needed;
+    needed = preparesWhole ? whole : needed.Empty() ? Box{} : needed.Grown(margin, margin).Intersection(whole);
+  }
+  return shares;
+}
+
+void
+Problem::Check() const
+{
+  const auto require = [](bool condition, const std::string & otherwise) {
+    return condition ? 0 : throw std::invalid_argument(otherwise);
+  };
+  task == Task::Learn ? Validate(options) : Validate(static_cast<const CodingOptions &>(options));
+  require(task == Task::Learn || inputs.size() == 1, "coding takes one image");
+  require(task == Task::Learn || dictionary, "the dictionary is not set");
+  require(!dictionary || (dictionary->atoms > 0 && dictionary->ValuesPerAtom() > 0), "the dictionary is empty");
+  for (std::size_t image = 0; image < inputs.size(); ++image)
+  {
+    const Raster &    pixels = inputs[image].pixels;
+    const int         channels = dictionary ? dictionary->channels : inputs.front().pixels.channels;
+    const std::string name = inputs.size() > 1 ? "image " + std::to_string(image) : "the image";
+    require(pixels.channels == channels,
+            "the channels do not match: " + name + " has " + std::to_string(pixels.channels) + " and " +
+              (dictionary ? "the dictionary" : "image 0") + " has " + std::to_string(channels));
+    require(!inputs[image].mask || inputs[image].mask->size == pixels.size,
+            "the mask does not have the size of " + name);
+    if (HighPass() != 0)
+    {
+      BlurRadius(pixels.size, HighPass());
+    }
+  }
+}
+
+void
+Problem::CheckMemory(double moreBytes) const
+{
+  double passing = 0;
+  for (const auto & [pixels, mask] : inputs)
+  {
+    const double values =
+      1.0 * pixels.size[0] * pixels.size[1] * pixels.size[2] * pixels.channels / (preparesWhole ? 1 : team.Size());
+    const bool   asDoubles = pixels.precise && !pixels.inMemory;
+    const double copy = values * (asDoubles ? sizeof(double) : sizeof(float));
+    const bool   borrowed = pixels.floats != nullptr && !mask && HighPass() == 0;
+    const double background = HighPass() != 0 ? copy : 0;
+    moreBytes += (borrowed ? 0 : copy) + (asDoubles ? copy / 2 : 0) + (keepsBackground ? background : 0);
+    passing = std::max(passing, keepsBackground ? 0 : background);
+  }
+  CheckWorkload({ AtomSize(), CountAtoms(), inputs.at(0).pixels.channels, task == Task::Learn, moreBytes + passing });
+}
+} // namespace dicodile
