@@ -28,7 +28,7 @@ SOLVER = r"src/(kernels|checkpoint|coding|learning)/"
 LIBRARIES = {
     r"hwy/|fftw3": {"kernels"},
     r"mpi\.h": {"exchange"},
-    r"Eigen/": {"learning"},
+    r"Eigen/": {"coding", "learning", "detection"},
     r"itk": {"filters", "io", "cli", "paraview"},
     r"fitsio": {"io"},
     r"CLI/": {"cli"},

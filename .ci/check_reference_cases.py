@@ -8,6 +8,7 @@ import json
 import subprocess
 import sys
 import tempfile
+from array import array
 from pathlib import Path
 
 MPIRUN = Path(__file__).resolve().parents[1] / "tools" / "mpirun"
@@ -26,8 +27,11 @@ def check_cases(program: Path, folder: Path, scratch: Path) -> bool:
     outputs = ("--activations", table, "--report", report)
     verdicts = []
 
+    def certify(*arguments: object) -> dict[str, float]:
+        return dict(json.loads(output_of(sys.executable, folder / "certify.py", *arguments)))
+
     def judge(title: str, image: Path, atoms: Path, penalty: float, target: float, margin: float) -> None:
-        cost = json.loads(output_of(sys.executable, folder / "certify.py", image, atoms, table, penalty))["cost"]
+        cost = certify(image, atoms, table, penalty)["cost"]
         claimed = json.loads(report.read_text())
         honest = abs(claimed["cost"] / cost - 1) < 1e-4 and abs(claimed["lambda"] / penalty - 1) < 1e-4
         verdicts.append(cost <= margin * target and honest and claimed["converged"])
@@ -43,6 +47,19 @@ def check_cases(program: Path, folder: Path, scratch: Path) -> bool:
         for team, launcher, threads in teams:
             output_of(*launcher, program, "encode", image, "--dictionary", atoms, "--threads", threads, *outputs)
             judge(f"{name}, {team}", image, atoms, case["lambda"], case["optimum"], CODING_MARGIN)
+
+    # With weights and overhang no optimum is on record, so the judge's own violation decides.
+    image, atoms, variance = cases / "signal.mha", cases / "signal-atoms.mha", scratch / "variance.mha"
+    header, last_line, pixels = image.read_bytes().partition(b"ElementDataFile = LOCAL\n")
+    values = array("f", (0.5 + index // 1000 % 4 for index in range(len(pixels) // 4)))
+    variance.write_bytes(header + last_line + values.tobytes())
+    model, penalty = ("--variance", variance, "--overhang"), reference["coding"]["signal"]["lambda"]
+    for team, launcher, threads in teams:
+        flags = (*model, "--lambda", penalty, "--tolerance", 1e-3, "--threads", threads)
+        output_of(*launcher, program, "encode", image, "--dictionary", atoms, *flags, *outputs)
+        found, claimed = certify(image, atoms, table, penalty, *model), json.loads(report.read_text())
+        verdicts.append(found["violation"] < 1.1e-3 and abs(claimed["cost"] / found["cost"] - 1) < 1e-4)
+        print(f"{'ok    ' if verdicts[-1] else 'FAILED'} weighted signal, {team}: {found}", flush=True)
 
     for name, case in reference["learning"].items():
         image = cases / f"{name}.mha"

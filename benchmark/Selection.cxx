@@ -39,7 +39,7 @@ TimeSelection(const ImageView & signal, const Dictionary & dictionary, const std
   float                    lambda = 0;
   for (const Entry & entry : entries)
   {
-    lambda = std::max(lambda, 0.1F * std::abs(entry.beta));
+    lambda = std::max(lambda, 0.1F * std::abs(entry.correlation));
   }
   const float              threshold = 0.01F * lambda;
   WorkingSet               set(atoms, { lambda, false }, positions, entries);

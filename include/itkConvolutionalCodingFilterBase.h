@@ -45,6 +45,7 @@ public:
   using ActivationListObjectType = SimpleDataObjectDecorator<ActivationListType>;
   using PieceType = typename TInputImage::RegionType;
   using MaskImageType = Image<unsigned char, ImageDimension>;
+  using VarianceImageType = ReconstructionImageType;
   using EndingEnum = dicodile::Ending;
 
   /** Lambda as a fraction of lambda max; 0.1 by default. Undoes SetLambda and SetSignificance. */
@@ -104,6 +105,12 @@ public:
   itkSetGetOptionMacro(Tolerance, double, tolerance);
   /** Allows no negative activation. */
   itkSetGetFlagMacro(Positive, positive);
+  /** Lets atoms cross the edge: any pixel can be a centre, and what falls outside does not count. */
+  itkSetGetFlagMacro(Overhang, overhang);
+  /** Weights each channel by the inverse variance of its estimated noise, which GetChannelNoise then gives. */
+  itkSetGetFlagMacro(WeighChannels, weighChannels);
+  /** What the variance image holds: "variance", the default, "error" (its root) or "weight" (its inverse). */
+  itkSetGetOptionMacro(VarianceKind, const std::string &, varianceKind);
   /** Seconds after which the filter returns what it has, with a warning. */
   itkSetGetOptionMacro(TimeLimit, double, timeLimit);
   /** Gives every rank all the activations, so that it can draw any part of the outputs. */
@@ -147,6 +154,19 @@ public:
   GetMask(unsigned int image = 0) const
   {
     return static_cast<const MaskImageType *>(this->ProcessObject::GetInput(NameOf("Mask", image)));
+  }
+
+  /** Weights each pixel of an input by the inverse of this. Where it is not positive and finite, the pixel is missing.
+   */
+  void
+  SetVariance(const VarianceImageType * variance, unsigned int image = 0)
+  {
+    this->ProcessObject::SetInput(NameOf("Variance", image), const_cast<VarianceImageType *>(variance));
+  }
+  const VarianceImageType *
+  GetVariance(unsigned int image = 0) const
+  {
+    return static_cast<const VarianceImageType *>(this->ProcessObject::GetInput(NameOf("Variance", image)));
   }
 
   /** The ranks that solve together, as MPI_Comm_c2f returns them. Without one, a program that has started MPI itself
@@ -236,6 +256,7 @@ public:
   itkGetResultMacro(RefitViolation, double, certificate.refitViolation);
   /** The noise's standard deviation, if lambda came from it. */
   itkGetResultMacro(Noise, double, certificate.noise);
+  itkGetResultMacro(ChannelNoise, const std::vector<double> &, certificate.channelNoise);
   /** The lambda at and above which the code is empty. */
   itkGetResultMacro(LambdaMax, double, certificate.lambdaMax);
   itkGetResultMacro(Converged, bool, certificate.converged);

@@ -38,7 +38,8 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::StateProblem(bool /*so
     }
     problem.inputs.push_back(
       { DiCoDiLeDetail::RasterOf(this->GetInput(image)),
-        DiCoDiLeDetail::RasterBeside(*this->GetInput(image), this->GetMask(image), "mask", image) });
+        DiCoDiLeDetail::RasterBeside(*this->GetInput(image), this->GetMask(image), "mask", image),
+        DiCoDiLeDetail::RasterBeside(*this->GetInput(image), this->GetVariance(image), "variance", image) });
   }
   problem.team = this->GetTeam();
   problem.options = m_Options;
@@ -123,8 +124,8 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GenerateInputRequested
   {
     // Many filters cannot take an empty request.
     const dicodile::Box needed = shares[image].needed.Empty() ? dicodile::Box{ {}, { 1, 1, 1 } } : shares[image].needed;
-    for (const ImageBase<ImageDimension> * input :
-         std::initializer_list<const ImageBase<ImageDimension> *>{ this->GetInput(image), this->GetMask(image) })
+    for (const ImageBase<ImageDimension> * input : std::initializer_list<const ImageBase<ImageDimension> *>{
+           this->GetInput(image), this->GetMask(image), this->GetVariance(image) })
     {
       if (input != nullptr && input->GetLargestPossibleRegion().GetNumberOfPixels() > 0)
       {

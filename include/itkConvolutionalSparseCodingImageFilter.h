@@ -8,8 +8,9 @@ namespace itk
 /** \class ConvolutionalSparseCodingImageFilter
  * \brief Writes an image as a sparse sum of shifted atoms.
  *
- * Minimises \f$ \frac12 \| X - \sum_k Z_k * D_k \|^2 + \lambda \|Z\|_1 \f$ over the codes Z, with every atom wholly
- * inside the image. The image has 1 to 3 axes and scalar, RGB or vector pixels; NaN marks a missing value.
+ * Minimises \f$ \frac12 \| X - \sum_k Z_k * D_k \|^2 + \lambda \|Z\|_1 \f$ over the codes Z, each pixel weighted by its
+ * inverse variance if there is one. The image has 1 to 3 axes and scalar, RGB or vector pixels; NaN marks a missing
+ * value.
  *
  * The primary output, which Update() fills, is the code image: the input's grid with one component for each atom.
  * Solve(), GetActivations() and GetReconstruction() do without it.

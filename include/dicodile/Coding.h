@@ -18,7 +18,7 @@ enum class Ending : std::uint8_t
   /** The empty code is optimal: the image is zero, or lambda is at or above lambda max. */
   NothingToCode,
   TimeLimit,
-  /** Learning used all its iterations. Its final code still meets the tolerance. */
+  /** Learning used all its iterations; or coding made no more progress, though rounding is not the cause. */
   IterationLimit,
   /** The tolerance is finer than single precision resolves. */
   Stalled,
@@ -61,6 +61,10 @@ struct CodingOptions
   /** The largest violation, as a fraction of lambda, at which coding ends. */
   double tolerance = 0.01;
   bool   positive = false;
+  /** Any pixel can be an atom's centre, and what falls outside the image does not count. */
+  bool overhang = false;
+  /** Weights each channel by the inverse variance of its estimated noise. */
+  bool weighChannels = false;
   /** At the end, fits the activations' values again without the penalty, which shrinks them. */
   bool refit = false;
   /** Seconds. */
@@ -102,6 +106,8 @@ struct Certificate
   double refitViolation = 0;
   /** The noise's standard deviation, if lambda came from it. */
   double noise = 0;
+  /** Each channel's, if the channels were weighed by it. */
+  std::vector<double> channelNoise{};
 };
 
 /** The same on every rank, but for `activations`. */
@@ -136,13 +142,15 @@ std::vector<Share>
 SharesOf(const std::vector<Index> & sizes,
          const Index &              atomSize,
          const Team &               team,
-         const std::optional<Box> & piece = {});
+         const std::optional<Box> & piece = {},
+         bool                       overhang = false);
 
 /** Throws std::invalid_argument, naming the option, if one is out of range. */
 void
 Validate(const CodingOptions & options);
 
-/** Collective. Minimises 1/2 |image - sum of activations|^2 + lambda |values|_1, starting from `warmStart`.
+/** Collective. Minimises 1/2 sum of precision * (image - sum of activations)^2 + lambda |values|_1, starting from
+ * `warmStart`.
  *
  * Bad input throws a std::exception that names the cause, on every rank. */
 CodingResult

@@ -19,6 +19,9 @@ struct ImageView
   double unit = 1;
   /** The part of the image that `pixels` holds, if not all. */
   std::optional<Box> held{};
+  /** If not null, laid out like `pixels`: the inverse variances over `precisionUnit`. Missing pixels have 0. */
+  const float * precisions = nullptr;
+  double        precisionUnit = 1;
 };
 
 /** Atoms one after another, each laid out like an image: the buffer of a dictionary image. */

@@ -14,6 +14,8 @@ struct Options : LearningOptions
 {
   /** The sigma of a background to take off; 0 for none. By default what the dictionary remembers. */
   std::optional<double> highPass;
+  /** What an input's variance image holds: "variance", as if empty, "error" (its root) or "weight" (its inverse). */
+  std::string varianceKind;
 };
 
 /** One row of the table from which the front ends take flags, keywords, properties and their help. */

@@ -20,6 +20,8 @@ struct Input
   Raster pixels;
   /** Zero or NaN hides a pixel. With the image's channels it hides each on its own; else all its own must be so. */
   std::optional<Raster> mask{};
+  /** With one channel or the image's. Where it is not positive and finite, the pixel is missing. */
+  std::optional<Raster> variance{};
 };
 
 enum class Task : std::uint8_t

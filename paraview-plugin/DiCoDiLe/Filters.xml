@@ -31,6 +31,35 @@
         <Hints><NoDefault/></Hints>
         <Documentation>An array that is zero where pixels are missing.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="Variance" command="SetInputArrayToProcess" number_of_elements="5"
+        element_types="0 0 0 0 2" default_values="2;0;0;0;None" default_values_delimiter=";" panel_visibility="advanced">
+        <ArrayListDomain name="array_list" attribute_type="Scalars" input_domain_name="input_array" none_string="None">
+          <RequiredProperties>
+            <Property name="Input" function="Input"/>
+          </RequiredProperties>
+        </ArrayListDomain>
+        <Hints><NoDefault/></Hints>
+        <Documentation>Weight each pixel by the inverse of this array.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="VarianceKind" command="SetTextOption" initial_string="variance_kind"
+        number_of_elements="1" default_values="variance" panel_visibility="advanced">
+        <StringListDomain name="list">
+          <String value="variance"/>
+          <String value="error"/>
+          <String value="weight"/>
+        </StringListDomain>
+        <Documentation>What that array holds: the variance, its root or its inverse.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="WeighChannels" command="SetOption" initial_string="weigh_channels"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <BooleanDomain name="bool"/>
+        <Documentation>Weight each component by the inverse variance of its noise.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="Overhang" command="SetOption" initial_string="overhang"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <BooleanDomain name="bool"/>
+        <Documentation>Let atoms cross the image's edge.</Documentation>
+      </IntVectorProperty>
       <DoubleVectorProperty name="HighPass" command="SetOption" initial_string="high_pass"
         number_of_elements="1" default_values="0">
         <DoubleRangeDomain name="range" min="0"/>

@@ -30,7 +30,7 @@ AddOption(CLI::App & command, const std::string & flag, TValue & value, const st
   }
   else if constexpr (std::is_same_v<TValue, std::string>)
   {
-    return AddFile(command, flag, value, help);
+    return flag == "--checkpoint" ? AddFile(command, flag, value, help) : command.add_option(flag, value, help);
   }
   else if constexpr (std::is_same_v<TValue, Start>)
   {
@@ -86,6 +86,12 @@ void
 AddSolverFlags(CLI::App & command, Arguments & arguments)
 {
   AddOptions(command, arguments.options, Option::OfCoding);
+  CLI::Option * variance =
+    AddFile(command, "--variance", arguments.variances, "Weight each pixel by the inverse of this image")
+      ->group("Inputs");
+  command.add_option("--variance-hdu", arguments.varianceHdu, "Its HDU; without --variance, in the image's own file")
+    ->group("Inputs");
+  command.get_option("--weigh-channels")->excludes(variance);
   command.get_option("--lambda")->excludes("--regularization");
   command.get_option("--significance")->excludes("--regularization", "--lambda");
   command.get_option("--checkpoint-interval")->needs("--checkpoint");
@@ -119,9 +125,16 @@ void
 Verify(const Arguments & arguments)
 {
   Validate(static_cast<const CodingOptions &>(arguments.options));
-  if (arguments.masks.size() > 1 && arguments.masks.size() != arguments.images.size())
+  for (const auto * paths : { &arguments.masks, &arguments.variances })
   {
-    throw std::invalid_argument("give --mask once, or once for each image");
+    if (paths->size() > 1 && paths->size() != arguments.images.size())
+    {
+      throw std::invalid_argument("give --mask and --variance once, or once for each image");
+    }
+  }
+  if (!arguments.options.varianceKind.empty() && arguments.variances.empty() && arguments.varianceHdu.empty())
+  {
+    throw std::invalid_argument("--variance-kind needs --variance or --variance-hdu");
   }
   if (arguments.task == Task::Reconstruct && arguments.reconstructions.empty() && arguments.residuals.empty())
   {
@@ -198,6 +211,7 @@ Arguments::InputPaths() const
 {
   std::vector<std::string> paths = images;
   paths.insert(paths.end(), masks.begin(), masks.end());
+  paths.insert(paths.end(), variances.begin(), variances.end());
   paths.insert(paths.end(), { inputDictionary, inputTable });
   paths.erase(std::remove(paths.begin(), paths.end(), ""), paths.end());
   return paths;

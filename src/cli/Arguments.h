@@ -27,6 +27,8 @@ struct Arguments
   /** None, one for all images, or one for each. */
   std::vector<std::string> masks;
   std::string              maskHdu;
+  std::vector<std::string> variances;
+  std::string              varianceHdu;
   /** The activations to start from or to draw. */
   std::string inputTable;
   /** The dictionary to code with or to start learning from. */

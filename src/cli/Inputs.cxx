@@ -3,6 +3,7 @@
 #include "io/images/DictionaryFile.h"
 #include "io/tables/ActivationTable.h"
 
+#include <filesystem>
 #include <stdexcept>
 
 namespace dicodile::cli
@@ -58,6 +59,22 @@ AtomSizeFromFlag(const std::vector<int> & sides, const io::ImageLayout & image)
   throw std::invalid_argument("the axes do not match: --atom-size has " + std::to_string(sides.size()) + " and " +
                               AxesOf("the image", image));
 }
+
+/** By the usual names of such HDUs. */
+std::string
+KindByName(const std::string & hduName)
+{
+  const auto isAmong = [&](std::initializer_list<const char *> names) {
+    return std::find(names.begin(), names.end(), hduName) != names.end();
+  };
+  if (isAmong({ "UNCERT" }))
+  {
+    throw std::invalid_argument("an HDU named UNCERT may hold a variance, an error or a weight; give --variance-kind");
+  }
+  return isAmong({ "ERR", "ERROR", "SIGMA", "RMS" }) ? "error"
+         : isAmong({ "WHT", "WEIGHT", "IVAR" })      ? "weight"
+                                                     : "variance";
+}
 } // namespace
 
 void
@@ -91,6 +108,18 @@ Inputs::Open(const Arguments & arguments, const Team & team)
     if (const auto & masks = arguments.masks; !masks.empty())
     {
       input.mask = OpenBeside(image, "mask", masks[number % masks.size()], arguments.maskHdu, arguments.asChannels);
+    }
+    if (const auto & paths = arguments.variances; !paths.empty() || !arguments.varianceHdu.empty())
+    {
+      const std::string & path = paths.empty() ? image.Path() : paths[number % paths.size()];
+      if (arguments.varianceHdu == arguments.hdu && std::filesystem::exists(path) &&
+          std::filesystem::equivalent(path, image.Path()))
+      {
+        throw std::invalid_argument("the variance is the image itself; --variance-hdu chooses another HDU of its file");
+      }
+      input.variance = OpenBeside(image, "variance", path, arguments.varianceHdu, arguments.asChannels);
+      std::string & kind = problem.options.varianceKind;
+      kind = kind.empty() ? KindByName(m_Others.back().HduName()) : kind;
     }
   }
   problem.options.atomSize = AtomSizeFromFlag(arguments.atomSize, images.front().Layout());

@@ -25,12 +25,22 @@ Inverted(std::vector<float> energies)
   }
   return energies;
 }
+
+Dictionary
+Squared(Dictionary atoms)
+{
+  std::transform(
+    atoms.values.begin(), atoms.values.end(), atoms.values.begin(), [](float value) { return value * value; });
+  return atoms;
+}
 } // namespace
 
 AtomTables::AtomTables(Dictionary source, const Index & positions, double overlapBytes)
   : dictionary(std::move(source))
   , energies(Energies(dictionary))
   , inverseEnergies(Inverted(energies))
+  , squares(Squared(dictionary))
+  , padded(dictionary)
   , tileSize(ChooseTileSize(dictionary, positions))
   , tileStep(Subtract(tileSize, dictionary.Reach()))
   , spectra(dictionary, tileSize, tileStep)

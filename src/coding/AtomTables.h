@@ -2,6 +2,7 @@
 #define dicodile_AtomTables_h
 
 #include "coding/descent/Overlaps.h"
+#include "kernels/SweepLoops.h"
 
 namespace dicodile
 {
@@ -16,7 +17,10 @@ struct AtomTables
   const std::vector<float> energies;
   /** 0 for an atom too faint to use. */
   const std::vector<float> inverseEnergies;
-  const Index              tileSize;
+  /** Of the dictionary's values. */
+  const Dictionary  squares;
+  const PaddedAtoms padded;
+  const Index       tileSize;
   /** The positions that one tile yields. */
   const Index       tileStep;
   const AtomSpectra spectra;

@@ -1,6 +1,8 @@
 #include "coding/Coder.h"
 
-#include "coding/descent/Balance.h"
+#include "coding/Channels.h"
+#include "coding/descent/Precisions.h"
+#include "coding/descent/Sweeper.h"
 #include "exchange/Handover.h"
 
 #include <cmath>
@@ -19,31 +21,49 @@ constexpr int Patience = 12;
 constexpr double RoundReduction = 0.05;
 constexpr double FinalMargin = 0.6;
 
+/** A correlation is taken to be wrong by up to this many roundings of the largest term that goes into it. */
+constexpr double RoundingErrors = 16;
+/** After this many slow rounds, the descents spare no means. */
+constexpr int SlowRoundsAllowed = 3;
+
 float
 ToFloat(double lambda)
 {
   return static_cast<float>(std::clamp<double>(lambda, 1e-30, 1e30));
 }
 
-/** Tells slow progress from none. */
-class StallWatch
+/** Tells quick progress from slow, and slow from none. */
+class ProgressWatch
 {
 public:
-  bool
-  Stalled(const Standing & standing)
+  std::optional<Ending>
+  Observe(const Standing & standing)
   {
     const bool cheaper = standing.cost < m_Cost * (1 - CostNoise);
     const bool closer = standing.violation < 0.95 * m_Violation;
+    // While the working set still grows, the cost falls quickly and the violation need not.
+    m_SlowRounds += standing.violation > 0.7 * m_Violation && standing.cost > 0.999 * m_Cost ? 1 : 0;
     m_Cost = cheaper ? standing.cost : m_Cost;
     m_Violation = closer ? standing.violation : m_Violation;
-    m_Rounds = cheaper || closer ? 0 : m_Rounds + 1;
-    return m_Rounds >= Patience;
+    m_IdleRounds = cheaper || closer ? 0 : m_IdleRounds + 1;
+    if (m_IdleRounds >= Patience && m_Violation <= standing.rounding)
+    {
+      return Ending::Stalled;
+    }
+    return m_IdleRounds >= 10 * Patience ? std::optional(Ending::IterationLimit) : std::nullopt;
+  }
+
+  [[nodiscard]] int
+  SlowRounds() const
+  {
+    return m_SlowRounds;
   }
 
 private:
   double m_Cost = std::numeric_limits<double>::infinity();
   double m_Violation = std::numeric_limits<double>::infinity();
-  int    m_Rounds = 0;
+  int    m_IdleRounds = 0;
+  int    m_SlowRounds = 0;
 };
 } // namespace
 
@@ -101,6 +121,23 @@ Coder::SetDictionary(const Dictionary & dictionary)
 }
 
 void
+Coder::CompressChannels(Dictionary & dictionary)
+{
+  // One worker decides for all: ranks on different CPUs would round differently.
+  const bool               decides = m_Exchange.Worker() == 0;
+  const std::vector<float> own = decides && m_Scene.IsUniform() ? SpanOfChannels(dictionary) : std::vector<float>();
+  std::vector<double>      values(own.begin(), own.end());
+  values.resize(static_cast<std::size_t>(m_Exchange.Largest(static_cast<double>(own.size()))));
+  if (!values.empty())
+  {
+    values = m_Exchange.Broadcast(decides, std::move(values));
+    const std::vector<float> basis(values.begin(), values.end());
+    m_FixedMisfit = m_Exchange.Sum({ m_Scene.Project(basis, Region()) }).front();
+    dictionary = Projected(dictionary, basis);
+  }
+}
+
+void
 Coder::SetCode(Code code)
 {
   const Box near = Near(Region(), m_Atoms->dictionary.Reach());
@@ -136,27 +173,29 @@ Coder::ChoosePenalty(std::optional<double> lambda, double regularization, bool p
 Standing
 Coder::Solve(const Goal & goal)
 {
-  Standing   standing = Refresh();
-  StallWatch watch;
+  Standing      standing = Refresh();
+  ProgressWatch watch;
   for (Locks locks = goal.locks;;)
   {
-    if (const std::optional<Ending> ending = AgreeToStop(goal, standing); ending || watch.Stalled(standing))
+    std::optional<Ending> ending = AgreeToStop(goal, standing);
+    if (ending = ending ? ending : watch.Observe(standing); ending)
     {
-      standing.ending = ending.value_or(Ending::Stalled);
+      standing.ending = *ending;
       return standing;
     }
 
     // Solving the working set more finely is wasted while coordinates outside it are far off.
     const double threshold =
       std::max(RoundReduction * standing.violation, FinalMargin * goal.tolerance) * ToFloat(m_Lambda);
-    const double resolution = 2 * std::numeric_limits<float>::epsilon() * m_LambdaMax;
-    Code         before = m_Code.Items();
-    Descend(static_cast<float>(std::max(threshold, resolution)), goal, locks);
+    const double resolution = standing.rounding / RoundingErrors * ToFloat(m_Lambda);
+    Code         before = m_Exchange.Workers() > 1 && locks != Locks::Hard ? m_Code.Items() : Code();
+    const Method method = Descend(static_cast<float>(std::max(threshold, resolution)), goal, locks, watch.SlowRounds());
     const Standing last = standing;
     standing = Refresh();
 
     // Late messages can defeat the soft-locks. Then go back, and take one round with locks that cannot fail.
-    locks = standing.cost <= last.cost * (1 + CostNoise) ? goal.locks : Locks::Hard;
+    const bool mayHaveFailed = method == Method::Table && m_Exchange.Workers() > 1 && locks != Locks::Hard;
+    locks = mayHaveFailed && standing.cost > last.cost * (1 + CostNoise) ? Locks::Hard : goal.locks;
     if (locks == Locks::Hard)
     {
       ++m_Tally.undoneRounds;
@@ -191,13 +230,16 @@ Coder::Refresh()
 {
   Survey survey = m_Refresher->Refresh(m_Code, m_Penalty);
   ReduceOrStop(survey);
-  const auto & [sums, maxima] = survey;
+  auto & [sums, maxima] = survey;
+  sums.misfit += m_FixedMisfit;
   const double lambda = m_Penalty.lambda;
   Standing     standing{ sums.misfit + lambda * sums.size,
                      0,
                      maxima.supportViolation / ToFloat(m_Lambda),
                      static_cast<std::int64_t>(sums.activations),
                      1 };
+  standing.rounding =
+    RoundingErrors * std::numeric_limits<float>::epsilon() / 2 * std::max(m_LambdaMax, maxima.mass) / ToFloat(m_Lambda);
   if (lambda > 0)
   {
     // The dual point is the residual, shrunk until no correlation exceeds lambda.
@@ -235,35 +277,84 @@ Coder::AgreeToStop(const Goal & goal, const Standing & standing)
   return {};
 }
 
-void
-Coder::Descend(float threshold, const Goal & goal, Locks locks)
+Method
+Coder::ChooseMethod(const Census & census, int slowRounds) const
+{
+  // The table knows nothing of missing pixels, so it only bounds their cost; nor can it solve clusters.
+  if (m_Scene.HasPrecisions() || !m_Atoms->overlaps.AllFit() || slowRounds >= SlowRoundsAllowed)
+  {
+    return Method::Sweeps;
+  }
+  // Sweeps need small atoms and a dense set. The bounds are where the two methods took the same time on the
+  // benchmark's cases. Missing pixels cost the table more rounds.
+  const double handicap = 1 + 15 * std::min(0.2, m_Scene.MissingFraction());
+  const double neighbours = handicap * census.MeanNeighbours();
+  const auto   positions = static_cast<double>(Around({}, m_Atoms->dictionary.Reach()).Count());
+  return neighbours > 100 + 0.8 * m_Atoms->padded.atomLength && neighbours > 0.7 * positions ? Method::Sweeps
+                                                                                             : Method::Table;
+}
+
+/** A border through a cluster keeps it from being solved as one. So after slow rounds the regions are several atoms
+ * wide, and their borders wander. */
+Partition
+Coder::Cut(WorkMap map, int slowRounds) const
+{
+  const Index & atom = m_Scene.AtomSize();
+  if (slowRounds < SlowRoundsAllowed)
+  {
+    return { m_Scene.Positions(), m_WorkerGrid, atom, std::move(map) };
+  }
+  const int   atoms = std::min(2 * slowRounds, 12);
+  const Index room = PerAxis(
+    [&](int axis) { return std::clamp(m_Scene.Positions().Size()[axis] / atom[axis] / atoms, 1, m_WorkerGrid[axis]); });
+  return { m_Scene.Positions(), room, atom, std::move(map), PerAxis([&](int axis) {
+             return (slowRounds % 3 - 1) * atoms * atom[axis] / 3;
+           }) };
+}
+
+Method
+Coder::Descend(float threshold, const Goal & goal, Locks locks, int slowRounds)
 {
   const Index        reach = m_Atoms->dictionary.Reach();
   std::vector<Entry> entries = m_Refresher->Candidates(m_Penalty);
-  const Partition    regions(
-    m_Scene.Positions(),
-    m_WorkerGrid,
-    m_Scene.AtomSize(),
-    MapDescent(m_Exchange, m_Scene.Positions(), m_Scene.AtomSize(), entries, m_Penalty, threshold));
-  const Box region = regions.Of(m_Exchange.Worker());
-  entries = HandOver(m_Exchange, std::move(entries), m_Regions, regions, reach);
+  const Census       census(m_Exchange, m_Scene.Positions(), m_Scene.AtomSize(), entries, m_Penalty, threshold);
+  const Method       method = goal.method.value_or(ChooseMethod(census, slowRounds));
+  const Partition    regions = Cut(census.Map(method == Method::Table), slowRounds);
+  const Box          region = regions.Of(m_Exchange.Worker());
+  const auto         mustStop = [&] { return m_Interrupted() || Clock::now() > goal.deadline; };
+  entries = HandOver(m_Exchange, std::move(entries), m_Regions, regions, method == Method::Table ? reach : Index{});
 
   Code code;
   Code changes;
+  if (method == Method::Table)
   {
     WorkingSet set(*m_Atoms, m_Penalty, region, entries);
     Border     border(m_Exchange, regions, reach, set, locks, locks == Locks::Hard ? ElectLeader(entries, region) : 0);
     entries = std::vector<Entry>();
-    Descent descent(m_Exchange, set, border, region, m_Scene.AtomSize());
-    descent.Run(threshold, [&] { return m_Interrupted() || Clock::now() > goal.deadline; });
+    Descent descent(set, border, region, m_Scene.AtomSize());
+    descent.Run(threshold, mustStop);
     m_Tally.moves += descent.Moves();
     m_Tally.refusals += descent.Refusals();
     descent.Harvest(*m_Atoms, code, changes);
+  }
+  else
+  {
+    Sweeper sweeper(m_Exchange, *m_Atoms, m_Penalty, regions, entries);
+    entries = std::vector<Entry>();
+    if (!m_Scene.IsUniform())
+    {
+      m_Exchange.Reduce({});
+      FetchPrecisions(m_Exchange, m_Scene, m_Regions, regions, sweeper.Covered(), sweeper.MakePrecisions());
+    }
+    sweeper.Run(threshold, mustStop);
+    m_Tally.moves += sweeper.Visits();
+    sweeper.Harvest(code, changes);
   }
   m_Code = IndexCode(HandOver(m_Exchange, std::move(code), regions, m_Regions, reach), Region(), m_Scene.AtomSize());
   m_Exchange.Reduce({});
   m_Refresher->Invalidate(
     IndexCode(HandOver(m_Exchange, std::move(changes), regions, m_Regions, reach), Region(), m_Scene.AtomSize()));
+  return method;
 }
 
 /** The worker with the largest step of all, which therefore is sure to be taken. */
@@ -275,14 +366,16 @@ Coder::ElectLeader(const std::vector<Entry> & entries, const Box & region)
   {
     if (region.Contains(entry.corner))
     {
-      largest = std::max<double>(largest, m_Penalty.Violation(entry));
+      largest = std::max<double>(largest, m_Penalty.Violation(entry, m_Atoms->energies[entry.atom]));
     }
   }
   return m_Exchange.Elect(largest);
 }
 
 void
-Coder::ForEachResidual(const std::function<void(const Box &, Residual &)> & visit) const
+Coder::ForEachResidual(const std::function<void(const Box &, Residual &)> & visit,
+                       bool                                                 onlyActive,
+                       const Dictionary *                                   onBlank) const
 {
   constexpr int AtomsAcross = 4;
   const Index   block = PerAxis([&](int axis) { return AtomsAcross * m_Scene.AtomSize()[axis]; });
@@ -292,8 +385,20 @@ Coder::ForEachResidual(const std::function<void(const Box &, Residual &)> & visi
     const Grid grid(Region().Intersection(frame.positions), block);
     for (std::size_t number = 0; number < grid.Count(); ++number)
     {
-      residual.Draw(m_Scene, frame, GetDictionary(), m_Code, grid.Block(number).Grown({}, GetDictionary().Reach()));
-      visit(grid.Block(number), residual);
+      // Only the box around the activations, which in a sparse code is much smaller.
+      Box positions = onlyActive ? Box{} : grid.Block(number);
+      m_Code.ForEachIn(onlyActive ? grid.Block(number) : Box{},
+                       [&](const Spike & spike) { positions = Hull(positions, Around(spike.corner, {})); });
+      if (!positions.Empty())
+      {
+        residual.Draw(m_Scene,
+                      frame,
+                      onBlank != nullptr ? *onBlank : GetDictionary(),
+                      m_Code,
+                      positions.Grown({}, GetDictionary().Reach()),
+                      onBlank != nullptr);
+        visit(positions, residual);
+      }
     }
   }
 }

@@ -1,6 +1,7 @@
 #ifndef dicodile_Coder_h
 #define dicodile_Coder_h
 
+#include "coding/descent/Balance.h"
 #include "coding/descent/Descent.h"
 #include "coding/refresh/Refresher.h"
 #include "dicodile/Coding.h"
@@ -35,6 +36,16 @@ struct Standing
   int          refreshes = 0;
   Ending       ending = Ending::Converged;
   double       refitViolation = 0;
+  /** The violation that rounding alone can cause. */
+  double rounding = 0;
+};
+
+enum class Method : std::uint8_t
+{
+  /** Locally greedy descent through the table of overlaps. */
+  Table,
+  /** Sweeps on the residual. */
+  Sweeps
 };
 
 struct Goal
@@ -44,6 +55,8 @@ struct Goal
   /** Hears of each refresh. Returning false on any worker stops all. */
   std::function<bool(const Standing &)> observer{};
   Locks                                 locks = Locks::Soft;
+  /** To compare the methods. By default each round takes the one that should be quicker. */
+  std::optional<Method> method{};
 };
 
 /** One worker's part in sparse coding: refresh, descend, and repeat. Every function that may talk is collective.
@@ -67,6 +80,17 @@ public:
 
   void
   SetDictionary(const Dictionary & dictionary);
+
+  /** Gives each channel one precision, in the inverse square of the solver's unit. Call it before setting atoms. */
+  void
+  WeighChannels(const std::vector<double> & precisions)
+  {
+    m_Scene.WeighChannels(precisions);
+  }
+
+  /** If the atoms span few combinations of the channels, goes on with those alone. The atoms cannot change after. */
+  void
+  CompressChannels(Dictionary & dictionary);
 
   /** Replaces the descents' grid of workers, to compare another with the best. */
   void
@@ -140,9 +164,13 @@ public:
     return m_Code;
   }
 
-  /** Cuts the region into blocks of positions, and visits each with the residual that its atoms cover. */
+  /** Cuts the region into blocks of positions, and visits each with the residual that its atoms cover.
+   *
+   * It can skip those without activations. Given other atoms, the residual is that of a blank image under them. */
   void
-  ForEachResidual(const std::function<void(const Box &, Residual &)> & visit) const;
+  ForEachResidual(const std::function<void(const Box &, Residual &)> & visit,
+                  bool                                                 onlyActive = false,
+                  const Dictionary *                                   onBlank = nullptr) const;
 
 private:
   void
@@ -152,8 +180,13 @@ private:
   ReduceOrStop(Survey & survey);
   Standing
   Refresh();
-  void
-  Descend(float threshold, const Goal & goal, Locks locks);
+  /** `slowRounds` counts those that have gained little. */
+  Method
+  Descend(float threshold, const Goal & goal, Locks locks, int slowRounds);
+  [[nodiscard]] Method
+  ChooseMethod(const Census & census, int slowRounds) const;
+  [[nodiscard]] Partition
+  Cut(WorkMap map, int slowRounds) const;
   int
   ElectLeader(const std::vector<Entry> & entries, const Box & region);
   std::optional<Ending>
@@ -174,7 +207,9 @@ private:
   Penalty                           m_Penalty{};
   double                            m_Lambda = 0;
   double                            m_LambdaMax = 0;
-  Tally                             m_Tally;
+  /** Of the channels that were dropped. */
+  double m_FixedMisfit = 0;
+  Tally  m_Tally;
 };
 } // namespace dicodile
 

@@ -47,7 +47,8 @@ Explain(const CodingResult & result, const CodingOptions & options)
     text << "not converged: "
          << (result.ending == Ending::TimeLimit ? "the time limit came"
              : result.ending == Ending::Aborted ? "the run was aborted"
-                                                : "single precision allows no further progress")
+             : result.ending == Ending::Stalled ? "single precision allows no further progress"
+                                                : "the solver made no further progress")
          << " at a violation of " << std::max(certificate.violation, certificate.refitViolation)
          << ", above the tolerance of " << options.tolerance;
   }
@@ -93,6 +94,7 @@ Driver::Run(const std::function<Standing(Exchange &, Coder &)> & work)
     Standing             standing;
     try
     {
+      WeighChannels(exchange, coder);
       standing = work(exchange, coder);
       Refit(coder, standing);
     }
@@ -154,35 +156,78 @@ Driver::Interrupts(const Exchange & exchange)
 }
 
 void
-Driver::ChoosePenalty(Exchange & exchange, Coder & coder)
+Driver::WeighChannels(Exchange & exchange, Coder & coder)
 {
-  std::optional<double> lambda = m_Options.lambda;
-  if (lambda)
+  if (!m_Options.weighChannels)
   {
-    *lambda *= coder.GetScene().Scale() * m_AtomScale;
+    return;
   }
-  if (m_Options.significance)
+  if (coder.GetScene().HasPrecisions())
   {
-    const double noise = EstimateNoise(exchange, coder.GetScene(), coder.Region());
-    if (noise == 0)
-    {
-      throw std::invalid_argument(
-        "the image shows no noise for a significance to refer to; give a regularization or lambda");
-    }
+    throw std::invalid_argument("give a variance or weigh the channels by their noise, not both");
+  }
+  std::vector<double> precisions;
+  for (const double noise : EstimateChannelNoise(exchange, coder.GetScene(), coder.Region()))
+  {
+    // A dead channel says nothing.
+    precisions.push_back(noise > 0 ? 1 / noise / noise : 0);
     if (IsCaller(exchange))
     {
-      m_Noise = noise / coder.GetScene().Scale();
+      m_ChannelNoise.push_back(noise / coder.GetScene().Scale());
     }
-    const Dictionary & dictionary = coder.GetDictionary();
-    double             largestNorm = 0;
-    for (int atom = 0; atom < dictionary.atoms; ++atom)
-    {
-      const double norm = std::sqrt(loops::SumOfSquares(dictionary.Atom(atom), dictionary.ValuesPerAtom()));
-      largestNorm = std::max(largestNorm, norm * WeightOf(m_Options, atom));
-    }
-    lambda = *m_Options.significance * noise * largestNorm;
   }
-  coder.ChoosePenalty(lambda, m_Options.regularization, m_Options.positive);
+  if (*std::max_element(precisions.begin(), precisions.end()) == 0)
+  {
+    throw std::invalid_argument("the image shows no noise to weigh its channels by");
+  }
+  coder.WeighChannels(precisions);
+}
+
+std::optional<double>
+Driver::FindLambda(Exchange & exchange, const Coder & coder, const Dictionary & dictionary)
+{
+  const Scene & scene = coder.GetScene();
+  if (!m_Options.significance)
+  {
+    return m_Options.lambda ? std::optional(*m_Options.lambda * scene.Scale() * scene.PrecisionScale() * m_AtomScale)
+                            : std::nullopt;
+  }
+  // The variance that each channel's noise adds to a correlation, for each unit of the atom's squared norm there.
+  std::vector<double> spreads(scene.Channels(),
+                              scene.HasPrecisions() ? 0 : std::pow(EstimateNoise(exchange, scene, coder.Region()), 2));
+  if (scene.HasPrecisions())
+  {
+    spreads = TypicalPrecisions(exchange, scene, coder.Region());
+    std::transform(spreads.begin(), spreads.end(), spreads.begin(), [&](double precision) {
+      return precision * scene.Scale() * (scene.Scale() * scene.PrecisionScale());
+    });
+  }
+  double largest = 0;
+  for (int atom = 0; atom < dictionary.atoms; ++atom)
+  {
+    double variance = 0;
+    for (std::size_t at = 0; at < dictionary.ValuesPerAtom(); ++at)
+    {
+      variance += spreads[at % spreads.size()] * dictionary.Atom(atom)[at] * dictionary.Atom(atom)[at];
+    }
+    largest = std::max(largest, std::sqrt(variance) * WeightOf(m_Options, atom));
+  }
+  if (*std::max_element(spreads.begin(), spreads.end()) == 0)
+  {
+    throw std::invalid_argument(
+      "the image shows no noise for a significance to refer to; give a regularization or lambda");
+  }
+  if (IsCaller(exchange) && !scene.HasPrecisions())
+  {
+    m_Noise = std::sqrt(spreads.front()) / scene.Scale();
+  }
+  return *m_Options.significance * largest;
+}
+
+void
+Driver::ChoosePenalty(Exchange & exchange, Coder & coder)
+{
+  coder.ChoosePenalty(FindLambda(exchange, coder, coder.GetDictionary()), m_Options.regularization, m_Options.positive);
 }
 
 bool
@@ -217,7 +262,7 @@ Driver::Deadline() const
 CodingResult
 Driver::Summarise(const Coder & coder, const Standing & standing) const
 {
-  const double unit = 1 / coder.GetScene().Scale() / m_AtomScale;
+  const double unit = 1 / (coder.GetScene().Scale() * coder.GetScene().PrecisionScale()) / m_AtomScale;
   CodingResult result;
   result.certificate = { m_Options.lambda.value_or(coder.Lambda() * unit),
                          coder.LambdaMax() * unit,
@@ -226,7 +271,8 @@ Driver::Summarise(const Coder & coder, const Standing & standing) const
                          standing.violation,
                          standing.violation <= m_Options.tolerance && standing.refitViolation <= m_Options.tolerance,
                          standing.refitViolation,
-                         m_Noise };
+                         m_Noise,
+                         m_ChannelNoise };
   const bool empty = standing.activations == 0 && result.certificate.converged && standing.ending != Ending::Aborted;
   result.ending = empty ? Ending::NothingToCode : standing.ending;
   result.activationCount = standing.activations;

@@ -32,6 +32,11 @@ public:
   CodingResult
   Run(const std::function<Standing(Exchange &, Coder &)> & work);
 
+  /** Collective. Lambda in the solver's unit, unless it is a fraction of lambda max. `dictionary` is the solver's. */
+  std::optional<double>
+  FindLambda(Exchange & exchange, const Coder & coder, const Dictionary & dictionary);
+
+  /** Collective. With the coder's dictionary. */
   void
   ChoosePenalty(Exchange & exchange, Coder & coder);
 
@@ -52,10 +57,12 @@ public:
   static double
   UserCost(const Coder & coder, double cost)
   {
-    return cost / coder.GetScene().Scale() / coder.GetScene().Scale();
+    return cost / coder.GetScene().Scale() / (coder.GetScene().Scale() * coder.GetScene().PrecisionScale());
   }
 
 private:
+  void
+  WeighChannels(Exchange & exchange, Coder & coder);
   bool
   Interrupts(const Exchange & exchange);
   void
@@ -73,6 +80,7 @@ private:
   bool                  m_UserFlushes = FlushDenormals::IsOn();
   double                m_Fraction = 0;
   double                m_Noise = 0;
+  std::vector<double>   m_ChannelNoise;
   Clock::time_point     m_NextBeat = m_Start;
   std::atomic<bool>     m_Interrupted = false;
 };

@@ -10,10 +10,9 @@ struct Entry
 {
   Index corner;
   int   atom;
-  /** The atom's correlation with the residual that leaves this coordinate out. */
-  float beta;
-  /** The value times the atom's squared norm. */
-  float mass;
+  /** The atom's correlation with the residual. */
+  float correlation;
+  float value;
 };
 
 struct Penalty
@@ -35,11 +34,11 @@ struct Penalty
     return positive ? beta : std::max(beta, -beta);
   }
 
-  /** How far the entry's mass is from its best. */
+  /** How far the entry's value is from its best, times the atom's squared norm. */
   [[nodiscard]] float
-  Violation(const Entry & entry) const
+  Violation(const Entry & entry, float energy) const
   {
-    const float step = entry.beta - std::clamp(entry.beta, Lowest(), lambda) - entry.mass;
+    const float step = entry.correlation - std::clamp(entry.correlation + entry.value * energy, Lowest(), lambda);
     return std::max(step, -step);
   }
 };

@@ -42,52 +42,96 @@ Median(const std::vector<double> & counts)
   return 0;
 }
 
-/** Counts the details of the cells whose corners are in `row`. `pixels` holds all that they cover. */
-void
-CountDetails(const Box & row, const Index & cell, int channels, const float * pixels, std::vector<double> & counts)
+/** The offsets of a cell's values, with their signs in its Haar detail. */
+using Taps = std::vector<std::pair<std::int64_t, float>>;
+
+/** Collective. For each channel, or for all as one, the median of the sizes that `sizeAt(first value, taps)` finds
+ * in the cells, NaN aside. */
+template <typename TSize>
+std::vector<double>
+Medians(Exchange &    exchange,
+        const Scene & scene,
+        const Box &   ownPositions,
+        bool          ofPrecisions,
+        bool          pooled,
+        const TSize & sizeAt)
 {
-  const Box                                   held = row.Grown({}, Subtract(cell, Ones));
-  std::vector<std::pair<std::int64_t, float>> taps;
-  ForEachIndex({ {}, cell }, [&](const Index & at) {
-    taps.emplace_back(held.Offset(Add(row.lower, at)) * channels, (at[0] + at[1] + at[2]) % 2 == 0 ? 1 : -1);
-  });
-  for (const float * first = pixels; first < pixels + row.Count() * channels; ++first)
+  // A worker holds only the pixels that its atoms cover, so a cell is no larger than an atom.
+  const Index         cell = PerAxis([&](int axis) { return ofPrecisions ? 1 : std::min(2, scene.AtomSize()[axis]); });
+  const int           channels = scene.Channels();
+  std::vector<double> counts(Bins * (pooled ? 1 : channels));
+  std::vector<float>  values;
+  for (const Scene::Frame & frame : scene.Frames())
   {
-    float detail = 0;
-    bool  flat = taps.size() > 1;
-    for (const auto & [offset, sign] : taps)
-    {
-      detail += sign * first[offset];
-      flat = flat && first[offset] == *first;
-    }
-    // Padding, and a background that was blanked, say nothing about the noise.
-    if (!flat && !std::isnan(detail))
-    {
-      ++counts[BinOf(std::abs(detail))];
-    }
+    const Box corners = ownPositions.Intersection(frame.positions);
+    Taps      taps;
+    ForEachIndex({ {}, cell }, [&](const Index & at) {
+      taps.emplace_back(Box{ {}, Add(cell, { corners.Size()[0] - 1, 0, 0 }) }.Offset(at) * channels,
+                        (at[0] + at[1] + at[2]) % 2 == 0 ? 1 : -1);
+    });
+    ForEachRow(corners, [&](const Index & start) {
+      const Box covered{ start, Add(start, Add(cell, { corners.Size()[0] - 1, 0, 0 })) };
+      values.resize(covered.Count() * channels);
+      ofPrecisions ? scene.ReadPrecisions(frame, covered, values.data()) : scene.Read(frame, covered, values.data());
+      for (std::int64_t at = 0; at < std::int64_t{ corners.Size()[0] } * channels; ++at)
+      {
+        if (const float size = sizeAt(&values[at], taps); !std::isnan(size))
+        {
+          ++counts[BinOf(size) + (pooled ? 0 : at % channels * Bins)];
+        }
+      }
+    });
   }
+  counts = exchange.Sum(std::move(counts));
+  std::vector<double> medians;
+  for (const double * first = counts.data(); first < counts.data() + counts.size(); first += Bins)
+  {
+    medians.push_back(Median({ first, first + Bins }));
+  }
+  return medians;
+}
+
+std::vector<double>
+NoiseOf(Exchange & exchange, const Scene & scene, const Box & ownPositions, bool pooled)
+{
+  std::vector<double> noise =
+    Medians(exchange, scene, ownPositions, false, pooled, [](const float * first, const Taps & taps) {
+      float detail = 0;
+      bool  flat = taps.size() > 1;
+      for (const auto & [offset, sign] : taps)
+      {
+        detail += sign * first[offset];
+        flat = flat && first[offset] == *first;
+      }
+      // Padding, and a background that was blanked, say nothing about the noise.
+      return flat ? NAN : std::abs(detail);
+    });
+  constexpr double MedianSizeOfAGaussian = 0.6744897501960817;
+  const auto taps = static_cast<double>(Volume(PerAxis([&](int axis) { return std::min(2, scene.AtomSize()[axis]); })));
+  std::transform(noise.begin(), noise.end(), noise.begin(), [&](double median) {
+    return median / MedianSizeOfAGaussian / std::sqrt(taps);
+  });
+  return noise;
 }
 } // namespace
 
 double
 EstimateNoise(Exchange & exchange, const Scene & scene, const Box & ownPositions)
 {
-  // A worker holds only the pixels that its atoms cover, so a cell is no larger than an atom.
-  const Index         cell = PerAxis([&](int axis) { return std::min(2, scene.AtomSize()[axis]); });
-  std::vector<double> counts(Bins);
-  std::vector<float>  pixels;
-  for (const Scene::Frame & frame : scene.Frames())
-  {
-    const Box corners = ownPositions.Intersection(frame.positions);
-    ForEachRow(corners, [&](const Index & start) {
-      const Box row{ start, Add(start, { corners.Size()[0], 1, 1 }) };
-      const Box covered = row.Grown({}, Subtract(cell, Ones));
-      pixels.resize(covered.Count() * scene.Channels());
-      scene.Read(frame, covered, pixels.data());
-      CountDetails(row, cell, scene.Channels(), pixels.data(), counts);
-    });
-  }
-  constexpr double MedianSizeOfAGaussian = 0.6744897501960817;
-  return Median(exchange.Sum(std::move(counts))) / MedianSizeOfAGaussian / std::sqrt(static_cast<double>(Volume(cell)));
+  return NoiseOf(exchange, scene, ownPositions, true).front();
+}
+
+std::vector<double>
+EstimateChannelNoise(Exchange & exchange, const Scene & scene, const Box & ownPositions)
+{
+  return NoiseOf(exchange, scene, ownPositions, false);
+}
+
+std::vector<double>
+TypicalPrecisions(Exchange & exchange, const Scene & scene, const Box & ownPositions)
+{
+  return Medians(exchange, scene, ownPositions, true, false, [](const float * precision, const Taps &) {
+    return *precision > 0 ? *precision : NAN;
+  });
 }
 } // namespace dicodile

@@ -10,6 +10,14 @@ namespace dicodile
  * It comes from the median size of the finest Haar details, which sources and smooth backgrounds barely move. */
 double
 EstimateNoise(Exchange & exchange, const Scene & scene, const Box & ownPositions);
+
+/** Collective. The same for each channel on its own. */
+std::vector<double>
+EstimateChannelNoise(Exchange & exchange, const Scene & scene, const Box & ownPositions);
+
+/** Collective. The median of each channel's scaled precisions, missing pixels aside. */
+std::vector<double>
+TypicalPrecisions(Exchange & exchange, const Scene & scene, const Box & ownPositions);
 } // namespace dicodile
 
 #endif

@@ -26,6 +26,11 @@ HashPixels(Exchange & exchange, const Coder & coder)
       values.resize(static_cast<std::size_t>(box.Size()[0]) * scene.Channels());
       scene.Read(frame, { row, Add(row, { box.Size()[0], 1, 1 }) }, values.data());
       sum += HashValues(values, scene.GetCanvas().pixels.Offset(row) * scene.Channels());
+      if (frame.image.precisions != nullptr)
+      {
+        scene.ReadPrecisions(frame, { row, Add(row, { box.Size()[0], 1, 1 }) }, values.data());
+        sum += HashValues(values, ~(scene.GetCanvas().pixels.Offset(row) * scene.Channels()));
+      }
     });
   }
   return static_cast<std::uint32_t>(static_cast<std::uint64_t>(exchange.Sum({ 1.0 * sum }).front()));
@@ -68,6 +73,11 @@ Resumption::Resumption(Exchange & exchange, Coder & coder, const CodingOptions &
   if (options.significance)
   {
     identity.push_back(-*options.significance);
+  }
+  if (options.overhang || options.weighChannels || scene.HasPrecisions())
+  {
+    identity.insert(identity.end(),
+                    { options.overhang ? 1.0 : 0.0, options.weighChannels ? 1.0 : 0.0, scene.PrecisionScale() });
   }
   identity.insert(identity.end(), options.lambdaWeights.begin(), options.lambdaWeights.end());
   m_Fingerprint = Fingerprint(HashPixels(exchange, coder), identity);
@@ -115,7 +125,8 @@ Resumption::Resume(const std::function<void(const std::vector<double> &)> & rest
   places.reserve(saved.code.size());
   for (const Spike & spike : saved.code)
   {
-    const std::size_t frame = scene.FrameAt(spike.corner);
+    const std::size_t frame =
+      scene.Positions().Contains(spike.corner) ? scene.FrameAt(spike.corner) : scene.Frames().size();
     Require(frame < scene.Frames().size() && scene.Frames()[frame].positions.Contains(spike.corner) &&
               spike.atom >= 0 && spike.atom < m_Coder.GetDictionary().atoms && std::abs(spike.value) <= LargestSpike &&
               (spike.value >= 0 || !m_Options.positive),

@@ -69,10 +69,16 @@ PixelAt(const Scene::Frame & frame, const Index & at)
 {
   return frame.image.pixels + frame.stored.Offset(at) * frame.image.channels;
 }
+
+float
+FactorFor(const Scene::Frame & frame, double scale)
+{
+  return static_cast<float>(std::min<double>(scale * frame.image.unit, std::numeric_limits<float>::max()));
+}
 } // namespace
 
-Scene::Scene(const std::vector<ImageView> & images, const Index & atomSize, int channels)
-  : m_Canvas(CheckedSizes(images, atomSize, channels), atomSize)
+Scene::Scene(const std::vector<ImageView> & images, const Index & atomSize, int channels, bool overhang)
+  : m_Canvas(CheckedSizes(images, atomSize, channels), atomSize, overhang)
   , m_Channels(channels)
 {
   for (const ImageView & image : images)
@@ -82,7 +88,7 @@ Scene::Scene(const std::vector<ImageView> & images, const Index & atomSize, int 
     m_Frames.push_back({ image,
                          { Add(held.lower, extent.lower), Add(held.upper, extent.lower) },
                          extent,
-                         extent.Grown({}, Subtract(Ones, atomSize)),
+                         m_Canvas.PositionsOn(extent),
                          extent.upper[m_Canvas.stackAxis] });
   }
 }
@@ -94,20 +100,36 @@ Scene::Calibrate(Exchange & exchange, const Box & ownPositions)
   {
     double value = 0;
     double unit = 0;
-    double missing = 0;
+    double precision = 0;
+    double hasPrecisions = 0;
   } largest;
+  struct
+  {
+    double all = 0;
+    double missing = 0;
+  } count;
   for (const Frame & frame : m_Frames)
   {
     const Box box = PixelsCountedFor(frame, ownPositions.Intersection(frame.positions));
     ForEachRow(box, [&](const Index & row) {
-      const loops::Range range =
-        loops::FindRange(PixelAt(frame, row), static_cast<std::size_t>(box.Size()[0]) * m_Channels);
+      const std::size_t  length = static_cast<std::size_t>(box.Size()[0]) * m_Channels;
+      const loops::Range range = loops::FindRange(PixelAt(frame, row), length);
+      const float *      precisions = frame.image.precisions;
+      largest.hasPrecisions = precisions != nullptr ? 1 : largest.hasPrecisions;
+      largest.precision = std::max(
+        largest.precision,
+        precisions == nullptr ? 1
+                              : frame.image.precisionUnit *
+                                  loops::FindRange(precisions + frame.stored.Offset(row) * m_Channels, length).largest);
       largest.value = std::max(largest.value, range.largest * frame.image.unit);
       largest.unit = std::max(largest.unit, range.largest > 0 ? frame.image.unit : 0.0);
-      largest.missing = range.hasNaN ? 1 : largest.missing;
+      count.all += static_cast<double>(length);
+      count.missing += static_cast<double>(std::count_if(PixelAt(frame, row),
+                                                         PixelAt(frame, row) + (range.hasNaN ? length : 0),
+                                                         [](float value) { return std::isnan(value); }));
     });
   }
-  largest = exchange.Largest(largest);
+  exchange.Reduce(count, largest);
   if (std::isinf(largest.value))
   {
     throw std::invalid_argument("the image has infinite pixels");
@@ -117,7 +139,46 @@ Scene::Calibrate(Exchange & exchange, const Box & ownPositions)
   {
     m_Scale = std::ldexp(1.0, -std::max({ std::ilogb(largest.value), std::ilogb(largest.unit) - 120, -1000 }));
   }
-  m_HasMissingPixels = largest.missing > 0;
+  m_MissingFraction = count.missing / count.all;
+  m_HasPrecisions = largest.hasPrecisions > 0;
+  m_PrecisionScale = m_HasPrecisions && largest.precision > 0 ? std::ldexp(0.5, -std::ilogb(largest.precision)) : 1;
+}
+
+void
+Scene::WeighChannels(const std::vector<double> & precisions)
+{
+  const double largest = *std::max_element(precisions.begin(), precisions.end());
+  m_PrecisionScale = 1 / largest / m_Scale / m_Scale;
+  for (const double precision : precisions)
+  {
+    m_ChannelPrecisions.push_back(static_cast<float>(precision / largest));
+  }
+}
+
+double
+Scene::Project(const std::vector<float> & basis, const Box & ownPositions)
+{
+  const auto rank = static_cast<int>(basis.size()) / m_Channels;
+  double     lost = 0;
+  for (Frame & frame : m_Frames)
+  {
+    const Box positions = ownPositions.Intersection(frame.positions);
+    const Box covered = positions.Empty() ? Box{} : positions.Grown({}, Subtract(AtomSize(), Ones));
+    const Box counted = PixelsCountedFor(frame, positions);
+    float * components = m_Projected.emplace_back(std::make_shared<std::vector<float>>(covered.Count() * rank))->data();
+    std::vector<float> rest(m_Channels);
+    float *            next = components;
+    ForEachIndex(covered, [&](const Index & at) {
+      loops::CopyScaled(rest.data(), FactorFor(frame, m_Scale), PixelAt(frame, at), m_Channels);
+      loops::SplitOff(rest.data(), m_Channels, basis.data(), rank, next);
+      lost += counted.Contains(at) ? loops::SumOfSquares(rest.data(), m_Channels) / 2 : 0;
+      next += rank;
+    });
+    frame.image = { components, frame.image.size, rank, 1 / m_Scale };
+    frame.stored = covered;
+  }
+  m_Channels = rank;
+  return lost;
 }
 
 Scene
@@ -137,11 +198,12 @@ Scene::Cropped(const std::vector<Box> & extents) const
 std::size_t
 Scene::FrameAt(const Index & corner) const
 {
+  const Index centre = Add(corner, m_Canvas.half);
   // Frames are in the order of the stack, and only cropped ones can lie side by side in it.
   const auto first = std::partition_point(m_Frames.begin(), m_Frames.end(), [&](const Frame & frame) {
-    return frame.imageEnd <= corner[m_Canvas.stackAxis];
+    return frame.imageEnd <= centre[m_Canvas.stackAxis];
   });
-  return std::find_if(first, m_Frames.end(), [&](const Frame & frame) { return frame.extent.Contains(corner); }) -
+  return std::find_if(first, m_Frames.end(), [&](const Frame & frame) { return frame.extent.Contains(centre); }) -
          m_Frames.begin();
 }
 
@@ -152,20 +214,50 @@ Scene::PixelsCountedFor(const Frame & frame, const Box & positions) const
   {
     return {};
   }
-  return positions.Grown({}, PerAxis([&](int axis) {
-                           return positions.upper[axis] == frame.positions.upper[axis] ? AtomSize()[axis] - 1 : 0;
-                         }));
+  return positions
+    .Grown({}, PerAxis([&](int axis) {
+             return positions.upper[axis] == frame.positions.upper[axis] ? AtomSize()[axis] - 1 : 0;
+           }))
+    .Intersection(frame.extent);
 }
 
 void
 Scene::Read(const Frame & frame, const Box & box, float * pixels) const
 {
+  const Box inside = box.Intersection(frame.extent);
+  if (inside.Count() < box.Count())
+  {
+    std::fill_n(pixels, box.Count() * m_Channels, NAN);
+  }
+  const float       factor = FactorFor(frame, m_Scale);
+  const std::size_t length = static_cast<std::size_t>(inside.Size()[0]) * m_Channels;
+  ForEachRow(inside, [&](const Index & row) {
+    loops::CopyScaled(pixels + box.Offset(row) * m_Channels, factor, PixelAt(frame, row), length);
+  });
+}
+
+void
+Scene::ReadPrecisions(const Frame & frame, const Box & box, float * precisions) const
+{
+  const Box inside = box.Intersection(frame.extent);
+  std::fill_n(precisions, box.Count() * m_Channels, 0.0F);
   const auto factor =
-    static_cast<float>(std::min<double>(m_Scale * frame.image.unit, std::numeric_limits<float>::max()));
-  const std::size_t length = static_cast<std::size_t>(box.Size()[0]) * m_Channels;
-  ForEachRow(box, [&](const Index & row) {
-    loops::CopyScaled(pixels, factor, PixelAt(frame, row), length);
-    pixels += length;
+    static_cast<float>(m_ChannelPrecisions.empty() ? m_PrecisionScale * frame.image.precisionUnit : 1);
+  const std::size_t length = static_cast<std::size_t>(inside.Size()[0]) * m_Channels;
+  ForEachRow(inside, [&](const Index & row) {
+    float *       to = precisions + box.Offset(row) * m_Channels;
+    const float * pixels = PixelAt(frame, row);
+    if (frame.image.precisions != nullptr)
+    {
+      loops::CopyScaled(to, factor, frame.image.precisions + frame.stored.Offset(row) * m_Channels, length);
+      return;
+    }
+    std::transform(pixels, pixels + length, to, [&](float pixel) { return std::isnan(pixel) ? 0 : factor; });
+    for (std::size_t first = 0; !m_ChannelPrecisions.empty() && first < length; first += m_Channels)
+    {
+      std::transform(
+        m_ChannelPrecisions.begin(), m_ChannelPrecisions.end(), to + first, to + first, std::multiplies<>());
+    }
   });
 }
 } // namespace dicodile

@@ -5,6 +5,8 @@
 #include "exchange/Exchange.h"
 #include "geometry/Canvas.h"
 
+#include <memory>
+
 namespace dicodile
 {
 /** The pixels that this process holds, placed on the canvas. */
@@ -18,16 +20,17 @@ public:
     Box stored;
     /** The pixels that count. */
     Box extent;
-    /** The corners at which an atom lies wholly inside it. */
+    /** The corners at which an atom may lie. */
     Box positions;
     /** Where its whole image ends in the stack. */
     int imageEnd;
   };
 
   /** Throws if an image is empty, differs in channels or is smaller than an atom. */
-  Scene(const std::vector<ImageView> & images, const Index & atomSize, int channels);
+  Scene(const std::vector<ImageView> & images, const Index & atomSize, int channels, bool overhang = false);
 
-  /** Collective. Scales the pixels to about 1, so that no unit overflows a float. Throws on an infinite one. */
+  /** Collective. Scales the pixels to about 1 and their precisions to at most 1, so that no unit overflows a float.
+   * Throws on an infinite one. */
   void
   Calibrate(Exchange & exchange, const Box & ownPositions);
 
@@ -41,6 +44,16 @@ public:
     return m_Frames;
   }
 
+  /** Gives each channel one precision, in the inverse square of the solver's unit. */
+  void
+  WeighChannels(const std::vector<double> & precisions);
+
+  /** Replaces the pixels that atoms at these positions cover by their components along the orthonormal rows of `basis`.
+   * Returns half the sum of the squares that are lost, each pixel counting for one worker. Needs equal weights. */
+  double
+  Project(const std::vector<float> & basis, const Box & ownPositions);
+
+  /** The number of frames if none has an atom's centre there. */
   [[nodiscard]] std::size_t
   FrameAt(const Index & corner) const;
 
@@ -76,19 +89,51 @@ public:
     return m_Scale;
   }
 
+  /** And the precisions times this. */
+  [[nodiscard]] double
+  PrecisionScale() const
+  {
+    return m_PrecisionScale;
+  }
+
+  [[nodiscard]] bool
+  HasPrecisions() const
+  {
+    return m_HasPrecisions || !m_ChannelPrecisions.empty();
+  }
+
+  /** Whether all values that an atom can cover count alike. */
+  [[nodiscard]] bool
+  IsUniform() const
+  {
+    return !HasPrecisions() && !HasMissingPixels();
+  }
+
+  /** Of the values in the images. */
+  [[nodiscard]] double
+  MissingFraction() const
+  {
+    return m_MissingFraction;
+  }
+
+  /** Those outside the image count, if atoms may reach them. */
   [[nodiscard]] bool
   HasMissingPixels() const
   {
-    return m_HasMissingPixels;
+    return m_MissingFraction > 0 || m_Canvas.overhang;
   }
 
   /** The pixels that count for these positions, such that each pixel of the frame counts once. */
   [[nodiscard]] Box
   PixelsCountedFor(const Frame & frame, const Box & positions) const;
 
-  /** Copies scaled pixels into a buffer that holds `box`. */
+  /** Copies scaled pixels into a buffer that holds `box`, with NaN outside the frame. */
   void
   Read(const Frame & frame, const Box & box, float * pixels) const;
+
+  /** The same for the scaled precisions, which are 0 where a pixel is missing. */
+  void
+  ReadPrecisions(const Frame & frame, const Box & box, float * precisions) const;
 
 private:
   std::vector<Frame> m_Frames;
@@ -96,8 +141,13 @@ private:
 
   int m_Channels;
 
-  double m_Scale = 1;
-  bool   m_HasMissingPixels = false;
+  double             m_Scale = 1;
+  double             m_PrecisionScale = 1;
+  double             m_MissingFraction = 0;
+  bool               m_HasPrecisions = false;
+  std::vector<float> m_ChannelPrecisions;
+  /** The pixels of each frame, once they are projected. */
+  std::vector<std::shared_ptr<std::vector<float>>> m_Projected;
 };
 } // namespace dicodile
 

@@ -55,9 +55,13 @@ RegionOfRank(const Canvas & canvas, const Team & team, const std::optional<Box> 
 } // namespace
 
 std::vector<Share>
-SharesOf(const std::vector<Index> & sizes, const Index & atomSize, const Team & team, const std::optional<Box> & piece)
+SharesOf(const std::vector<Index> & sizes,
+         const Index &              atomSize,
+         const Team &               team,
+         const std::optional<Box> & piece,
+         bool                       overhang)
 {
-  const Canvas       canvas(sizes, atomSize);
+  const Canvas       canvas(sizes, atomSize, overhang);
   const Box          region = RegionOfRank(canvas, team, piece);
   std::vector<Share> shares;
   for (const Box & extent : canvas.extents)

@@ -18,6 +18,12 @@ Totals
 Exchange::Reduce(Totals contribution)
 {
   StartReduction(std::move(contribution));
+  return AwaitReduction();
+}
+
+Totals
+Exchange::AwaitReduction()
+{
   for (;; Idle())
   {
     if (std::optional<Totals> totals = FinishReduction())

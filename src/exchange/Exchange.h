@@ -103,7 +103,10 @@ public:
   virtual void
   Idle() = 0;
 
-  /** Waits for the result. */
+  Totals
+  AwaitReduction();
+
+  /** Starts one and waits for the result. */
   Totals
   Reduce(Totals contribution);
 
@@ -112,7 +115,7 @@ public:
   void
   Reduce(TSums & sums, TMaxima & maxima)
   {
-    const Totals all = Reduce({ Unpack<double>(Pack<TSums>({ sums })), Unpack<double>(Pack<TMaxima>({ maxima })) });
+    const Totals all = Reduce({ Flattened(sums), Flattened(maxima) });
     sums = Unpack<TSums>(Pack(all.sums)).at(0);
     maxima = Unpack<TMaxima>(Pack(all.maxima)).at(0);
   }
@@ -122,7 +125,7 @@ public:
   TMaxima
   Largest(const TMaxima & own)
   {
-    return Unpack<TMaxima>(Pack(Reduce({ {}, Unpack<double>(Pack<TMaxima>({ own })) }).maxima)).at(0);
+    return Unpack<TMaxima>(Pack(Reduce({ {}, Flattened(own) }).maxima)).at(0);
   }
 
   std::vector<double>
@@ -144,6 +147,18 @@ public:
   Any(bool condition);
 
 private:
+  template <typename TDoubles>
+  static std::vector<double>
+  Flattened(const TDoubles & fields)
+  {
+    std::vector<double> values(DoublesIn<TDoubles>);
+    std::memcpy(values.data(), &fields, sizeof(fields));
+    return values;
+  }
+
+  template <typename TDoubles>
+  static constexpr std::size_t DoublesIn = sizeof(TDoubles) / sizeof(double); // NOLINT(bugprone-sizeof-expression)
+
   int m_Worker;
   int m_Workers;
 };

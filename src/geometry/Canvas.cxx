@@ -6,9 +6,10 @@
 
 namespace dicodile
 {
-Canvas::Canvas(const std::vector<Index> & sizes, const Index & atomSize)
+Canvas::Canvas(const std::vector<Index> & sizes, const Index & atomSize, bool mayOverhang)
   : atom(atomSize)
   , half(PerAxis([&](int axis) { return atomSize[axis] / 2; }))
+  , overhang(mayOverhang)
 {
   // Leaves room in an int for the margins that the solver adds.
   constexpr int LongestAxis = 1 << 30;
@@ -31,9 +32,9 @@ Canvas::Canvas(const std::vector<Index> & sizes, const Index & atomSize)
     }
     const Box & extent = extents.emplace_back(Box{ origin, Add(origin, size) });
     pixels.upper = PerAxis([&](int axis) { return std::max(pixels.upper[axis], extent.upper[axis]); });
-    origin[stackAxis] = extent.upper[stackAxis];
+    origin[stackAxis] = extent.upper[stackAxis] + (overhang ? atomSize[stackAxis] - 1 : 0);
   }
-  positions = pixels.Grown({}, Subtract(Ones, atomSize));
+  positions = PositionsOn(pixels);
 }
 
 Box
@@ -49,7 +50,7 @@ Canvas::PartOf(const Box & corners, int workers, int worker) const
   WorkMap map = extents.size() > 1 ? WorkMap::Blank(inner, atom) : WorkMap{};
   for (const Box & extent : extents)
   {
-    const Box own = extent.Grown({}, Subtract(Ones, atom));
+    const Box own = PositionsOn(extent);
     map.grid.ForEachRun(own, [&](std::size_t first, std::size_t end) {
       for (std::size_t block = first; block < end; ++block)
       {

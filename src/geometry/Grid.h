@@ -47,6 +47,15 @@ Near(const Box & box, const Index & reach)
   return box.Empty() ? Box{} : box.Grown(reach, reach);
 }
 
+/** The least box that holds both. */
+inline Box
+Hull(const Box & a, const Box & b)
+{
+  return a.Empty() || b.Empty() ? (a.Empty() ? b : a)
+                                : Box{ PerAxis([&](int axis) { return std::min(a.lower[axis], b.lower[axis]); }),
+                                       PerAxis([&](int axis) { return std::max(a.upper[axis], b.upper[axis]); }) };
+}
+
 /** The inverse of Box::Offset. */
 inline Index
 IndexAt(const Box & box, std::int64_t offset)

@@ -82,10 +82,15 @@ ChooseWorkerGrid(const Index & positions, const Index & atomSize, int workers)
   return best;
 }
 
-Partition::Partition(const Box & positions, const Index & shape, const Index & atomSize, WorkMap map)
+Partition::Partition(const Box &   positions,
+                     const Index & shape,
+                     const Index & atomSize,
+                     WorkMap       map,
+                     const Index & shift)
   : m_Whole{ 0, shape, positions }
   , m_LeastWidth(PerAxis([&](int axis) { return std::min(atomSize[axis], positions.Size()[axis] / shape[axis]); }))
   , m_Map(std::move(map))
+  , m_Shift(shift)
 {}
 
 std::pair<Partition::Group, Partition::Group>
@@ -101,9 +106,10 @@ Partition::Halve(const Group & group) const
   const auto [cut, isNew] = m_Cuts.try_emplace(above.first);
   if (isNew)
   {
-    cut->second = std::clamp(m_Map.Quantile(group.region, axis, 1.0 * below.shape[axis] / group.shape[axis]),
-                             group.region.lower[axis] + below.shape[axis] * m_LeastWidth[axis],
-                             group.region.upper[axis] - above.shape[axis] * m_LeastWidth[axis]);
+    cut->second =
+      std::clamp(m_Map.Quantile(group.region, axis, 1.0 * below.shape[axis] / group.shape[axis]) + m_Shift[axis],
+                 group.region.lower[axis] + below.shape[axis] * m_LeastWidth[axis],
+                 group.region.upper[axis] - above.shape[axis] * m_LeastWidth[axis]);
   }
   below.region.upper[axis] = above.region.lower[axis] = cut->second;
   return { below, above };

@@ -31,11 +31,16 @@ ChooseWorkerGrid(const Index & positions, const Index & atomSize, int workers);
 
 /** Positions cut on a grid of workers, numbered with x fastest, into regions of about equal work. For one thread.
  *
- * The grid is halved again and again, and a cut is placed only when a question leads past it. */
+ * The grid is halved again and again, and a cut is placed only when a question leads past it. All cuts can be
+ * shifted from there. */
 class Partition final : public Regions
 {
 public:
-  Partition(const Box & positions, const Index & shape, const Index & atomSize, WorkMap map = {});
+  Partition(const Box &   positions,
+            const Index & shape,
+            const Index & atomSize,
+            WorkMap       map = {},
+            const Index & shift = {});
 
   [[nodiscard]] Box
   Of(int worker) const override;
@@ -63,6 +68,7 @@ private:
   Group   m_Whole;
   Index   m_LeastWidth;
   WorkMap m_Map;
+  Index   m_Shift;
   /** By the first worker above each. */
   mutable std::map<int, int> m_Cuts;
 };

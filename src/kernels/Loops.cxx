@@ -66,6 +66,13 @@ Dot(const float * a, const Rows & aRows, const float * b, const Rows & bRows)
         even = odd;
         odd = sum;
       }
+      if (x > 0 && x < length)
+      {
+        // The last vector overlaps the one before it, whose lanes are left out.
+        const auto fresh = IfThenZeroElse(FirstN(d, x + lanes - length), LoadU(d, left + length - lanes));
+        odd = MulAdd(fresh, LoadU(d, right + length - lanes), odd);
+        continue;
+      }
       for (; x < length; ++x)
       {
         rest += left[x] * right[x];
@@ -90,7 +97,7 @@ CopyScaled(float * target, float factor, const float * source, std::size_t count
 }
 
 double
-SumOfSquares(const float * values, std::size_t count)
+SumOfProducts(const float * a, const float * b, std::size_t count)
 {
   // Short runs in float, summed in double: the error does not grow with the count.
   constexpr std::size_t Run = 256;
@@ -98,9 +105,23 @@ SumOfSquares(const float * values, std::size_t count)
   for (std::size_t first = 0; first < count; first += Run)
   {
     const Rows rows{ { static_cast<int>(std::min(Run, count - first)), 1, 1 }, 0, 0 };
-    total += HWY_NAMESPACE::Dot(values + first, rows, values + first, rows);
+    total += HWY_NAMESPACE::Dot(a + first, rows, b + first, rows);
   }
   return total;
+}
+
+void
+SplitOff(float * values, int length, const float * basis, int rank, float * components)
+{
+  const Rows rows{ { length, 1, 1 }, 0, 0 };
+  for (int row = 0; row < rank; ++row)
+  {
+    components[row] = HWY_NAMESPACE::Dot(values, rows, basis + row * length, rows);
+  }
+  for (int row = 0; row < rank; ++row)
+  {
+    HWY_NAMESPACE::AddScaled(values, rows, -components[row], basis + row * length, rows);
+  }
 }
 
 Range
@@ -213,7 +234,8 @@ namespace dicodile::loops
 HWY_EXPORT(AddScaled);
 HWY_EXPORT(Dot);
 HWY_EXPORT(CopyScaled);
-HWY_EXPORT(SumOfSquares);
+HWY_EXPORT(SumOfProducts);
+HWY_EXPORT(SplitOff);
 HWY_EXPORT(FindRange);
 HWY_EXPORT(SumConjugateProducts);
 HWY_EXPORT(KeepStrongest);
@@ -238,9 +260,15 @@ CopyScaled(float * target, float factor, const float * source, std::size_t count
 }
 
 double
-SumOfSquares(const float * values, std::size_t count)
+SumOfProducts(const float * a, const float * b, std::size_t count)
 {
-  return HWY_DYNAMIC_DISPATCH(SumOfSquares)(values, count);
+  return HWY_DYNAMIC_DISPATCH(SumOfProducts)(a, b, count);
+}
+
+void
+SplitOff(float * values, int length, const float * basis, int rank, float * components)
+{
+  HWY_DYNAMIC_DISPATCH(SplitOff)(values, length, basis, rank, components);
 }
 
 Range

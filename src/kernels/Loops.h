@@ -31,7 +31,17 @@ void
 CopyScaled(float * target, float factor, const float * source, std::size_t count);
 
 double
-SumOfSquares(const float * values, std::size_t count);
+SumOfProducts(const float * a, const float * b, std::size_t count);
+
+inline double
+SumOfSquares(const float * values, std::size_t count)
+{
+  return SumOfProducts(values, values, count);
+}
+
+/** Takes from `values` their `components` along the orthonormal rows of `basis`. */
+void
+SplitOff(float * values, int length, const float * basis, int rank, float * components);
 
 struct Range
 {

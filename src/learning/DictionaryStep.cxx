@@ -1,7 +1,5 @@
 #include "learning/DictionaryStep.h"
 
-#include "learning/Curvature.h"
-
 #include <Eigen/Core>
 
 #include <utility>
@@ -35,7 +33,7 @@ struct Point
 class Model
 {
 public:
-  Model(const Shapes & shapes, const Statistics & statistics)
+  Model(const Shapes & shapes, const Statistics & statistics, const Bender & bend)
     : m_Shapes(shapes)
     , m_Start(Eigen::Map<const Columns>(shapes.free.values.data(),
                                         static_cast<Eigen::Index>(shapes.free.ValuesPerAtom()),
@@ -44,14 +42,12 @@ public:
     , m_Pull(Eigen::Map<const Eigen::ArrayXXd>(statistics.pull.data(), m_Start.rows(), m_Start.cols()).cast<float>() *
              m_Factors)
     , m_Stiffness(shapes.free.atoms)
-    , m_Curvature(shapes.free, statistics)
+    , m_Bend(bend)
   {
     // Atoms differ widely in use, so each takes steps in inverse proportion to its own curvature.
-    const std::size_t noShift = Statistics::Shifts(shapes.free).Count() / 2;
     for (int atom = 0; atom < shapes.free.atoms; ++atom)
     {
-      m_Stiffness[atom] = static_cast<float>(statistics.phi[Statistics::PairStart(shapes.free, atom, atom) + noShift]) *
-                          m_Factors.col(atom).square().maxCoeff();
+      m_Stiffness[atom] = static_cast<float>(statistics.stiffness[atom]) * m_Factors.col(atom).square().maxCoeff();
     }
   }
 
@@ -84,7 +80,7 @@ public:
     }
     Point         point{ shapes - m_Start, Columns(change.rows(), change.cols()) };
     const Columns windowed = point.change * m_Factors;
-    m_Curvature.Apply(windowed.data(), point.bend.data());
+    m_Bend(windowed.data(), point.bend.data());
     point.bend *= m_Factors;
     return point;
   }
@@ -119,15 +115,15 @@ private:
   Columns        m_Factors;
   Columns        m_Pull;
   Eigen::ArrayXf m_Stiffness;
-  Curvature      m_Curvature;
+  const Bender & m_Bend;
   float          m_Bound = 4;
 };
 } // namespace
 
 void
-StepDictionary(Shapes & shapes, const Statistics & statistics)
+StepDictionary(Shapes & shapes, const Statistics & statistics, const Bender & bend)
 {
-  Model  model(shapes, statistics);
+  Model  model(shapes, statistics, bend);
   Point  best = model.Origin();
   Point  ahead = best;
   double bestGain = 0;

@@ -1,5 +1,6 @@
 #include "learning/Learner.h"
 
+#include "learning/Curvature.h"
 #include "learning/DictionaryStep.h"
 #include "learning/Seeding.h"
 
@@ -157,15 +158,54 @@ Learner::Iterate(bool last)
   return m_Exchange.Any(Clock::now() > m_Driver.Deadline()) ? std::optional(Ending::TimeLimit) : std::nullopt;
 }
 
+/** Phi knows nothing of the precisions, which could make it a very loose bound. Otherwise the quicker way is taken. */
+bool
+Learner::BendsByPhi() const
+{
+  // In multiplications, for one product with the Hessian. Phi's are on one worker, and wait for memory.
+  constexpr double   MostPhiBytes = 128e6;
+  const Dictionary & atoms = m_Shapes.free;
+  const auto         shifts = static_cast<double>(Volume(Fourier::GoodSize(Statistics::Shifts(atoms).Size())));
+  const double       byPhi = 8.0 * atoms.atoms * (atoms.atoms + 20) * shifts * DivideUp(atoms.channels, 2);
+  const double       directly = 4.0 * static_cast<double>(m_Standing.activations) *
+                            static_cast<double>(atoms.ValuesPerAtom()) / m_Exchange.Workers() +
+                          40.0 * static_cast<double>(atoms.values.size());
+  return !m_Coder.GetScene().HasPrecisions() && byPhi < directly &&
+         12 * shifts * atoms.atoms * atoms.atoms < MostPhiBytes;
+}
+
 void
 Learner::ImproveShapes()
 {
-  const Statistics statistics = GatherStatistics(m_Exchange, m_Coder);
-  // One worker steps for all: ranks on different CPUs would round differently.
+  const bool       byPhi = BendsByPhi();
+  const Statistics statistics = GatherStatistics(m_Exchange, m_Coder, byPhi);
+  // One worker steps for all: ranks on different CPUs would round differently. The others only serve it.
   const bool steps = m_Exchange.Worker() == 0;
-  if (steps)
+  Dictionary direction = m_Shapes.free;
+  const auto bendTogether = [&] {
+    const std::vector<double> values =
+      m_Exchange.Broadcast(steps, { direction.values.begin(), direction.values.end() });
+    std::copy(values.begin(), values.end(), direction.values.begin());
+    return BendDirectly(m_Exchange, m_Coder, direction);
+  };
+  if (steps && byPhi)
   {
-    StepDictionary(m_Shapes, statistics);
+    Curvature curvature(m_Shapes.free, statistics);
+    StepDictionary(
+      m_Shapes, statistics, [&](const float * along, float * product) { curvature.Apply(along, product); });
+  }
+  else if (steps)
+  {
+    StepDictionary(m_Shapes, statistics, [&](const float * along, float * product) {
+      m_Exchange.Any(true);
+      std::copy_n(along, direction.values.size(), direction.values.begin());
+      const std::vector<double> bend = bendTogether();
+      std::copy(bend.begin(), bend.end(), product);
+    });
+  }
+  while (m_Exchange.Any(false))
+  {
+    bendTogether();
   }
   CopyShapes(m_Exchange.Broadcast(steps, { m_Shapes.free.values.begin(), m_Shapes.free.values.end() }).data(),
              m_Shapes);

@@ -31,6 +31,8 @@ private:
   Alternate(int iterations);
   std::optional<Ending>
   Iterate(bool last);
+  [[nodiscard]] bool
+  BendsByPhi() const;
   void
   ImproveShapes();
   Standing

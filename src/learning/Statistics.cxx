@@ -2,6 +2,8 @@
 
 #include "kernels/Patch.h"
 
+#include <utility>
+
 namespace dicodile
 {
 namespace
@@ -33,39 +35,73 @@ AddPhi(const Coder & coder, double * phi)
   });
 }
 
-void
-AddPull(const Coder & coder, double * pull)
+/** The code's correlation with the residual; or given a direction, with that of a blank image under those atoms. */
+std::vector<double>
+OwnPull(const Coder & coder, const Dictionary * direction, std::vector<double> & stiffness)
 {
-  const Dictionary & dictionary = coder.GetDictionary();
-  std::vector<float> blockPull(dictionary.values.size());
-  coder.ForEachResidual([&](const Box & positions, const Residual & residual) {
+  const Dictionary &  dictionary = coder.GetDictionary();
+  const std::size_t   length = dictionary.ValuesPerAtom();
+  std::vector<double> pull(dictionary.values.size());
+  // Floats for each block's few terms, and doubles for the whole.
+  std::vector<float>       blockPull(pull.size());
+  std::vector<bool>        used(dictionary.atoms);
+  const std::vector<float> mean(length, 1 / static_cast<float>(length));
+  const auto               add = [&](const Box & positions, const Residual & residual) {
     coder.GetCode().ForEachIn(positions, [&](const Spike & spike) {
-      AddPatch(&blockPull[spike.atom * dictionary.ValuesPerAtom()],
-               Support(dictionary, spike.corner),
+      const Box support = Support(dictionary, spike.corner);
+      AddPatch(&blockPull[spike.atom * length],
+               support,
                spike.value,
                residual.Pixels(),
                residual.Extent(),
                dictionary.channels);
+      used[spike.atom] = true;
+      const std::vector<float> & precisions = residual.Precisions();
+      stiffness[spike.atom] +=
+        double{ spike.value } * spike.value *
+        (precisions.empty() || direction != nullptr
+                         ? 1
+                         : DotPatches(precisions.data(), residual.Extent(), mean.data(), support, dictionary.channels));
     });
-    std::transform(blockPull.begin(), blockPull.end(), pull, pull, std::plus<double>());
-    std::fill(blockPull.begin(), blockPull.end(), 0.0F);
-  });
+    for (std::size_t atom = 0; atom < used.size(); ++atom)
+    {
+      for (std::size_t at = atom * length, end = used[atom] ? at + length : at; at < end; ++at)
+      {
+        pull[at] += std::exchange(blockPull[at], 0);
+      }
+      used[atom] = false;
+    }
+  };
+  coder.ForEachResidual(add, true, direction);
+  return pull;
 }
 } // namespace
 
 Statistics
-GatherStatistics(Exchange & exchange, const Coder & coder)
+GatherStatistics(Exchange & exchange, const Coder & coder, bool withPhi)
 {
-  const Dictionary &  dictionary = coder.GetDictionary();
-  const auto          pullStart = static_cast<std::ptrdiff_t>(Statistics::PairStart(dictionary, 0, dictionary.atoms));
-  std::vector<double> sums(pullStart + dictionary.values.size());
-  AddPhi(coder, sums.data());
-  AddPull(coder, sums.data() + pullStart);
-  sums = exchange.Sum(std::move(sums));
+  const Dictionary & dictionary = coder.GetDictionary();
+  Statistics         statistics{ {}, {}, std::vector<double>(dictionary.atoms) };
+  if (withPhi)
+  {
+    statistics.phi.resize(Statistics::PairStart(dictionary, 0, dictionary.atoms));
+    AddPhi(coder, statistics.phi.data());
+  }
+  statistics.pull = OwnPull(coder, nullptr, statistics.stiffness);
+  for (std::vector<double> * sums : { &statistics.phi, &statistics.pull, &statistics.stiffness })
+  {
+    *sums = exchange.Sum(std::move(*sums));
+  }
+  return statistics;
+}
 
-  std::vector<double> pull(sums.begin() + pullStart, sums.end());
-  sums.resize(pullStart);
-  return { std::move(sums), std::move(pull) };
+std::vector<double>
+BendDirectly(Exchange & exchange, const Coder & coder, const Dictionary & direction)
+{
+  std::vector<double> unused(direction.atoms);
+  std::vector<double> bend = OwnPull(coder, &direction, unused);
+  std::transform(bend.begin(), bend.end(), bend.begin(), std::negate<>());
+  return exchange.Sum(std::move(bend));
 }
 
 std::vector<double>

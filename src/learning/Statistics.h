@@ -8,12 +8,15 @@ namespace dicodile
 /** All that the dictionary step needs to know of the images and their code. Its size does not depend on theirs. */
 struct Statistics
 {
-  /** For each pair of atoms a <= b, and each shift s within reach, the sum over p of z_a[p] z_b[p + s]. */
+  /** For each pair of atoms a <= b, and each shift s within reach, the sum over p of z_a[p] z_b[p + s]. May be empty.
+   */
   std::vector<double> phi;
   /** psi - phi * D, laid out like the dictionary: the code's correlation with the residual, and minus the gradient.
    *
    * Summed as one, it does not cancel in single precision, and it leaves missing pixels out. */
   std::vector<double> pull;
+  /** For each atom, the sum of its squared values, each times the mean precision under it. */
+  std::vector<double> stiffness;
 
   static Box
   Shifts(const Dictionary & dictionary)
@@ -29,9 +32,14 @@ struct Statistics
   }
 };
 
-/** Collective. Each worker sums over its region, and one reduction adds them up. */
+/** Collective. Each worker sums over its region, and reductions add them up. */
 Statistics
-GatherStatistics(Exchange & exchange, const Coder & coder);
+GatherStatistics(Exchange & exchange, const Coder & coder, bool withPhi = true);
+
+/** Collective. The misfit's Hessian in the dictionary times `direction`, straight from the code and under the
+ * precisions. Its time goes with the activations, where phi's goes with the square of the atoms. */
+std::vector<double>
+BendDirectly(Exchange & exchange, const Coder & coder, const Dictionary & direction);
 
 /** Collective. For each atom, the sum of its |values|. */
 std::vector<double>

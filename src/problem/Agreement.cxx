@@ -102,7 +102,7 @@ RequireOneImage(const Scene & scene, const Team & team, const std::optional<Box>
   }
   // Past the halo, a rank's pixels may have been high-passed without their own surroundings.
   std::vector<Box> own;
-  for (const Share & share : SharesOf(sizes, scene.AtomSize(), team, piece))
+  for (const Share & share : SharesOf(sizes, scene.AtomSize(), team, piece, scene.GetCanvas().overhang))
   {
     const ImageView & view = scene.Frames()[own.size()].image;
     const Box         whole{ {}, view.size };

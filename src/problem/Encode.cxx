@@ -23,7 +23,8 @@ Tidy(std::vector<Activation> start, const Scene & scene, int atoms, bool positiv
     }
     if (!scene.Positions().Contains(activation.corner))
     {
-      throw std::invalid_argument("the warm start places an atom partly outside the image");
+      throw std::invalid_argument("the warm start places an atom " +
+                                  std::string(scene.GetCanvas().overhang ? "" : "partly ") + "outside the image");
     }
     if (!std::isfinite(activation.value))
     {
@@ -95,7 +96,7 @@ Encode(const ImageView &               image,
     CheckDictionary(dictionary);
     CheckWeightCount(options, dictionary.atoms);
     CheckWorkload({ dictionary.atomSize, dictionary.atoms, dictionary.channels });
-    scene = std::make_unique<Scene>(std::vector{ image }, dictionary.atomSize, dictionary.channels);
+    scene = std::make_unique<Scene>(std::vector{ image }, dictionary.atomSize, dictionary.channels, options.overhang);
     start = Tidy(warmStart, *scene, dictionary.atoms, options.positive);
   });
   RequireOneShape(*scene, &dictionary, team);
@@ -105,11 +106,14 @@ Encode(const ImageView &               image,
   Driver driver(*scene, options, team, atomScale);
   RequireOneImage(*scene, team, options.piece);
   return driver.Run([&](Exchange & exchange, Coder & coder) {
-    coder.SetDictionary(scaled);
+    Resumption                  checkpoint(exchange, coder, options, Resumption::Identify(dictionary));
+    const std::optional<double> lambda = driver.FindLambda(exchange, coder, scaled);
+    Dictionary                  compressed = scaled;
+    coder.CompressChannels(compressed);
+    coder.SetDictionary(compressed);
     coder.SetCode(ToCode(start, options, coder.GetScene().Scale() / atomScale));
-    Resumption checkpoint(exchange, coder, options, Resumption::Identify(dictionary));
     checkpoint.Resume();
-    driver.ChoosePenalty(exchange, coder);
+    coder.ChoosePenalty(lambda, options.regularization, options.positive);
     if (coder.Lambda() >= coder.LambdaMax())
     {
       coder.SetCode({});

@@ -68,8 +68,10 @@ Learn(const std::vector<ImageView> & images, const LearningOptions & options, co
       throw std::invalid_argument("there is no image to learn from");
     }
     const std::optional<Dictionary> & given = options.initialDictionary;
-    scene = std::make_unique<Scene>(
-      images, given ? given->atomSize : options.atomSize, given ? given->channels : images[0].channels);
+    scene = std::make_unique<Scene>(images,
+                                    given ? given->atomSize : options.atomSize,
+                                    given ? given->channels : images[0].channels,
+                                    options.overhang);
     CheckWeightCount(options, options.CountAtoms());
     CheckWorkload({ scene->AtomSize(), options.CountAtoms(), scene->Channels(), true });
     if (options.zeroMeanAtoms && scene->AtomSize() == Ones)

@@ -44,12 +44,10 @@ CheckWorkload(const Workload & workload)
   RequireAtMost(workload.channels, MostChannels, "channels");
   RequireAtMost(pixels, MostPixelsInAnAtom, "pixels in an atom");
 
-  // A lower bound, so that no job that fits is refused: copies of the dictionary, the transforms of one tile, and for
-  // learning phi and its transforms. The bounded stores and the working set come on top.
-  const double atoms = workload.atoms;
-  const double values = atoms * pixels * workload.channels;
-  const double atomBytes = (workload.learning ? 64 : 12) * values + 8 * shifts * (workload.channels + 3) +
-                           (workload.learning ? 12 * atoms * atoms * shifts : 0);
+  // A lower bound, so that no job that fits is refused: copies of the dictionary, and the transforms of one tile. The
+  // bounded stores and the working set come on top.
+  const double values = workload.atoms * pixels * workload.channels;
+  const double atomBytes = (workload.learning ? 72 : 20) * values + 8 * shifts * (workload.channels + 3);
   if (const double allowed = AllowedBytes(); workload.imageBytes + atomBytes > allowed)
   {
     throw std::invalid_argument(

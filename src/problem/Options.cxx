@@ -54,6 +54,10 @@ Option::All()
   static const std::vector<Option> all{
     { "high_pass", &Options::highPass, OfAnyTask,
       "Take off a Gaussian blur of this many pixels first, or none for 0; by default what the dictionary remembers", "SIGMA" },
+    { "overhang", &Options::overhang, OfAnyTask, "Let atoms cross the image's edge" },
+    { "variance_kind", &Options::varianceKind, OfCoding,
+      "What the variance image holds; by default a variance, or what the name of its HDU says", "variance|error|weight" },
+    { "weigh_channels", &Options::weighChannels, OfCoding, "Weight each channel by the inverse variance of its noise" },
     { "regularization", &Options::regularization, OfCoding, "Lambda as a fraction of lambda max" },
     { "lambda", &Options::lambda, OfCoding, "Lambda itself" },
     { "significance", &Options::significance, OfCoding, "Lambda in standard deviations of the estimated noise" },

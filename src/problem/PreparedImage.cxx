@@ -63,19 +63,46 @@ Narrow(const Raster & doubles, const Box & box, float * floats)
   });
   return unit;
 }
+
+/** Fills in the inverse variances over a unit, which it returns, with 0 for any that is not positive and finite. */
+double
+ReadPrecisions(const Raster & variance, const std::string & kind, const Box & box, int channels, float * precisions)
+{
+  // Backwards, so that one channel can spread over all in place.
+  const auto invert = [&](const Box & part, auto * values) {
+    variance.Read(part, values);
+    for (std::int64_t at = part.Count() * channels; at-- > 0;)
+    {
+      const double given = values[variance.channels == 1 ? at / channels : at];
+      const double precision = kind == "weight" ? given : 1 / (kind == "error" ? given * given : given);
+      values[at] = given > 0 && std::isfinite(precision) ? precision : 0;
+    }
+  };
+  return Narrow({ variance.size, channels, true, box, invert, invert, variance.inMemory }, box, precisions);
+}
 } // namespace
 
-PreparedImage::PreparedImage(const Input & input, const Box & wanted, double highPass, bool keepsBackground)
+PreparedImage::PreparedImage(const Input & input, const Box & wanted, const Problem & problem)
   : m_Raster(input.pixels)
   , m_View{ m_Raster.floats, m_Raster.size, m_Raster.channels, 1, m_Raster.held }
 {
-  const bool unchanged = m_Raster.inMemory && !input.mask && highPass == 0;
+  const double highPass = problem.HighPass();
+  const bool   unchanged = m_Raster.inMemory && !input.mask && !input.variance && highPass == 0;
   if (unchanged && m_Raster.floats != nullptr)
   {
     return;
   }
-  const int  channels = m_Raster.channels;
-  const Box  held = wanted.Intersection(m_Raster.held).Intersection(input.mask ? input.mask->held : wanted);
+  const int channels = m_Raster.channels;
+  const Box held = wanted.Intersection(m_Raster.held)
+                     .Intersection(input.mask ? input.mask->held : wanted)
+                     .Intersection(input.variance ? input.variance->held : wanted);
+  if (input.variance)
+  {
+    m_Precisions = Room<float>(held, channels);
+    m_View.precisions = m_Precisions.get();
+    m_View.precisionUnit =
+      ReadPrecisions(*input.variance, problem.options.varianceKind, held, channels, m_Precisions.get());
+  }
   const auto read = [&](const Box & box, auto * values) {
     if (!box.Empty())
     {
@@ -85,13 +112,19 @@ PreparedImage::PreparedImage(const Input & input, const Box & wanted, double hig
     {
       ApplyMask(*input.mask, box, channels, values);
     }
+    for (std::int64_t at = 0; m_Precisions && at < box.Count() * channels; ++at)
+    {
+      float & precision = m_Precisions[held.Offset(box.lower) * channels + at];
+      precision = std::isnan(values[at]) ? 0 : precision;
+      values[at] = precision == 0 ? NAN : values[at];
+    }
   };
   const auto filter = [&](auto & planes) {
     if (highPass != 0)
     {
       planes.background.emplace(held, channels, highPass, planes.values.get());
     }
-    if (!keepsBackground)
+    if (!problem.keepsBackground)
     {
       planes.background.reset();
     }
@@ -128,6 +161,7 @@ void
 PreparedImage::Finish(const Team & team, const Box & piece)
 {
   m_Floats.reset();
+  m_Precisions.reset();
   m_View.unit = std::holds_alternative<Planes<float>>(m_Planes) ? m_View.unit : 1;
   std::visit(
     [&](auto & planes) {

@@ -8,12 +8,12 @@
 
 namespace dicodile
 {
-/** An input as the solver takes it: floats, with NaN where it is masked, less the background. */
+/** An input as the solver takes it: floats, with NaN where it is masked, less the background; and their precisions. */
 class PreparedImage
 {
 public:
   /** Floats in memory that need no change are borrowed. Of any others, the box `wanted` is read. */
-  PreparedImage(const Input & input, const Box & wanted, double highPass, bool keepsBackground);
+  PreparedImage(const Input & input, const Box & wanted, const Problem & problem);
 
   [[nodiscard]] const ImageView &
   View() const
@@ -48,6 +48,7 @@ private:
   std::variant<Planes<float>, Planes<double>> m_Planes;
   Raster                                      m_Raster;
   std::unique_ptr<float[]>                    m_Floats;
+  std::unique_ptr<float[]>                    m_Precisions;
   ImageView                                   m_View;
 };
 } // namespace dicodile

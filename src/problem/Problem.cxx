@@ -12,7 +12,7 @@ Problem::Shares() const
 {
   std::vector<Index> sizes(inputs.size());
   std::transform(inputs.begin(), inputs.end(), sizes.begin(), [](const Input & input) { return input.pixels.size; });
-  std::vector<Share> shares = SharesOf(sizes, AtomSize(), team, options.piece);
+  std::vector<Share> shares = SharesOf(sizes, AtomSize(), team, options.piece, options.overhang);
   for (std::size_t image = 0; image < shares.size(); ++image)
   {
     const Box   whole{ {}, sizes[image] };
@@ -31,6 +31,9 @@ Problem::Check() const
     return condition ? 0 : throw std::invalid_argument(otherwise);
   };
   task == Task::Learn ? Validate(options) : Validate(static_cast<const CodingOptions &>(options));
+  const std::string & kind = options.varianceKind;
+  require(kind.empty() || kind == "variance" || kind == "error" || kind == "weight",
+          "the variance kind must be variance, error or weight, not '" + kind + "'");
   require(task == Task::Learn || inputs.size() == 1, "coding takes one image");
   require(task == Task::Learn || dictionary, "the dictionary is not set");
   require(!dictionary || (dictionary->atoms > 0 && dictionary->ValuesPerAtom() > 0), "the dictionary is empty");
@@ -44,6 +47,12 @@ Problem::Check() const
               (dictionary ? "the dictionary" : "image 0") + " has " + std::to_string(channels));
     require(!inputs[image].mask || inputs[image].mask->size == pixels.size,
             "the mask does not have the size of " + name);
+    const std::optional<Raster> & variance = inputs[image].variance;
+    require(!variance || variance->size == pixels.size, "the variance does not have the size of " + name);
+    require(!variance || variance->channels == 1 || variance->channels == channels,
+            "the variance must have one channel, or as many as " + name);
+    require(variance.has_value() == inputs.front().variance.has_value(), "give a variance for every image or for none");
+    require(!variance || !options.weighChannels, "give a variance or weigh the channels by their noise, not both");
     if (HighPass() != 0)
     {
       BlurRadius(pixels.size, HighPass());
@@ -55,15 +64,16 @@ void
 Problem::CheckMemory(double moreBytes) const
 {
   double passing = 0;
-  for (const auto & [pixels, mask] : inputs)
+  for (const auto & [pixels, mask, variance] : inputs)
   {
     const double values =
       1.0 * pixels.size[0] * pixels.size[1] * pixels.size[2] * pixels.channels / (preparesWhole ? 1 : team.Size());
     const bool   asDoubles = pixels.precise && !pixels.inMemory;
     const double copy = values * (asDoubles ? sizeof(double) : sizeof(float));
-    const bool   borrowed = pixels.floats != nullptr && !mask && HighPass() == 0;
+    const bool   borrowed = pixels.floats != nullptr && !mask && !variance && HighPass() == 0;
     const double background = HighPass() != 0 ? copy : 0;
-    moreBytes += (borrowed ? 0 : copy) + (asDoubles ? copy / 2 : 0) + (keepsBackground ? background : 0);
+    moreBytes += (borrowed ? 0 : copy) + (variance ? values * sizeof(float) : 0) + (asDoubles ? copy / 2 : 0) +
+                 (keepsBackground ? background : 0);
     passing = std::max(passing, keepsBackground ? 0 : background);
   }
   CheckWorkload({ AtomSize(), CountAtoms(), inputs.at(0).pixels.channels, task == Task::Learn, moreBytes + passing });

@@ -18,9 +18,8 @@ Solution::Solution(const Problem & problem)
     for (const Input & input : problem.inputs)
     {
       const Share & share = shares[m_Images.size()];
-      m_Images.push_back(
-        { std::make_shared<PreparedImage>(input, share.needed, problem.HighPass(), problem.keepsBackground),
-          problem.options.gather ? Box{ {}, input.pixels.size } : share.piece });
+      m_Images.push_back({ std::make_shared<PreparedImage>(input, share.needed, problem),
+                           problem.options.gather ? Box{ {}, input.pixels.size } : share.piece });
     }
   });
   RequireOneSetOfOptions(problem.options, team);
@@ -144,6 +143,7 @@ Solution::Report() const
            { "seconds", result.seconds },
            { "refit_violation", proof.refitViolation, m_Refitted },
            { "noise", proof.noise, proof.noise > 0 },
+           { "channel_noise", proof.channelNoise, !proof.channelNoise.empty() },
            { "high_pass", result.dictionary.highPass, result.dictionary.highPass != 0 },
            { "costs", result.costs, !result.imageEnds.empty() },
            { "warning", result.warning, !result.warning.empty() } };

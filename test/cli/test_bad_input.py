@@ -94,7 +94,7 @@ class BadInputTest(ProgramTest):
         for size, cause in ((20000, "at least 4.80 GB.*may use 1.00 GB"), (10**8, "at least 120000000 GB")):
             (self.folder / "huge.mha").write_bytes(header.replace(b"40 30", b"%d %d" % (size, size)))
             self.refuse("encode huge.mha --dictionary atoms.mha", cause, preexec_fn=limit_memory)
-        self.refuse(f"{LEARN} --atoms 1000", "at least 12 GB.*fewer or smaller atoms", preexec_fn=limit_memory)
+        self.refuse(f"{LEARN} --atoms 60000", "at least 3.32 GB.*fewer or smaller atoms", preexec_fn=limit_memory)
         self.refuse(f"{LEARN} --atoms 2000000000", "limit of 65536", preexec_fn=limit_memory)
 
     def test_outputs_are_checked_before_the_solve(self) -> None:

@@ -9,7 +9,7 @@ from harness import ProgramTest
 
 ROOT = Path(__file__).parents[2]
 # The other front ends get images and give results as objects.
-OF_FILES = {"hdu", "mask-hdu", "series", "as-channels", "help", "report", "mosaic"}
+OF_FILES = {"hdu", "mask-hdu", "variance-hdu", "series", "as-channels", "help", "report", "mosaic"}
 # Python and ParaView never join a launcher's ranks of their own accord.
 OF_LAUNCHERS = {"alone"}
 RESULTS = {"activations", "codes", "reconstruction", "residual"}

@@ -256,7 +256,7 @@ TEST(Model, JobsPastTheLimitsAreRefused)
        { std::pair<Workload, const char *>{ { { 4, 4, 1 }, MostAtoms + 1 }, "65537 atoms" },
          { { { 4, 4, 1 }, 1, MostChannels + 1 }, "channels" },
          { { { 129, 128, 128 } }, "pixels in an atom" },
-         { { { 32, 32, 32 }, 9000, 1, true }, "smaller atoms" },
+         { { { 64, 64, 64 }, 60000, 1, true }, "smaller atoms" },
          { { { 4, 4, 1 }, 1, 1, false, 1e15 }, "1000000 GB" } })
   {
     EXPECT_THAT([&job = workload] { CheckWorkload(job); }, ThrowsMessage<std::exception>(HasSubstr(cause)));

@@ -12,16 +12,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <deque>
 #include <filesystem>
 #include <fstream>
 #include <future>
+#include <utility>
 
 namespace
 {
 using namespace truth;
 
-/** One of two workers. The other stays silent, and reductions give what the script says, and then zeros. */
+/** One of two workers. The other sends only empty parcels, and is never busy. */
 class ScriptedExchange final : public Exchange
 {
 public:
@@ -33,25 +33,26 @@ public:
   Send(int, Topic, Bytes) override
   {}
   std::optional<Message>
-  Receive(Topic) override
+  Receive(Topic topic) override
   {
-    return {};
+    return Message{ 1 - Worker(), Worker(), topic, {} };
   }
   void
-  StartReduction(Totals) override
-  {}
+  StartReduction(Totals own) override
+  {
+    m_Own = std::move(own);
+  }
   std::optional<Totals>
   FinishReduction() override
   {
-    Totals next{ waves.empty() ? std::vector<double>{ 0, 0 } : waves.front(), {} };
-    waves.erase(waves.begin(), waves.begin() + (waves.empty() ? 0 : 1));
-    return next;
+    return m_Own;
   }
   void
   Idle() override
   {}
 
-  std::deque<std::vector<double>> waves;
+private:
+  Totals m_Own;
 };
 
 /** Whether a worker moves its entry at the border, which offers `own`, while the one across it offers `rival`. */
@@ -67,7 +68,7 @@ MovesAtTheBorder(int worker, float own, float rival, Locks locks, int leader = 0
                  region,
                         { { { 9 + worker, 0, 0 }, 0, 1 + own, 0 }, { { 10 - worker, 0, 0 }, 0, 1 + rival, 0 } });
   Border            border(exchange, regions, atoms.dictionary.Reach(), set, locks, leader);
-  Descent           descent(exchange, set, border, region, atoms.dictionary.atomSize);
+  Descent           descent(set, border, region, atoms.dictionary.atomSize);
   descent.Run(0.01F, [] { return false; });
   return descent.Moves() > 0;
 }
@@ -92,16 +93,28 @@ TEST(Safeguard, TheHardLockLetsOnlyTheLeaderThrough)
   }
 }
 
-TEST(Safeguard, OneBalancedWaveDoesNotEndADescent)
+TEST(Safeguard, ADescentGoesOnWhileNewsIsUnderWay)
 {
-  // In the first wave a message sent after its sender's count makes up for one that is still under way.
-  ScriptedExchange exchange(0);
-  exchange.waves = { { 1, 1 }, { 2, 1 }, { 2, 1 }, { 2, 2 }, { 2, 2 } };
-  Termination termination(exchange);
-  while (!termination.Reached())
-  {
-  }
-  EXPECT_TRUE(exchange.waves.empty());
+  // A token goes back and forth. Whoever sends it is busy in that step alone, and both are idle while it travels.
+  std::array<int, 2> received{};
+  Crew({}, 2).Run([&](Exchange & exchange) {
+    const Dictionary  atom = SmoothAtoms({ 5, 1, 1 }, 1, 1);
+    const AtomTables  atoms(atom, { 20, 1, 1 });
+    const RegionTable regions({ { {}, { 10, 1, 1 } }, { { 10, 0, 0 }, { 20, 1, 1 } } });
+    const int         self = exchange.Worker();
+    WorkingSet        set(atoms, { 1, false }, regions.Of(self), { { { 9 + self, 0, 0 }, 0, 0, 0 } });
+    Border            border(exchange, regions, atom.Reach(), set, Locks::Soft, 0);
+    for (bool holds = self == 0, goesOn = true; goesOn;)
+    {
+      const bool sends = std::exchange(holds, false) && (self == 1 || received[self] < 3);
+      if (sends)
+      {
+        border.Announce(0, 1, 1);
+      }
+      goesOn = border.Trade(sends, [&](const loops::Runs &) { holds = ++received[self] > 0; });
+    }
+  });
+  EXPECT_EQ(received, (std::array{ 3, 3 }));
 }
 
 TEST(Safeguard, AChangeRefreshesEveryTileThatItReaches)

@@ -122,7 +122,7 @@ public:
   void
   Send(int to, Topic topic, Bytes bytes) override
   {
-    CatchUp();
+    Charge();
     if (topic == Topic::Updates && m_Network.model.losesUpdates)
     {
       bytes.clear();
@@ -138,13 +138,14 @@ public:
   std::optional<Message>
   Receive(Topic topic) override
   {
-    CatchUp();
-    auto & mail = m_Node.mail[static_cast<int>(topic)];
-    if (mail.empty() || mail.begin()->first > m_Node.now)
+    Charge();
+    auto &     mail = m_Node.mail[static_cast<int>(topic)];
+    const auto hasArrived = [&] { return !mail.empty() && mail.begin()->first <= m_Node.now; };
+    if (!hasArrived())
     {
-      return {};
+      WaitUntil(m_Node.now);
     }
-    return std::move(mail.extract(mail.begin()).mapped());
+    return hasArrived() ? std::optional(std::move(mail.extract(mail.begin()).mapped())) : std::nullopt;
   }
 
   void
@@ -204,11 +205,19 @@ public:
   void
   CatchUp()
   {
-    m_Node.now += m_Network.model.computing(RealSeconds() - m_Resumed);
+    Charge();
     WaitUntil(m_Node.now);
   }
 
 private:
+  void
+  Charge()
+  {
+    const double real = RealSeconds();
+    m_Node.now += m_Network.model.computing(real - m_Resumed);
+    m_Resumed = real;
+  }
+
   void
   WaitUntil(double time)
   {

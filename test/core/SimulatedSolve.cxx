@@ -36,7 +36,7 @@ SimulatedSolve::Run(const NetworkModel & model)
       }
       return true;
     };
-    outcome.ending = coder.Solve({ CodingOptions{}.tolerance, deadline, record, locks }).ending;
+    outcome.ending = coder.Solve({ CodingOptions{}.tolerance, deadline, record, locks, method }).ending;
     coder.GetCode().ForEachIn(coder.Region(), [&](const Spike & spike) {
       outcome.activations.push_back({ spike.corner, spike.atom, spike.value / scale });
     });

@@ -34,6 +34,7 @@ struct SimulatedSolve
   int                workers;
   Index              grid;
   Locks              locks = Locks::Soft;
+  Method             method = Method::Table;
   double             regularization = 0.1;
   /** By the real clock. */
   Clock::time_point deadline = Clock::time_point::max();

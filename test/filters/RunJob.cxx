@@ -84,6 +84,10 @@ Run(TFilter & filter, const std::vector<std::string> & words)
 {
   Setters setters = OwnSetters(filter);
   setters.insert({ SETTER("mask", SetMask(Read<Coder::MaskImageType>(text))),
+                   SETTER("variance", SetVariance(Read<Image>(text))),
+                   SETTER("variance_kind", SetVarianceKind(text)),
+                   SETTER("weigh_channels", WeighChannelsOn()),
+                   SETTER("overhang", OverhangOn()),
                    SETTER("high_pass", SetHighPass(std::stod(text))),
                    SETTER("regularization", SetRegularization(std::stod(text))),
                    SETTER("lambda", SetLambda(std::stod(text))),

@@ -132,7 +132,7 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
         x, y, _ = vtk_to_numpy(servermanager.Fetch(coder, idx=1).GetPoints().GetData()).astype(int).T
         expected[y, x, fetch(coder, "atom", 1)] = fetch(coder, "value", 1)
         self.assertTrue(expected.any())
-        assert_allclose(codes, expected, atol=0.05)
+        assert_allclose(codes, expected, rtol=1e-6)
 
     def test_a_mask_hides_pixels(self) -> None:
         known = np.ones((40, 50, 1), "u1")

@@ -21,6 +21,10 @@ BASES = {
 }
 OF_BOTH = {
     "mask": "mask.mha",
+    "variance": "variance.mha",
+    "variance_kind": "error",
+    "weigh_channels": True,
+    "overhang": True,
     "high_pass": 2,
     "regularization": 0.3,
     "lambda": 1.5,
@@ -53,13 +57,19 @@ VALUES = {
     },
 }
 NOT_EVERYWHERE = {
-    "they say how to read a file, and the others are given images": "hdu mask_hdu series as_channels",
+    "they say how to read a file, and the others are given images": "hdu mask_hdu variance_hdu series as_channels",
     "they name files for results that the others return": "activations codes reconstruction residual report mosaic",
     "Python and ParaView never join a launcher's ranks of their own accord": "alone",
     "it is no option": "help",
 }
 JOBS = {
-    f"{task}-{name}": (task, BASES[task] | change | ({"checkpoint": f"{task}-{name}"} if "checkpoint" in name else {}))
+    f"{task}-{name}": (
+        task,
+        BASES[task]
+        | ({"variance": "variance.mha"} if "variance" in name else {})
+        | change
+        | ({"checkpoint": f"{task}-{name}"} if "checkpoint" in name else {}),
+    )
     for task in BASES
     for name, change in [("plain", {}), *((name, {name: value}) for name, value in VALUES[task].items())]
 }
@@ -133,6 +143,7 @@ def files():
     files.write("atoms.mha", random_atoms(2, 4, 4, 2))
     files.write("others.mha", random_atoms(3, 3, 5, 2))
     files.write("mask.mha", (random.random((40, 70, 1)) > 0.2).astype("u1"))
+    files.write("variance.mha", random.uniform(0.5, 2, (40, 70, 2)).astype("f4"))
     files.succeed("encode image.mha --dictionary atoms.mha --activations start.csv")
     yield files
     files.doCleanups()
@@ -152,10 +163,8 @@ def test_the_front_ends_agree(files, title, front_end):
     task, options = JOBS[title]
     expected, expected_residual = through_program(files, task, options)
     found, residual = front_end(files, task, options)
-    if options["threads"] == 1:
-        assert [found[name] for name in FIGURES] == [pytest.approx(expected[name], 1e-6) for name in FIGURES]
-        assert_allclose(residual, expected_residual, atol=1e-5)
-    assert (found["workers"], found["cost"]) == (expected["workers"], pytest.approx(expected["cost"], 1e-2))
+    assert [found[name] for name in FIGURES] == [pytest.approx(expected[name], 1e-6) for name in FIGURES]
+    assert_allclose(residual, expected_residual, atol=1e-5)
     if "mask" in options:
         assert (np.isnan(residual) == (files.read("mask.mha") == 0)).all()
 

@@ -146,8 +146,12 @@ PYBIND11_MODULE(_core, module)
     }))
     .def("set", &SetOption)
     .def("add_image",
-         [](Problem & problem, const py::array & pixels, const std::optional<py::array> & mask) {
-           problem.inputs.push_back({ RasterOf(pixels), mask ? std::optional(RasterOf(*mask)) : std::nullopt });
+         [](Problem &                        problem,
+            const py::array &                pixels,
+            const std::optional<py::array> & mask,
+            const std::optional<py::array> & variance) {
+           const auto ifAny = [](const auto & array) { return array ? std::optional(RasterOf(*array)) : std::nullopt; };
+           problem.inputs.push_back({ RasterOf(pixels), ifAny(mask), ifAny(variance) });
          })
     .def("give_dictionary",
          [](Problem & problem, const Array<float> & atoms, double highPass) {

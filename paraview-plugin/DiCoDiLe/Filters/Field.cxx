@@ -21,6 +21,7 @@ struct Facts
   bool                   onCells = false;
   bool                   maskFits = true;
   bool                   masked = false;
+  int                    varianceChannels = 0;
   std::array<double, 16> indexToPoint{};
 };
 } // namespace
@@ -39,8 +40,9 @@ Field::LongAxes(const Box & whole)
   return axes;
 }
 
-Field::Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask)
+Field::Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask, vtkDataArray * variance)
   : m_Array(array)
+  , m_Variance(variance)
   , m_Whole(WholeOf(input))
   , m_Axes(LongAxes(m_Whole))
 {
@@ -53,7 +55,8 @@ Field::Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask)
             array->GetDataType() == VTK_DOUBLE,
             array->GetNumberOfTuples() != image->GetNumberOfPoints(),
             mask == nullptr || mask->GetNumberOfTuples() == array->GetNumberOfTuples(),
-            mask != nullptr };
+            mask != nullptr,
+            variance != nullptr ? variance->GetNumberOfComponents() : 0 };
     std::copy_n(image->GetIndexToPhysicalMatrix()->GetData(), own.indexToPoint.size(), own.indexToPoint.begin());
   }
   const std::vector<Facts> all = GatherAll(own);
@@ -80,6 +83,7 @@ Field::Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask)
       throw std::invalid_argument("the input's pieces do not fit its whole extent, or differ in their components");
     }
     m_Mask = facts.masked ? mask : m_Mask;
+    m_VarianceChannels = std::max(m_VarianceChannels, facts.varianceChannels);
     helds.push_back(Squeezed(facts.points));
   }
   held = Squeezed(own.points);
@@ -176,6 +180,8 @@ Field::GiveTo(Problem & problem) const
   });
   input.pixels = doubles ? Fetch<double>(m_Array, channels, needed) : Fetch<float>(m_Array, channels, needed);
   input.mask = m_Mask ? std::optional(Fetch<double>(*m_Mask, 1, needed)) : std::nullopt;
+  input.variance =
+    m_VarianceChannels > 0 ? std::optional(Fetch<double>(m_Variance, m_VarianceChannels, needed)) : std::nullopt;
 }
 
 std::array<double, 3>

@@ -16,8 +16,8 @@ namespace dicodile::paraview
 class Field
 {
 public:
-  /** Collective. `array` and `mask` are the image's, or null. Throws if no rank has the array. */
-  Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask);
+  /** Collective. The arrays are the image's, or null. Throws if no rank has the array. */
+  Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask, vtkDataArray * variance);
 
   /** The axes that are not flat, in order. */
   static std::vector<int>
@@ -51,6 +51,8 @@ private:
   vtkDataArray * m_Array;
   /** If any rank has a mask. */
   std::optional<vtkDataArray *> m_Mask;
+  vtkDataArray *                m_Variance;
+  int                           m_VarianceChannels = 0;
   Box                           m_Whole;
   std::vector<int>              m_Axes;
   std::array<double, 16>        m_IndexToPoint{};

@@ -13,6 +13,7 @@ vtkDiCoDiLeSolver::vtkDiCoDiLeSolver(int inputs, std::vector<const char *> outpu
 {
   this->vtkAlgorithm::SetInputArrayToProcess(0, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "");
   this->vtkAlgorithm::SetInputArrayToProcess(1, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "None");
+  this->vtkAlgorithm::SetInputArrayToProcess(2, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "None");
 }
 
 vtkDiCoDiLeSolver::~vtkDiCoDiLeSolver() = default;
@@ -110,12 +111,15 @@ vtkDiCoDiLeSolver::TakeField(vtkInformationVector ** inputs)
     const char * name = this->GetInputArrayInformation(index)->Get(vtkDataObject::FIELD_NAME());
     return std::string(name != nullptr ? name : "");
   };
-  vtkDataArray *         mask = this->GetInputArrayToProcess(1, inputs);
-  const std::vector<int> found = dicodile::paraview::GatherAll(static_cast<int>(mask != nullptr));
-  if (!nameOf(1).empty() && nameOf(1) != "None" && std::count(found.begin(), found.end(), 1) == 0)
-  {
-    throw std::invalid_argument("the input has no array " + nameOf(1) + " to be the mask");
-  }
+  const auto takeIfNamed = [&](int index, const std::string & role) {
+    vtkDataArray *         named = this->GetInputArrayToProcess(index, inputs);
+    const std::vector<int> found = dicodile::paraview::GatherAll(static_cast<int>(named != nullptr));
+    if (!nameOf(index).empty() && nameOf(index) != "None" && std::count(found.begin(), found.end(), 1) == 0)
+    {
+      throw std::invalid_argument("the input has no array " + nameOf(index) + " to be the " + role);
+    }
+    return named;
+  };
 
   // A script may make the filter before its input has any array to choose.
   vtkDataArray * array = this->GetInputArrayToProcess(0, inputs);
@@ -127,5 +131,5 @@ vtkDiCoDiLeSolver::TakeField(vtkInformationVector ** inputs)
       array = arrays.GetScalars() != nullptr ? arrays.GetScalars() : arrays.GetArray(0);
     }
   }
-  return { *inputs[0]->GetInformationObject(0), array, mask };
+  return { *inputs[0]->GetInformationObject(0), array, takeIfNamed(1, "mask"), takeIfNamed(2, "variance") };
 }

@@ -17,7 +17,7 @@ class Field;
 }
 } // namespace dicodile
 
-/** What learning and coding share. Input array 0 is the image, and 1 its mask. */
+/** What learning and coding share. Input array 0 is the image, 1 its mask, and 2 its variance. */
 class VTKDICODILE_EXPORT vtkDiCoDiLeSolver : public vtkDiCoDiLeAlgorithm
 {
 public:

@@ -2,44 +2,56 @@
 
 namespace dicodile
 {
-WorkMap
-MapDescent(Exchange &                 exchange,
-           const Box &                positions,
-           const Index &              atomSize,
-           const std::vector<Entry> & candidates,
-           const Penalty &            penalty,
-           float                      threshold)
+Census::Census(Exchange &                 exchange,
+               const Box &                positions,
+               const Index &              atomSize,
+               const std::vector<Entry> & candidates,
+               const Penalty &            penalty,
+               float                      threshold)
+  : m_Blank(WorkMap::Blank(positions, atomSize))
+  , m_Neighbourhood(static_cast<double>(Volume(Subtract(Add(atomSize, atomSize), Ones))))
+  , m_Counts(m_Blank.grid.Count())
 {
-  if (exchange.Workers() == 1)
-  {
-    return {};
-  }
-  WorkMap           map = WorkMap::Blank(positions, atomSize);
-  const std::size_t blocks = map.grid.Count();
-  struct Count
-  {
-    double entries = 0;
-    double movers = 0;
-  };
-  std::vector<Count> counts(blocks);
   for (const Entry & entry : candidates)
   {
-    Count & count = counts[map.grid.BlockOf(entry.corner)];
+    Count & count = m_Counts[m_Blank.grid.BlockOf(entry.corner)];
     ++count.entries;
-    count.movers += entry.mass != 0 || penalty.Violation(entry) > threshold ? 1 : 0;
+    count.movers += entry.value != 0 || penalty.Violation(entry, 0) > threshold ? 1 : 0;
   }
-  counts = Unpack<Count>(Pack(exchange.Sum(Unpack<double>(Pack(counts)))));
+  m_Counts = Unpack<Count>(Pack(exchange.Sum(Unpack<double>(Pack(m_Counts)))));
+}
 
-  // Each entry that may move costs a fixed part, here in units of one neighbour, and a part for each neighbour.
-  constexpr double FixedPart = 200;
-  const auto       neighbourhood = static_cast<double>(Volume(Subtract(Add(atomSize, atomSize), Ones)));
-  for (std::size_t block = 0; block < blocks; ++block)
+double
+Census::NeighboursIn(std::size_t block) const
+{
+  return m_Counts[block].movers == 0
+           ? 0
+           : m_Neighbourhood * m_Counts[block].entries / static_cast<double>(m_Blank.grid.Block(block).Count());
+}
+
+double
+Census::MeanNeighbours() const
+{
+  double movers = 1;
+  double neighbours = 0;
+  for (std::size_t block = 0; block < m_Counts.size(); ++block)
   {
-    if (const double movers = counts[block].movers; movers > 0)
-    {
-      const double density = counts[block].entries / static_cast<double>(map.grid.Block(block).Count());
-      map.work[block] = movers * (FixedPart + density * neighbourhood);
-    }
+    movers += m_Counts[block].movers;
+    neighbours += m_Counts[block].movers * NeighboursIn(block);
+  }
+  return neighbours / movers;
+}
+
+WorkMap
+Census::Map(bool byTable) const
+{
+  // Through the table, an entry that may move costs a fixed part, here in units of one neighbour, and one for each.
+  constexpr double FixedPart = 200;
+  WorkMap          map = m_Blank;
+  for (std::size_t block = 0; block < m_Counts.size(); ++block)
+  {
+    const auto & [entries, movers] = m_Counts[block];
+    map.work[block] = byTable ? movers * (FixedPart + NeighboursIn(block)) : movers + (entries - movers) / 4;
   }
   return map;
 }

@@ -7,14 +7,40 @@
 
 namespace dicodile
 {
-/** Collective. Where the coming descent's work lies, judged by all workers' candidates. */
-WorkMap
-MapDescent(Exchange &                 exchange,
-           const Box &                positions,
-           const Index &              atomSize,
-           const std::vector<Entry> & candidates,
-           const Penalty &            penalty,
-           float                      threshold);
+/** What all workers' candidates say of the coming descent. */
+struct Census
+{
+  /** For each block of the map: its entries, and those that may move. */
+  struct Count
+  {
+    double entries = 0;
+    double movers = 0;
+  };
+
+  /** Collective. */
+  Census(Exchange &                 exchange,
+         const Box &                positions,
+         const Index &              atomSize,
+         const std::vector<Entry> & candidates,
+         const Penalty &            penalty,
+         float                      threshold);
+
+  /** The entries within reach of one that may move, on average. */
+  [[nodiscard]] double
+  MeanNeighbours() const;
+
+  /** Where the work lies, for a descent through the table of overlaps or else by sweeps. */
+  [[nodiscard]] WorkMap
+  Map(bool byTable) const;
+
+private:
+  [[nodiscard]] double
+  NeighboursIn(std::size_t block) const;
+
+  WorkMap            m_Blank;
+  double             m_Neighbourhood;
+  std::vector<Count> m_Counts;
+};
 } // namespace dicodile
 
 #endif

@@ -2,6 +2,28 @@
 
 namespace dicodile
 {
+std::vector<Neighbour>
+NeighboursOf(const Exchange & exchange, const Regions & regions, const Index & distance)
+{
+  std::vector<Neighbour> neighbours;
+  regions.ForEachMeeting(Near(regions.Of(exchange.Worker()), distance), [&](int worker, const Box & region) {
+    if (worker != exchange.Worker())
+    {
+      neighbours.push_back({ worker, region });
+    }
+  });
+  return neighbours;
+}
+
+Lockstep
+LockstepWith(Exchange & exchange, const std::vector<Neighbour> & neighbours, int lag)
+{
+  std::vector<int> workers(neighbours.size());
+  std::transform(
+    neighbours.begin(), neighbours.end(), workers.begin(), [](const Neighbour & one) { return one.worker; });
+  return { exchange, workers, lag };
+}
+
 Border::Border(Exchange &      exchange,
                const Regions & regions,
                const Index &   reach,
@@ -13,16 +35,10 @@ Border::Border(Exchange &      exchange,
   , m_Set(set)
   , m_Locks(locks)
   , m_Leader(leader)
-  , m_Termination(exchange)
-{
-  const Index twice = Add(reach, reach);
-  regions.ForEachMeeting(Near(regions.Of(exchange.Worker()), twice), [&](int worker, const Box & region) {
-    if (worker != exchange.Worker())
-    {
-      m_Neighbours.push_back({ worker, region, Near(region, twice), {} });
-    }
-  });
-}
+  , m_Neighbours(NeighboursOf(exchange, regions, Add(reach, reach)))
+  , m_Outboxes(m_Neighbours.size())
+  , m_Lockstep(LockstepWith(exchange, m_Neighbours, 1))
+{}
 
 bool
 Border::Permits(const Index & corner, float stepSize)
@@ -48,40 +64,41 @@ void
 Border::Announce(int entry, float step, float mass)
 {
   const Index corner = m_Set.Corner(entry);
-  for (Neighbour & neighbour : m_Neighbours)
+  // A move changes the betas within reach, and a neighbour's ghosts lie within reach of its region.
+  const Box audience = Around(corner, Add(m_Reach, m_Reach));
+  for (std::size_t neighbour = 0; neighbour < m_Neighbours.size(); ++neighbour)
   {
-    if (neighbour.audience.Contains(corner))
+    if (audience.Overlaps(m_Neighbours[neighbour].region))
     {
-      neighbour.outbox.push_back({ corner, m_Set.Atom(entry), step, mass });
+      m_Outboxes[neighbour].push_back({ corner, m_Set.Atom(entry), step, mass });
     }
   }
 }
 
 bool
-Border::Trade(const std::function<void(const loops::Runs &)> & touched)
+Border::Trade(bool moved, const std::function<void(const loops::Runs &)> & touched)
 {
-  for (Neighbour & neighbour : m_Neighbours)
+  std::vector<Bytes> parcels;
+  for (std::vector<Update> & outbox : m_Outboxes)
   {
-    if (neighbour.outbox.empty())
-    {
-      continue;
-    }
-    m_Exchange.Send(neighbour.worker, Topic::Updates, Pack(neighbour.outbox));
-    m_Termination.CountSent();
-    neighbour.outbox.clear();
+    parcels.push_back(Pack(outbox));
+    outbox.clear();
   }
-  bool any = false;
-  while (const std::optional<Message> message = m_Exchange.Receive(Topic::Updates))
+  parcels = m_Lockstep.Trade(std::move(parcels));
+  const bool news = std::any_of(parcels.begin(), parcels.end(), [](const Bytes & parcel) { return !parcel.empty(); });
+  if (m_Lockstep.Finished(moved || news))
   {
-    any = true;
-    m_Termination.CountReceived();
-    for (const Update & update : Unpack<Update>(message->bytes))
+    return false;
+  }
+  for (const Bytes & parcel : parcels)
+  {
+    for (const Update & update : Unpack<Update>(parcel))
     {
       const int ghost = m_Set.FindGhost(update.corner, update.atom);
       touched(ghost < 0 ? m_Set.FollowOutsider(update.corner, update.atom, update.step)
                         : m_Set.Move(ghost, update.mass));
     }
   }
-  return any;
+  return true;
 }
 } // namespace dicodile

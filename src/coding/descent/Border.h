@@ -2,7 +2,7 @@
 #define dicodile_Border_h
 
 #include "coding/descent/WorkingSet.h"
-#include "exchange/Termination.h"
+#include "exchange/Lockstep.h"
 #include "geometry/Regions.h"
 
 #include <functional>
@@ -19,6 +19,20 @@ enum class Locks : std::uint8_t
   /** Anyone. This shows what the locks are for. */
   None
 };
+
+/** Another worker, near enough for its moves to matter. */
+struct Neighbour
+{
+  int worker;
+  Box region;
+};
+
+/** Those whose regions lie within `distance` of this worker's, in order. */
+std::vector<Neighbour>
+NeighboursOf(const Exchange & exchange, const Regions & regions, const Index & distance);
+
+Lockstep
+LockstepWith(Exchange & exchange, const std::vector<Neighbour> & neighbours, int lag);
 
 /** One worker's dealings with its neighbours during a descent: the locks, and the updates both ways. */
 class Border
@@ -40,16 +54,10 @@ public:
   void
   Announce(int entry, float step, float mass);
 
-  /** Sends what is queued and applies what has come, telling `touched` the runs. Returns whether anything came. */
+  /** Collective. Ends a step: sends what is queued and applies what has come, telling `touched` the runs. Returns false
+   * once no worker has anything left to do. */
   bool
-  Trade(const std::function<void(const loops::Runs &)> & touched);
-
-  /** Call only with nothing to do, after Trade. */
-  bool
-  AllAreDone()
-  {
-    return m_Termination.Reached();
-  }
+  Trade(bool moved, const std::function<void(const loops::Runs &)> & touched);
 
 private:
   struct Update
@@ -60,22 +68,14 @@ private:
     float mass;
   };
 
-  struct Neighbour
-  {
-    int worker;
-    Box region;
-    /** Moves in here change the betas of its entries or of its ghosts. */
-    Box                 audience;
-    std::vector<Update> outbox;
-  };
-
-  Exchange &             m_Exchange;
-  Index                  m_Reach;
-  WorkingSet &           m_Set;
-  Locks                  m_Locks;
-  int                    m_Leader;
-  std::vector<Neighbour> m_Neighbours;
-  Termination            m_Termination;
+  Exchange &                       m_Exchange;
+  Index                            m_Reach;
+  WorkingSet &                     m_Set;
+  Locks                            m_Locks;
+  int                              m_Leader;
+  std::vector<Neighbour>           m_Neighbours;
+  std::vector<std::vector<Update>> m_Outboxes;
+  Lockstep                         m_Lockstep;
 };
 } // namespace dicodile
 

@@ -1,6 +1,7 @@
 #include "coding/descent/Descent.h"
 
 #include <cmath>
+#include <utility>
 
 namespace dicodile
 {
@@ -12,17 +13,16 @@ constexpr int CellLength = 64;
 constexpr int AtomsAcrossDistrict = 6;
 /** Only a bound, so that late messages or rounding cannot keep a descent going for ever. */
 constexpr int MovesPerEntry = 200;
-/** A trade takes a lock and a message, about the work of a few moves; rarer ones leave the neighbours' betas stale. */
-constexpr int MovesPerTrade = 32;
+/** In the unit of WorkingSet::Work; about a tenth of a millisecond. More would leave the neighbours' betas stale. */
+constexpr std::int64_t WorkPerTrade = 400000;
 /** Of the best offer. At 1 each move would need a pass over the district; at 0 the descent would not be greedy. */
 constexpr float Greed = 0.5F;
 /** On raw image patches, 1.5 left half the excess cost of 1 after as many moves. */
 constexpr float OverRelaxation = 1.5F;
 } // namespace
 
-Descent::Descent(Exchange & exchange, WorkingSet & set, Border & border, const Box & region, const Index & atomSize)
-  : m_Exchange(exchange)
-  , m_Set(set)
+Descent::Descent(WorkingSet & set, Border & border, const Box & region, const Index & atomSize)
+  : m_Set(set)
   , m_Border(border)
   , m_Stale(DivideUp(set.OwnEnd(), CellLength), 1)
   , m_Moved(set.OwnEnd())
@@ -42,21 +42,12 @@ Descent::Run(float threshold, std::function<bool()> mustStop)
 {
   m_Threshold = threshold;
   m_MustStop = std::move(mustStop);
-  for (bool busy = true;;)
+  for (;; RetryLocked())
   {
-    const bool moved = busy && Sweep();
-    busy = Trade() || moved;
-    if (busy)
-    {
-      RetryLocked();
-    }
-    else if (m_Border.AllAreDone())
+    // A sweep that moves nothing is a step of its own, in which this worker waits for news.
+    if (!Sweep() && !Trade())
     {
       return;
-    }
-    else
-    {
-      m_Exchange.Idle();
     }
   }
 }
@@ -141,7 +132,8 @@ Descent::Take(int cell)
   m_Border.Announce(entry, mass - before, mass);
   m_Moved[entry] = true;
   --state.allowance;
-  if (++m_Moves % MovesPerTrade == 0)
+  ++m_Moves;
+  if (m_Set.Work() >= m_NextTrade)
   {
     m_Stopped = m_MustStop();
     // Locked offers wait for the sweep's end. Retried at every message, most would only be refused again.
@@ -175,7 +167,9 @@ Descent::Wake(int cell)
 bool
 Descent::Trade()
 {
-  return m_Border.Trade([this](const loops::Runs & runs) { Touch(runs); });
+  m_NextTrade = m_Set.Work() + WorkPerTrade;
+  return m_Border.Trade(std::exchange(m_MovesTraded, m_Moves) < m_Moves,
+                        [this](const loops::Runs & runs) { Touch(runs); });
 }
 
 void

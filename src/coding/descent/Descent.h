@@ -13,7 +13,7 @@ namespace dicodile
 class Descent
 {
 public:
-  Descent(Exchange & exchange, WorkingSet & set, Border & border, const Box & region, const Index & atomSize);
+  Descent(WorkingSet & set, Border & border, const Box & region, const Index & atomSize);
 
   /** Collective. Returns once no worker may take a step above `threshold`, or `mustStop` has said so. */
   void
@@ -69,7 +69,6 @@ private:
   void
   RetryLocked();
 
-  Exchange &        m_Exchange;
   WorkingSet &      m_Set;
   Border &          m_Border;
   std::vector<Cell> m_Cells;
@@ -83,6 +82,8 @@ private:
   bool                      m_Stopped = false;
   std::int64_t              m_Moves = 0;
   std::int64_t              m_Refusals = 0;
+  std::int64_t              m_MovesTraded = 0;
+  std::int64_t              m_NextTrade = 0;
 };
 } // namespace dicodile
 

@@ -22,6 +22,12 @@ public:
   const float *
   Table(int atom) const;
 
+  [[nodiscard]] bool
+  AllFit() const
+  {
+    return m_Capacity == m_Dictionary.atoms;
+  }
+
   [[nodiscard]] std::int32_t
   Key(const Index & corner, int atom) const
   {

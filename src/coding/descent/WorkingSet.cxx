@@ -8,6 +8,9 @@ namespace dicodile
 namespace
 {
 constexpr int Nowhere = -(1 << 29);
+/** From profiles: gathering an entry of a row, and all that a move costs beside its row. */
+constexpr std::int64_t GatherWork = 4;
+constexpr std::int64_t MoveWork = 500;
 
 int
 CheckedEntryCount(std::int64_t count)
@@ -94,8 +97,8 @@ WorkingSet::Arrange(const Box & region, const std::vector<Entry> & entries)
     }
     m_Key[at] = m_Atoms.overlaps.Key(entry.corner, entry.atom);
     m_Atom[at] = entry.atom;
-    m_Beta[at] = entry.beta;
-    m_Mass[at] = entry.mass;
+    m_Mass[at] = entry.value * m_Atoms.energies[entry.atom];
+    m_Beta[at] = entry.correlation + m_Mass[at];
   }
 }
 
@@ -182,7 +185,8 @@ WorkingSet::MakeRow(const Index & corner, int atom)
   const loops::Run * last = m_RowRuns.data() + m_RowRuns.size();
   float *            values = m_RowValues.Data() + m_RowValuesUsed;
   m_RowValuesUsed += length;
-  const Row row{ { last - m_Runs.size(), last }, values };
+  const Row row{ { last - m_Runs.size(), last }, values, length };
+  m_Work += GatherWork * static_cast<std::int64_t>(length);
 
   const Overlaps & overlaps = m_Atoms.overlaps;
   if (const float * table = overlaps.Table(atom))
@@ -211,6 +215,7 @@ WorkingSet::Move(int entry, float mass)
     m_RowOwners.push_back(entry);
   }
   const Row & row = m_Rows[m_RowOf[entry]];
+  m_Work += MoveWork + static_cast<std::int64_t>(row.length);
   const float ownBeta = m_Beta[entry];
   loops::SubtractRow(m_Beta.data(), row.runs, mass - m_Mass[entry], row.values);
   m_Beta[entry] = ownBeta;

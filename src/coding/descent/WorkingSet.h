@@ -49,6 +49,13 @@ public:
     return { m_Beta.data(), m_Mass.data(), m_Penalty.Lowest(), m_Penalty.lambda };
   }
 
+  /** Of all moves so far, in entries of a row that was at hand. It stands in for time, which would not repeat. */
+  [[nodiscard]] std::int64_t
+  Work() const
+  {
+    return m_Work;
+  }
+
   /** -1 if there is no such ghost. */
   [[nodiscard]] int
   FindGhost(const Index & corner, int atom);
@@ -77,6 +84,7 @@ private:
   {
     loops::Runs   runs;
     const float * values;
+    std::size_t   length;
   };
 
   void
@@ -101,6 +109,7 @@ private:
   std::vector<float>                                 m_Beta;
   std::vector<float>                                 m_Mass;
   std::vector<loops::Run>                            m_Runs;
+  std::int64_t                                       m_Work = 0;
 
   /** Rows are kept, since most entries move many times in a row. When the store is full, all are dropped. */
   Buffer                  m_RowValues;

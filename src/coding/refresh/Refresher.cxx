@@ -15,6 +15,7 @@ Survey::Include(const Survey & other)
   sums.activations += other.sums.activations;
   maxima.strongest = std::max(maxima.strongest, other.maxima.strongest);
   maxima.supportViolation = std::max(maxima.supportViolation, other.maxima.supportViolation);
+  maxima.mass = std::max(maxima.mass, other.maxima.mass);
 }
 
 Refresher::Refresher(const Scene & scene, const Box & region, const AtomTables & atoms, std::function<bool()> mustStop)
@@ -95,7 +96,7 @@ Refresher::Candidates(const Penalty & penalty) const
   for (const Tile & tile : m_Tiles)
   {
     std::copy_if(tile.entries.begin(), tile.entries.end(), std::back_inserter(candidates), [&](const Entry & entry) {
-      return entry.mass != 0 || penalty.Strength(entry.beta) > (1 - Admission::WidestMargin) * penalty.lambda;
+      return entry.value != 0 || penalty.Strength(entry.correlation) > (1 - Admission::WidestMargin) * penalty.lambda;
     });
   }
   return candidates;
@@ -167,12 +168,20 @@ Refresher::RefreshTile(Tile & tile, const Buckets<Spike> & code, const Penalty &
 void
 Refresher::Keep(Tile & tile, const Spike & spike, float correlation, const Penalty & penalty)
 {
-  const float   mass = spike.value * m_Atoms.energies[spike.atom];
-  const Entry & entry = m_Entries.emplace_back(Entry{ spike.corner, spike.atom, correlation + mass, mass });
+  const Dictionary & dictionary = m_Atoms.dictionary;
+  const Entry &      entry = m_Entries.emplace_back(Entry{ spike.corner, spike.atom, correlation, spike.value });
+  float              energy = m_Atoms.energies[spike.atom];
+  if (const std::vector<float> & precisions = m_Residual.Precisions(); !precisions.empty())
+  {
+    const float * squares = m_Atoms.squares.Atom(spike.atom);
+    energy = DotPatches(
+      precisions.data(), m_Residual.Extent(), squares, Support(dictionary, spike.corner), dictionary.channels);
+  }
   auto & [sums, maxima] = tile.survey;
   sums.size += std::abs(spike.value);
   sums.alignment += double{ spike.value } * correlation;
   maxima.strongest = std::max<double>(maxima.strongest, penalty.Strength(correlation));
-  maxima.supportViolation = std::max<double>(maxima.supportViolation, penalty.Violation(entry));
+  maxima.supportViolation = std::max<double>(maxima.supportViolation, penalty.Violation(entry, energy));
+  maxima.mass = std::max<double>(maxima.mass, std::abs(spike.value) * energy);
 }
 } // namespace dicodile

@@ -28,6 +28,7 @@ struct Survey
     double strongest = 0;
     /** The largest violation among the coordinates that are not zero. */
     double supportViolation = 0;
+    double mass = 0;
     double interrupted = 0;
   } maxima;
 

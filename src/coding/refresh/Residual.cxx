@@ -21,12 +21,19 @@ Residual::Draw(const Scene &          scene,
                const Scene::Frame &   frame,
                const Dictionary &     dictionary,
                const Buckets<Spike> & code,
-               const Box &            box)
+               const Box &            box,
+               bool                   ofBlank)
 {
   m_Box = box;
   m_Channels = scene.Channels();
   m_Pixels.resize(box.Count() * m_Channels);
-  scene.Read(frame, box, m_Pixels.data());
+  ofBlank && !scene.HasMissingPixels() ? std::fill(m_Pixels.begin(), m_Pixels.end(), 0.0F)
+                                       : scene.Read(frame, box, m_Pixels.data());
+  if (ofBlank && scene.HasMissingPixels())
+  {
+    // NaN stays.
+    loops::CopyScaled(m_Pixels.data(), 0, m_Pixels.data(), m_Pixels.size());
+  }
   code.ForEachIn(box.Grown(dictionary.Reach(), {}), [&](const Spike & spike) {
     AddPatch(
       m_Pixels.data(), box, -spike.value, dictionary.Atom(spike.atom), Support(dictionary, spike.corner), m_Channels);
@@ -35,6 +42,13 @@ Residual::Draw(const Scene &          scene,
   {
     std::replace_if(m_Pixels.begin(), m_Pixels.end(), [](float value) { return std::isnan(value); }, 0.0F);
   }
+  if (scene.HasPrecisions())
+  {
+    m_Precisions.resize(m_Pixels.size());
+    scene.ReadPrecisions(frame, box, m_Precisions.data());
+    m_Plain = m_Pixels;
+    std::transform(m_Plain.begin(), m_Plain.end(), m_Precisions.begin(), m_Pixels.begin(), std::multiplies<>());
+  }
 }
 
 double
@@ -42,8 +56,10 @@ Residual::SumOfSquares(const Box & part) const
 {
   double sum = 0;
   ForEachRow(part, [&](const Index & row) {
-    sum += loops::SumOfSquares(Pixels() + m_Box.Offset(row) * m_Channels,
-                               static_cast<std::size_t>(part.Size()[0]) * m_Channels);
+    const std::int64_t first = m_Box.Offset(row) * m_Channels;
+    sum += loops::SumOfProducts(Pixels() + first,
+                                (m_Plain.empty() ? Pixels() : m_Plain.data()) + first,
+                                static_cast<std::size_t>(part.Size()[0]) * m_Channels);
   });
   return sum;
 }

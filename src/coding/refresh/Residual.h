@@ -11,7 +11,8 @@ namespace dicodile
 Buckets<Spike>
 IndexCode(const Code & code, const Box & region, const Index & atomSize);
 
-/** The image less its reconstruction, drawn one box at a time and never stored whole. Missing pixels are 0. */
+/** The image less its reconstruction, drawn one box at a time and never stored whole. Each value is times its
+ * precision, so missing ones are 0. */
 class Residual
 {
 public:
@@ -20,7 +21,8 @@ public:
        const Scene::Frame &   frame,
        const Dictionary &     dictionary,
        const Buckets<Spike> & code,
-       const Box &            box);
+       const Box &            box,
+       bool                   ofBlank = false);
 
   [[nodiscard]] const float *
   Pixels() const
@@ -34,6 +36,14 @@ public:
     return m_Box;
   }
 
+  /** Empty unless the scene has precisions. */
+  [[nodiscard]] const std::vector<float> &
+  Precisions() const
+  {
+    return m_Precisions;
+  }
+
+  /** Of the residual itself, each square times its precision. */
   [[nodiscard]] double
   SumOfSquares(const Box & part) const;
 
@@ -51,6 +61,8 @@ private:
   Box                 m_Box;
   int                 m_Channels = 1;
   std::vector<float>  m_Pixels;
+  std::vector<float>  m_Precisions;
+  std::vector<float>  m_Plain;
   std::vector<double> m_Sums;
 };
 } // namespace dicodile

@@ -50,6 +50,13 @@ public:
     return m_Notes;
   }
 
+  /** In capitals; empty unless it is a FITS HDU that has one. */
+  [[nodiscard]] std::string
+  HduName() const
+  {
+    return m_Files.front().Text("EXTNAME");
+  }
+
   [[nodiscard]] bool
   ReadsRegions() const;
 

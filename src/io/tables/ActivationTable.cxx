@@ -95,7 +95,7 @@ ReadActivationTable(const std::string & path, const Problem & problem)
 try
 {
   const Index              imageSize = problem.inputs.front().pixels.size;
-  const Index              atomSize = problem.AtomSize();
+  const Index              atomSize = problem.options.overhang ? Index{ 1, 1, 1 } : problem.AtomSize();
   std::vector<std::string> required{ "atom", "value", "i", "j", "k" };
   std::vector<std::string> optional{ "image" };
   for (int axis = MaximumAxes - 1; axis > 0 && imageSize[axis] == 1; --axis)

@@ -18,7 +18,7 @@ struct CodedImage
 std::string
 FormatActivationTable(const std::vector<CodedImage> & images, bool withHeader, int threads);
 
-/** Throws, with the line's number, unless each row places one of the atoms wholly inside the image. */
+/** Throws, with the line's number, unless each row places one of the atoms where the problem allows it. */
 std::vector<TableRow>
 ReadActivationTable(const std::string & path, const Problem & problem);
 } // namespace dicodile::io

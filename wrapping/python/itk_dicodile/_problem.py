@@ -11,28 +11,35 @@ from ._arrays import Array, ArrayGrid, Image
 from ._itk import ItkGrid, high_pass_of, is_itk, values_of
 
 
+def _beside(grid: ArrayGrid, image: Image, name: str) -> Array | None:
+    return None if image is None else grid.pixels(values_of(image), name)
+
+
 class Problem:
     def __init__(self, learns: bool) -> None:
         self.core = _core.Problem(learns)
         self.grids: list[ArrayGrid] = []
-        # The core borrows these: for each image its pixels and its mask.
-        self.arrays: list[tuple[Array, Array | None]] = []
+        # The core borrows these: for each image its pixels, its mask and its variance.
+        self.arrays: list[tuple[Array, Array | None, Array | None]] = []
 
-    def take_images(self, image: Image, mask: Image, channel_axis: int | None, learns: bool) -> None:
+    def take_images(self, image: Image, mask: Image, variance: Image, channel_axis: int | None, learns: bool) -> None:
         several = (
             learns
             and isinstance(image, list | tuple)
             and all(is_itk(one) or (hasattr(one, "shape") and one.shape) for one in image)
         )
         images = image if several else [image]
-        masks = mask if several and isinstance(mask, list | tuple) else [mask] * len(images)
-        if not images or len(masks) != len(images):
-            raise ValueError("give at least one image, and one mask or one for each")
-        for one, known in zip(images, masks):
+        masks, variances = (
+            given if several and isinstance(given, list | tuple) else [given] * len(images)
+            for given in (mask, variance)
+        )
+        if not images or len(masks) != len(images) or len(variances) != len(images):
+            raise ValueError("give at least one image, and one mask or variance, or one for each")
+        for one, known, spread in zip(images, masks, variances):
             grid = (ItkGrid if is_itk(one) else ArrayGrid)(one, channel_axis)
             self.grids.append(grid)
             self.arrays.append(
-                (grid.pixels(values_of(one)), None if known is None else grid.pixels(values_of(known), "the mask"))
+                (grid.pixels(values_of(one)), _beside(grid, known, "the mask"), _beside(grid, spread, "the variance"))
             )
             self.core.add_image(*self.arrays[-1])
         if len({len(grid.shape) for grid in self.grids}) > 1:
@@ -71,7 +78,7 @@ class Problem:
 def prepare(arguments: dict[str, Any], learns: bool) -> Problem:
     problem = Problem(learns)
     take = arguments.pop
-    problem.take_images(take("image"), take("mask"), take("channel_axis"), learns)
+    problem.take_images(take("image"), take("mask"), take("variance"), take("channel_axis"), learns)
     dictionary = take("initial_dictionary" if learns else "dictionary")
     if dictionary is None and not learns:
         raise TypeError("encode needs a dictionary")

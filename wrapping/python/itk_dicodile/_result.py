@@ -64,6 +64,7 @@ class Result:
     seconds: float
     high_pass: float
     noise: float = field(repr=False)
+    channel_noise: list[float] = field(repr=False)
     refit_violation: float = field(repr=False)
     costs: list[float] = field(repr=False)
     images: list[CodedImage] = field(repr=False)

@@ -28,6 +28,10 @@ def encode(
     initial_activations: Array | None = None,
     channel_axis: int | None = None,
     mask: Image = None,
+    variance: Image = None,
+    variance_kind: Literal["variance", "error", "weight"] = "variance",
+    weigh_channels: bool = False,
+    overhang: bool = False,
     high_pass: float | None = None,
     regularization: float | None = None,
     lambda_: float | None = None,
@@ -51,6 +55,10 @@ def encode(
         initial_activations: A warm start, as a result gives them.
         channel_axis: The axis of an array that holds channels, if any.
         mask: Zero where pixels are missing.
+        variance: Weights each pixel by its inverse. Where it is not positive and finite, the pixel is missing.
+        variance_kind: What `variance` holds: the variance, its root or its inverse.
+        weigh_channels: Weights each channel by the inverse variance of its estimated noise.
+        overhang: Lets atoms cross the edge.
         high_pass: Takes off a Gaussian blur of this many pixels first. By default what the dictionary remembers.
         regularization: λ as a fraction of the least λ that gives an empty code; 0.1 by default.
         lambda_: λ itself.
@@ -86,6 +94,10 @@ def learn(
     rank_one_atoms: bool = False,
     channel_axis: int | None = None,
     mask: Image = None,
+    variance: Image = None,
+    variance_kind: Literal["variance", "error", "weight"] = "variance",
+    weigh_channels: bool = False,
+    overhang: bool = False,
     high_pass: float | None = None,
     regularization: float | None = None,
     lambda_: float | None = None,
@@ -104,7 +116,7 @@ def learn(
     """Learns the atoms that recur in an image, or in a list of images, and codes them. `encode` has the other options.
 
     Args:
-        image: As for `encode`, or a list of such; `mask` may then be a list too.
+        image: As for `encode`, or a list of such; `mask` and `variance` may then be lists too.
         atoms: How many; by default 25, or as many as the initial dictionary has. More than that makes it grow.
         atom_size: One side, or one for each axis: in an array's own order, or x first for ITK. By default 16, or 8.
         seed: Of the first atoms and the sample.

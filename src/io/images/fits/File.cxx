@@ -282,4 +282,15 @@ File::Cards() const
   }
   return cards;
 }
+
+std::string
+File::Name() const
+{
+  std::array<char, FLEN_VALUE> name{};
+  int                          status = 0;
+  fits_read_key_str(m_File, "EXTNAME", name.data(), nullptr, &status);
+  fits_clear_errmsg();
+  fits_uppercase(name.data());
+  return name.data();
+}
 } // namespace dicodile::fits

@@ -61,6 +61,10 @@ public:
   [[nodiscard]] std::optional<double>
   Number(const std::string & keyword) const;
 
+  /** The HDU's EXTNAME in capitals, or empty. */
+  [[nodiscard]] std::string
+  Name() const;
+
   [[nodiscard]] std::vector<std::string>
   Cards() const;
 

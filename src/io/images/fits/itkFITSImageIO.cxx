@@ -252,6 +252,7 @@ FITSImageIO::ReadImageInformation()
     {
       EncapsulateMetaData(metadata, dicodile::HighPassKey, NumberToString<double>()(*sigma));
     }
+    EncapsulateMetaData(metadata, "EXTNAME", file.Name());
     EncapsulateMetaData(metadata, CardsKey, DescriptiveCards(file, size));
   });
 }

@@ -1,0 +1,75 @@
+#include "coding/descent/Precisions.h"
+
+#include "exchange/Handover.h"
+
+namespace dicodile
+{
+namespace
+{
+/** Values that follow each other in one row of the image. */
+struct Stretch
+{
+  static constexpr int Room = 54;
+
+  /** A position of the sender's near it. */
+  Index corner;
+  Index row;
+  /** Counted in values from pixel 0 of the canvas's row. */
+  std::int64_t            first;
+  std::int64_t            count;
+  std::array<float, Room> values;
+};
+} // namespace
+
+void
+FetchPrecisions(Exchange &      exchange,
+                const Scene &   scene,
+                const Regions & from,
+                const Regions & to,
+                const Box &     covered,
+                float *         precisions)
+{
+  const std::int64_t   channels = scene.Channels();
+  const Index          halo = Add(Subtract(scene.AtomSize(), Ones), { Stretch::Room, 0, 0 });
+  const Box            own = from.Of(exchange.Worker());
+  std::vector<Stretch> stretches;
+  std::vector<float>   row;
+  const auto           put = [&](const Index & start, std::int64_t first, std::int64_t count, const float * values) {
+    const std::int64_t begin = std::max(first, covered.lower[0] * channels);
+    const std::int64_t end = std::min(first + count, covered.upper[0] * channels);
+    if (const Index rowStart{ covered.lower[0], start[1], start[2] }; begin < end && covered.Contains(rowStart))
+    {
+      std::copy(values + (begin - first),
+                values + (end - first),
+                precisions + (covered.Offset(rowStart) - rowStart[0]) * channels + begin);
+    }
+  };
+  const Box secluded = to.Of(exchange.Worker()).Grown(Subtract({}, halo), Subtract({}, halo));
+  for (const Scene::Frame & frame : scene.Frames())
+  {
+    const Box positions = own.Intersection(frame.positions);
+    const Box counted = scene.PixelsCountedFor(frame, positions);
+    ForEachRow(counted, [&](const Index & start) {
+      row.resize(counted.Size()[0] * channels);
+      scene.ReadPrecisions(frame, { start, Add(start, { counted.Size()[0], 1, 1 }) }, row.data());
+      const auto length = static_cast<std::int64_t>(row.size());
+      put(start, start[0] * channels, length, row.data());
+      for (std::int64_t done = 0; exchange.Workers() > 1 && done < length; done += Stretch::Room)
+      {
+        const Index pixel = Add(start, { static_cast<int>(done / channels), 0, 0 });
+        const Index corner = PerAxis([&](int axis) { return std::min(pixel[axis], positions.upper[axis] - 1); });
+        if (!secluded.Contains(corner))
+        {
+          Stretch & stretch = stretches.emplace_back(Stretch{
+            corner, start, start[0] * channels + done, std::min<std::int64_t>(Stretch::Room, length - done), {} });
+          std::copy_n(&row[done], stretch.count, stretch.values.begin());
+        }
+      }
+    });
+  }
+  for (const Stretch & stretch : HandOver(exchange, std::move(stretches), from, to, halo))
+  {
+    put(stretch.row, stretch.first, stretch.count, stretch.values.data());
+  }
+}
+} // namespace dicodile

@@ -1,0 +1,68 @@
+#include "exchange/Lockstep.h"
+
+namespace dicodile
+{
+Lockstep::Lockstep(Exchange & exchange, const std::vector<int> & neighbours, int lag)
+  : m_Exchange(exchange)
+  , m_Lag(lag)
+{
+  for (const int neighbour : neighbours)
+  {
+    m_Inboxes.try_emplace(neighbour);
+  }
+}
+
+std::vector<Bytes>
+Lockstep::Trade(std::vector<Bytes> parcels)
+{
+  auto parcel = parcels.begin();
+  for (const auto & [neighbour, inbox] : m_Inboxes)
+  {
+    m_Exchange.Send(neighbour, Topic::Updates, std::move(*parcel++));
+  }
+  return m_Trades++ < m_Lag ? std::vector<Bytes>() : Await();
+}
+
+std::vector<Bytes>
+Lockstep::Await()
+{
+  std::vector<Bytes> parcels;
+  for (auto & [neighbour, inbox] : m_Inboxes)
+  {
+    while (inbox.empty())
+    {
+      if (std::optional<Message> message = m_Exchange.Receive(Topic::Updates))
+      {
+        m_Inboxes.at(message->from).push_back(std::move(message->bytes));
+      }
+      else
+      {
+        m_Exchange.Idle();
+      }
+    }
+    parcels.push_back(std::move(inbox.front()));
+    inbox.pop_front();
+  }
+  return parcels;
+}
+
+bool
+Lockstep::Finished(bool busy)
+{
+  if (m_Exchange.Workers() == 1)
+  {
+    return !busy;
+  }
+  // The last step's vote has had a whole step to arrive.
+  if (m_Trades > 1 && m_Exchange.AwaitReduction().maxima.front() == 0)
+  {
+    for (int step = 0; step < m_Lag; ++step)
+    {
+      Await();
+    }
+    return true;
+  }
+  m_Exchange.StartReduction({ {}, { busy ? 1.0 : 0.0 } });
+  return false;
+}
+} // namespace dicodile
