@@ -60,14 +60,14 @@ def save(name: str, image: Array, atoms: Array) -> Case:
     return case
 
 
-def _normalised(atoms: Array) -> Array:
+def normalised(atoms: Array) -> Array:
     return np.array([atom / np.linalg.norm(atom) for atom in atoms], np.float32)
 
 
 def patches(image: Array, count: int, sides: tuple[int, ...]) -> Array:
     random = np.random.default_rng(0)
     corners = random.integers(0, np.subtract(image.shape[:-1], sides) + 1, (count, len(sides)))
-    return _normalised(
+    return normalised(
         np.array([image[tuple(slice(at, at + side) for at, side in zip(corner, sides))] for corner in corners])
     )
 
@@ -86,7 +86,7 @@ def large(folder: Path) -> Case:
 def synthetic_signal(name: str, atoms_long: int) -> Case:
     """25 Gaussian atoms of 250 samples and 7 channels, Bernoulli-Gaussian codes, unit noise."""
     random = np.random.default_rng(0)
-    atoms = _normalised(random.standard_normal((25, 250, 7), np.float32))
+    atoms = normalised(random.standard_normal((25, 250, 7), np.float32))
     signal = random.standard_normal((atoms_long * 250, 7), np.float32)
     for atom, start in np.argwhere(random.random((25, len(signal) - 249)) < 0.007):
         signal[start : start + 250] += random.normal(0, 10) * atoms[atom]

@@ -9,6 +9,7 @@ import alone
 import cases
 import paper
 import product
+import workloads
 
 
 def kernels() -> str:
@@ -20,6 +21,7 @@ def main() -> None:
         "kernels": kernels,
         "coding": lambda: against_peers.coding(folder, arguments.peer_limit, arguments.retune),
         "learning": lambda: against_peers.learning(folder),
+        "workloads": workloads.against_the_baseline,
         "cores": lambda: alone.cores(folder),
         "large": lambda: alone.large(folder),
         "hard": lambda: alone.hard(folder),
