@@ -16,6 +16,7 @@ LAYERS = {
     "coding": r"src/coding/|include/dicodile/Coding\.h",
     "learning": r"src/learning/|include/dicodile/Learning\.h",
     "problem": r"src/problem/|include/dicodile/(Limits|Options|Problem|Raster|Solution)\.h",
+    "detection": r"src/detection/|include/dicodile/Detection\.h",
     "filters": r"include/itk(Convolutional|DiCoDiLe)",
     "io": r"src/io/|include/itkFITS",
     "cli": r"src/cli/",
@@ -24,7 +25,7 @@ LAYERS = {
 }
 FRONT_ENDS = {"cli", "python", "paraview"}
 # Above the problem, nothing may reach past it into the solver.
-SOLVER = r"src/(kernels|checkpoint|coding|learning)/"
+SOLVER = r"src/(kernels|checkpoint|coding|learning|detection)/"
 LIBRARIES = {
     r"hwy/|fftw3": {"kernels"},
     r"mpi\.h": {"exchange"},

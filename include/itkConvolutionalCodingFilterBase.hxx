@@ -2,7 +2,6 @@
 #define itkConvolutionalCodingFilterBase_hxx
 
 #include <exception>
-#include <utility>
 
 // The steps of an update.
 namespace itk
@@ -11,11 +10,7 @@ template <typename TInputImage, typename TOutputImage>
 dicodile::Team
 ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GetTeam() const
 {
-  return DiCoDiLeDetail::WithItkExceptions([&] {
-    return m_Alone          ? dicodile::Team()
-           : m_Communicator ? dicodile::Team::Of(*m_Communicator)
-                            : dicodile::Team::Launched();
-  });
+  return DiCoDiLeDetail::TeamFor(m_Alone, m_Communicator);
 }
 
 template <typename TInputImage, typename TOutputImage>
@@ -72,31 +67,7 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::UpdateOutputInformatio
 {
   // Adding an output modifies the filter, so it must not be left until after the solve.
   this->MakeOutputsFor(this->GetNumberOfIndexedInputs());
-  // A reader may fail on this rank alone. The last filter that has ranks tells the others, as they start to update it.
-  const bool         tells = this->GetTeam().Size() > 1 && !std::exchange(DiCoDiLeDetail::isFailureShared, true);
-  std::exception_ptr failure;
-  try
-  {
-    Superclass::UpdateOutputInformation();
-  }
-  catch (...)
-  {
-    failure = std::current_exception();
-    // ITK would leave the filter marked as updating, and ignore the next update.
-    this->ResetPipeline();
-  }
-  if (tells)
-  {
-    DiCoDiLeDetail::isFailureShared = false;
-  }
-  if (failure && tells)
-  {
-    this->Together([&] { std::rethrow_exception(failure); });
-  }
-  if (failure)
-  {
-    std::rethrow_exception(failure);
-  }
+  DiCoDiLeDetail::InformTogether(*this, this->GetTeam(), [&] { Superclass::UpdateOutputInformation(); });
 }
 
 template <typename TInputImage, typename TOutputImage>
@@ -122,16 +93,8 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GenerateInputRequested
   const auto shares = DiCoDiLeDetail::WithItkExceptions([&] { return this->StateProblem(false).Shares(); });
   for (unsigned int image = 0; image < shares.size(); ++image)
   {
-    // Many filters cannot take an empty request.
-    const dicodile::Box needed = shares[image].needed.Empty() ? dicodile::Box{ {}, { 1, 1, 1 } } : shares[image].needed;
-    for (const ImageBase<ImageDimension> * input : std::initializer_list<const ImageBase<ImageDimension> *>{
-           this->GetInput(image), this->GetMask(image), this->GetVariance(image) })
-    {
-      if (input != nullptr && input->GetLargestPossibleRegion().GetNumberOfPixels() > 0)
-      {
-        const_cast<ImageBase<ImageDimension> *>(input)->SetRequestedRegion(DiCoDiLeDetail::ToRegion(needed, *input));
-      }
-    }
+    DiCoDiLeDetail::Request<ImageDimension>(shares[image].needed,
+                                            { this->GetInput(image), this->GetMask(image), this->GetVariance(image) });
   }
 }
 
@@ -226,7 +189,7 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::PrintSelf(std::ostream
   options.checkpoint = m_Checkpoint;
   for (const dicodile::Option & option : dicodile::Option::All())
   {
-    if (option.scope != dicodile::Option::OfLearning || FirstSlot > 0)
+    if ((option.scope & (FirstSlot > 0 ? dicodile::Option::Learning : dicodile::Option::Encoding)) != 0)
     {
       os << indent << dicodile::InCamelCase(option.name) << ": " << option.TextIn(options) << '\n';
     }

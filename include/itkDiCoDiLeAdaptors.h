@@ -15,6 +15,7 @@
 #include <numeric>
 #include <stdexcept>
 #include <type_traits>
+#include <utility>
 
 /** Conversions between ITK's images and the core's buffers, for the filters' own use. */
 namespace itk::DiCoDiLeDetail
@@ -115,6 +116,45 @@ Describe(ImageBase<VDimension> & image, const ImageBase<VDimension> & grid, unsi
 /** Whether a filter downstream will tell the other ranks if the information pass fails. */
 inline thread_local bool isFailureShared = false;
 
+inline dicodile::Team
+TeamFor(bool alone, const std::optional<int> & communicator)
+{
+  return WithItkExceptions([&] {
+    return alone ? dicodile::Team() : communicator ? dicodile::Team::Of(*communicator) : dicodile::Team::Launched();
+  });
+}
+
+/** Runs a filter's information pass. A reader may fail in it on this rank alone: the last filter that has ranks then
+ * tells the others, as they start to update it. */
+inline void
+InformTogether(ProcessObject & filter, const dicodile::Team & team, const std::function<void()> & pass)
+{
+  const bool         tells = team.Size() > 1 && !std::exchange(isFailureShared, true);
+  std::exception_ptr failure;
+  try
+  {
+    pass();
+  }
+  catch (...)
+  {
+    failure = std::current_exception();
+    // ITK would leave the filter marked as updating, and ignore the next update.
+    filter.ResetPipeline();
+  }
+  if (tells)
+  {
+    isFailureShared = false;
+  }
+  if (failure && tells)
+  {
+    WithItkExceptions([&] { team.Together([&] { std::rethrow_exception(failure); }); });
+  }
+  if (failure)
+  {
+    std::rethrow_exception(failure);
+  }
+}
+
 /** The first VAxes entries of an ITK size or offset. */
 template <unsigned int VAxes, typename TArray>
 dicodile::Index
@@ -154,6 +194,22 @@ ToRegion(const dicodile::Box & box, const ImageBase<VDimension> & image)
     region.SetSize(axis, box.Size()[axis]);
   }
   return region;
+}
+
+/** Asks upstream for a box of those inputs that are not null. */
+template <unsigned int VDimension>
+void
+Request(const dicodile::Box & box, std::initializer_list<const ImageBase<VDimension> *> inputs)
+{
+  // Many filters cannot take an empty request.
+  const dicodile::Box needed = box.Empty() ? dicodile::Box{ {}, { 1, 1, 1 } } : box;
+  for (const ImageBase<VDimension> * input : inputs)
+  {
+    if (input != nullptr && input->GetLargestPossibleRegion().GetNumberOfPixels() > 0)
+    {
+      const_cast<ImageBase<VDimension> *>(input)->SetRequestedRegion(ToRegion(needed, *input));
+    }
+  }
 }
 
 template <unsigned int VDimension>

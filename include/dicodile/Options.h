@@ -16,16 +16,27 @@ struct Options : LearningOptions
   std::optional<double> highPass;
   /** What an input's variance image holds: "variance", as if empty, "error" (its root) or "weight" (its inverse). */
   std::string varianceKind;
+  /** The samples to a pixel in the dictionary that detection is given. */
+  int oversampling = 1;
+  /** The bits of an input's quality image that mark a bad pixel; 0 stands for all. */
+  std::uint64_t badBits = 0;
 };
 
 /** One row of the table from which the front ends take flags, keywords, properties and their help. */
 struct Option
 {
+  /** The tasks that take it, as bits. */
   enum Scope : std::uint8_t
   {
-    OfAnyTask,
-    OfCoding,
-    OfLearning
+    Reconstructing = 1,
+    Encoding = 2,
+    Learning = 4,
+    Detecting = 8,
+    OfLearning = Learning,
+    OfCoding = Encoding | Learning,
+    OfPictures = OfCoding | Reconstructing,
+    OfSolving = OfCoding | Detecting,
+    OfFinding = Learning | Detecting
   };
 
   /** As Python spells it. */

@@ -22,6 +22,8 @@ struct Input
   std::optional<Raster> mask{};
   /** With one channel or the image's. Where it is not positive and finite, the pixel is missing. */
   std::optional<Raster> variance{};
+  /** Whole numbers, whose bits mark bad pixels. With the image's channels it hides each on its own. */
+  std::optional<Raster> quality{};
 };
 
 enum class Task : std::uint8_t
@@ -29,7 +31,9 @@ enum class Task : std::uint8_t
   Encode,
   Learn,
   /** Draws the given activations. */
-  Reconstruct
+  Reconstruct,
+  /** For a Detection. The options' atom size may then be all zero, to have it chosen. */
+  Detect
 };
 
 /** What a user states, in any front end. Only a Solution reads pixels or the dictionary's values. */
@@ -57,13 +61,15 @@ struct Problem
   [[nodiscard]] int
   CountAtoms() const
   {
-    return (task == Task::Learn ? options.atoms : std::nullopt).value_or(dictionary ? dictionary->atoms : DefaultAtoms);
+    const int standard = task == Task::Detect ? 1 : DefaultAtoms;
+    return (task == Task::Learn || task == Task::Detect ? options.atoms : std::nullopt)
+      .value_or(dictionary ? dictionary->atoms : standard);
   }
 
   [[nodiscard]] double
   HighPass() const
   {
-    return options.highPass.value_or(dictionary ? dictionary->highPass : 0);
+    return task == Task::Detect ? 0 : options.highPass.value_or(dictionary ? dictionary->highPass : 0);
   }
 
   /** This rank's share of each input, with the pixels that the high-pass reaches among the needed ones. */

@@ -1,6 +1,6 @@
 <ServerManagerConfiguration>
   <ProxyGroup name="internal_filters">
-    <SourceProxy name="DiCoDiLeSolver">
+    <SourceProxy name="DiCoDiLeImage">
       <InputProperty name="Input" command="SetInputConnection" port_index="0">
         <ProxyGroupDomain name="groups">
           <Group name="sources"/>
@@ -50,6 +50,9 @@
         </StringListDomain>
         <Documentation>What that array holds: the variance, its root or its inverse.</Documentation>
       </StringVectorProperty>
+    </SourceProxy>
+
+    <SourceProxy name="DiCoDiLeSolver" base_proxygroup="internal_filters" base_proxyname="DiCoDiLeImage">
       <IntVectorProperty name="WeighChannels" command="SetOption" initial_string="weigh_channels"
         number_of_elements="1" default_values="0" panel_visibility="advanced">
         <BooleanDomain name="bool"/>
@@ -142,6 +145,59 @@
   </ProxyGroup>
 
   <ProxyGroup name="filters">
+    <SourceProxy name="ConvolutionalDetection" label="Convolutional Detection"
+      class="vtkConvolutionalDetection" base_proxygroup="internal_filters" base_proxyname="DiCoDiLeImage">
+      <Documentation short_help="Find the stars, spots or spikes in an image, as points."/>
+      <IntVectorProperty name="Atoms" command="SetOption" initial_string="atoms"
+        number_of_elements="1" default_values="1">
+        <IntRangeDomain name="range" min="1"/>
+        <Documentation>How many patterns to learn.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="AtomSize" command="SetAtomSize" number_of_elements="3" default_values="0 0 0">
+        <Documentation>In pixels along x, y and z; flat axes are ignored. All 0 follows the sources' width.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="Significance" command="SetOption" initial_string="significance"
+        number_of_elements="1" default_values="0">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>The standard deviations that a source must reach; 0 follows how crowded the image is.</Documentation>
+      </DoubleVectorProperty>
+      <StringVectorProperty name="Dictionary" command="SetDictionary" number_of_elements="1" default_values=""
+        panel_visibility="advanced">
+        <FileListDomain name="files"/>
+        <Documentation>A file of patterns, or a plain image of a PSF, in place of learning.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Oversampling" command="SetOption" initial_string="oversampling"
+        number_of_elements="1" default_values="1" panel_visibility="advanced">
+        <IntRangeDomain name="range" min="1"/>
+        <Documentation>The dictionary's samples to a pixel.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="Quality" command="SetInputArrayToProcess" number_of_elements="5"
+        element_types="0 0 0 0 2" default_values="3;0;0;0;None" default_values_delimiter=";" panel_visibility="advanced">
+        <ArrayListDomain name="array_list" attribute_type="Scalars" input_domain_name="input_array" none_string="None">
+          <RequiredProperties>
+            <Property name="Input" function="Input"/>
+          </RequiredProperties>
+        </ArrayListDomain>
+        <Hints><NoDefault/></Hints>
+        <Documentation>An array whose bits mark bad pixels.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="BadBits" command="SetOption" initial_string="bad_bits"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <IntRangeDomain name="range" min="0"/>
+        <Documentation>The bits of that array that count; 0 for all.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="Threads" command="SetOption" initial_string="threads"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <IntRangeDomain name="range" min="0"/>
+        <Documentation>Threads in each process; 0 takes the free cores.</Documentation>
+      </IntVectorProperty>
+      <OutputPort index="0" name="Sources"/>
+      <OutputPort index="1" name="Fit"/>
+      <Hints>
+        <ShowInMenu category="DiCoDiLe"/>
+      </Hints>
+    </SourceProxy>
+
     <SourceProxy name="ConvolutionalDictionaryLearning" label="Convolutional Dictionary Learning"
       class="vtkConvolutionalDictionaryLearning" base_proxygroup="internal_filters" base_proxyname="DiCoDiLeSolver">
       <Documentation short_help="Learn the small patterns that recur in an image."/>

@@ -48,14 +48,14 @@ AddOption(CLI::App & command, const std::string & flag, TValue & value, const st
 }
 
 void
-AddOptions(CLI::App & command, Options & options, Option::Scope scope)
+AddOptions(CLI::App & command, Options & options, Option::Scope task)
 {
   for (const Option & option : Option::All())
   {
     std::string flag = "--" + option.name;
     std::replace(flag.begin(), flag.end(), '_', '-');
     const auto add = [&](auto member) { return AddOption(command, flag, options.*member, option.help); };
-    if (CLI::Option * added = option.scope == scope ? std::visit(add, option.member) : nullptr;
+    if (CLI::Option * added = (option.scope & task) != 0 ? std::visit(add, option.member) : nullptr;
         added != nullptr && !option.placeholder.empty())
     {
       added->type_name(option.placeholder);
@@ -66,7 +66,6 @@ AddOptions(CLI::App & command, Options & options, Option::Scope scope)
 void
 AddImageFlags(CLI::App & command, Arguments & arguments)
 {
-  AddOptions(command, arguments.options, Option::OfAnyTask);
   CLI::Option * mask = AddFile(command, "--mask", arguments.masks, "An image that is zero where pixels are missing");
   for (CLI::Option * input :
        { mask,
@@ -82,21 +81,68 @@ AddImageFlags(CLI::App & command, Arguments & arguments)
   AddFile(command, "--residual", arguments.residuals, "The image less its reconstruction")->group("Outputs");
 }
 
+CLI::Option *
+AddVarianceFlags(CLI::App & command, Arguments & arguments)
+{
+  command
+    .add_option(
+      "--variance-hdu", arguments.varianceHdu, "The variance's HDU; without --variance, in the image's own file")
+    ->group("Inputs");
+  return AddFile(command, "--variance", arguments.variances, "Weight each pixel by the inverse of this image")
+    ->group("Inputs");
+}
+
+void
+AddAtomSizeFlag(CLI::App & command, Arguments & arguments, const std::string & standard)
+{
+  command
+    .add_option_function<std::string>(
+      "--atom-size",
+      [&](const std::string & text) { arguments.atomSize = ParseAtomSize(text); },
+      "16, 16x12 or 8x8x4, x first; by default " + standard)
+    ->type_name("SIZE");
+}
+
+void
+AddDetectionFlags(CLI::App & detect, Arguments & arguments)
+{
+  detect.add_option("IMAGE", arguments.images, "A frame, volume or recording, with its background")
+    ->type_name("FILE")
+    ->required()
+    ->expected(1);
+  AddOptions(detect, arguments.options, Option::Detecting);
+  AddAtomSizeFlag(detect, arguments, "from the sources' width");
+  AddFile(detect,
+          "--dictionary",
+          arguments.inputDictionary,
+          "The patterns, or one plain image of a PSF; else they are learned");
+  AddVarianceFlags(detect, arguments);
+  AddFile(detect, "--quality", arguments.quality, "An image whose bits mark bad pixels")->group("Inputs");
+  detect.add_option("--quality-hdu", arguments.qualityHdu, "Its HDU; without --quality, in the image's own file")
+    ->group("Inputs");
+  for (CLI::Option * output :
+       { AddFile(detect, "--catalogue", arguments.catalogue, "One row for each source: .csv, .ecsv or .fits")
+           ->required(),
+         AddFile(detect, "--patterns", arguments.outputDictionary, "The patterns, as a dictionary"),
+         AddFile(detect, "--mosaic", arguments.mosaic, "A picture of the patterns, as PNG"),
+         AddFile(detect, "--overlay", arguments.overlay, "A picture of the image with the sources marked, as PNG"),
+         AddFile(detect, "--regions", arguments.regions, "The sources as regions for DS9"),
+         AddFile(detect, "--report", arguments.report, "The run's figures, as JSON") })
+  {
+    output->group("Outputs");
+  }
+}
+
 void
 AddSolverFlags(CLI::App & command, Arguments & arguments)
 {
-  AddOptions(command, arguments.options, Option::OfCoding);
-  CLI::Option * variance =
-    AddFile(command, "--variance", arguments.variances, "Weight each pixel by the inverse of this image")
-      ->group("Inputs");
-  command.add_option("--variance-hdu", arguments.varianceHdu, "Its HDU; without --variance, in the image's own file")
-    ->group("Inputs");
+  CLI::Option * variance = AddVarianceFlags(command, arguments);
   command.get_option("--weigh-channels")->excludes(variance);
   command.get_option("--lambda")->excludes("--regularization");
   command.get_option("--significance")->excludes("--regularization", "--lambda");
   command.get_option("--checkpoint-interval")->needs("--checkpoint");
   for (CLI::Option * output :
-       { AddFile(command, "--activations", arguments.activations, "The non-zero codes, as CSV"),
+       { AddFile(command, "--activations", arguments.activations, "The non-zero codes: .csv, .ecsv or .fits"),
          AddFile(command, "--codes", arguments.codes, "The code image, one component for each atom"),
 
          AddFile(command, "--report", arguments.report, "The cost and its certificate, as JSON") })
@@ -109,13 +155,8 @@ void
 AddLearningFlags(CLI::App & learn, Arguments & arguments)
 {
   learn.add_option("IMAGE", arguments.images, "Images with the same axes and channels")->type_name("FILE")->required();
-  AddOptions(learn, arguments.options, Option::OfLearning);
-  learn
-    .add_option_function<std::string>(
-      "--atom-size",
-      [&](const std::string & text) { arguments.atomSize = ParseAtomSize(text); },
-      "16, 16x12 or 8x8x4, x first; by default 16, or 8 for a volume")
-    ->type_name("SIZE");
+  AddOptions(learn, arguments.options, Option::Learning);
+  AddAtomSizeFlag(learn, arguments, "16, or 8 for a volume");
   AddFile(learn, "--initial-dictionary", arguments.inputDictionary, "Start from these atoms")->excludes("--start");
   AddFile(learn, "--dictionary", arguments.outputDictionary, "The learned atoms")->required()->group("Outputs");
   AddFile(learn, "--mosaic", arguments.mosaic, "A picture of the atoms, as PNG")->group("Outputs");
@@ -135,6 +176,10 @@ Verify(const Arguments & arguments)
   if (!arguments.options.varianceKind.empty() && arguments.variances.empty() && arguments.varianceHdu.empty())
   {
     throw std::invalid_argument("--variance-kind needs --variance or --variance-hdu");
+  }
+  if (arguments.options.badBits != 0 && arguments.quality.empty() && arguments.qualityHdu.empty())
+  {
+    throw std::invalid_argument("--bad-bits needs --quality or --quality-hdu");
   }
   if (arguments.task == Task::Reconstruct && arguments.reconstructions.empty() && arguments.residuals.empty())
   {
@@ -212,7 +257,7 @@ Arguments::InputPaths() const
   std::vector<std::string> paths = images;
   paths.insert(paths.end(), masks.begin(), masks.end());
   paths.insert(paths.end(), variances.begin(), variances.end());
-  paths.insert(paths.end(), { inputDictionary, inputTable });
+  paths.insert(paths.end(), { quality, inputDictionary, inputTable });
   paths.erase(std::remove(paths.begin(), paths.end(), ""), paths.end());
   return paths;
 }
@@ -226,10 +271,15 @@ ParseArguments(int count, const char * const * words)
   program.set_version_flag("--version", "itk-dicodile " DICODILE_VERSION);
   program.require_subcommand(0, 1);
 
+  CLI::App & detect = *program.add_subcommand("detect", "List the stars, spots or spikes in an image");
+  AddDetectionFlags(detect, arguments);
+  AddImageFlags(detect, arguments);
+
   CLI::App & encode = *program.add_subcommand("encode", "Write an image as a sparse sum of given atoms");
   encode.add_option("IMAGE", arguments.images, "An image of 1 to 3 axes")->type_name("FILE")->required()->expected(1);
   AddFile(encode, "--dictionary", arguments.inputDictionary, "The atoms, along one more axis")->required();
   AddFile(encode, "--initial-activations", arguments.inputTable, "Start from this table");
+  AddOptions(encode, arguments.options, Option::Encoding);
   AddSolverFlags(encode, arguments);
   AddImageFlags(encode, arguments);
 
@@ -246,6 +296,7 @@ ParseArguments(int count, const char * const * words)
     ->allow_extra_args(false);
   AddFile(reconstruct, "TABLE", arguments.inputTable, "Its activations, as CSV")->required();
   AddFile(reconstruct, "--dictionary", arguments.inputDictionary, "The atoms, along one more axis")->required();
+  AddOptions(reconstruct, arguments.options, Option::Reconstructing);
   AddImageFlags(reconstruct, arguments);
 
   try
@@ -266,8 +317,14 @@ ParseArguments(int count, const char * const * words)
   }
   RefuseUnknownWords(program);
   arguments.signature = SignatureOf(*program.get_subcommands().front(), arguments.InputPaths());
-  arguments.task = learn.parsed() ? Task::Learn : encode.parsed() ? Task::Encode : Task::Reconstruct;
-  arguments.command = learn.parsed() ? RunLearn : encode.parsed() ? RunEncode : RunReconstruct;
+  arguments.task = detect.parsed()   ? Task::Detect
+                   : learn.parsed()  ? Task::Learn
+                   : encode.parsed() ? Task::Encode
+                                     : Task::Reconstruct;
+  arguments.command = detect.parsed()   ? RunDetect
+                      : learn.parsed()  ? RunLearn
+                      : encode.parsed() ? RunEncode
+                                        : RunReconstruct;
   Verify(arguments);
   return arguments;
 }

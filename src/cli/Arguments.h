@@ -29,6 +29,8 @@ struct Arguments
   std::string              maskHdu;
   std::vector<std::string> variances;
   std::string              varianceHdu;
+  std::string              quality;
+  std::string              qualityHdu;
   /** The activations to start from or to draw. */
   std::string inputTable;
   /** The dictionary to code with or to start learning from. */
@@ -41,6 +43,9 @@ struct Arguments
   std::string outputDictionary;
   std::string mosaic;
   std::string activations;
+  std::string catalogue;
+  std::string regions;
+  std::string overlay;
   std::string report;
   /** None, or one for each image. */
   std::vector<std::string> codes;

@@ -23,7 +23,7 @@ Console::Print(const std::string & text)
 }
 
 void
-Console::ShowProgress(const Progress & progress)
+Console::ShowProgress(double fraction, const std::string & state)
 {
   const auto now = std::chrono::steady_clock::now();
   if (m_Mute || now - m_LastShown < std::chrono::milliseconds(m_IsTerminal ? 100 : 5000))
@@ -34,16 +34,44 @@ Console::ShowProgress(const Progress & progress)
   if (m_IsTerminal)
   {
     constexpr int width = 16;
-    const int     done = static_cast<int>(progress.fraction * width);
+    const int     done = static_cast<int>(fraction * width);
     std::printf("\r\033[K[%-*s] ", width, std::string(done, '#').c_str());
     m_BarIsShown = true;
   }
-  std::printf("iteration %d: cost %.7g, %" PRId64 " activations%s",
-              progress.iteration,
-              progress.cost,
-              progress.activations,
-              m_IsTerminal ? "" : "\n");
+  std::printf("%s%s", state.c_str(), m_IsTerminal ? "" : "\n");
   std::fflush(stdout);
+}
+
+void
+Console::ShowProgress(const Progress & progress)
+{
+  std::array<char, 100> state{};
+  std::snprintf(state.data(),
+                state.size(),
+                "iteration %d: cost %.7g, %" PRId64 " activations",
+                progress.iteration,
+                progress.cost,
+                progress.activations);
+  ShowProgress(progress.fraction, state.data());
+}
+
+void
+Console::Summarise(const Detection & detection)
+{
+  const CodingResult &  result = detection.result;
+  std::array<char, 100> line{};
+  std::snprintf(line.data(),
+                line.size(),
+                "%zu sources in %.2f s on %d worker%s\n",
+                detection.sources.size(),
+                result.seconds,
+                result.workers,
+                result.workers == 1 ? "" : "s");
+  Print(line.data());
+  if (!result.warning.empty())
+  {
+    Complain("warning", result.warning);
+  }
 }
 
 void

@@ -1,7 +1,7 @@
 #ifndef dicodile_cli_Console_h
 #define dicodile_cli_Console_h
 
-#include "dicodile/Solution.h"
+#include "dicodile/Detection.h"
 
 #include <chrono>
 #include <string>
@@ -20,10 +20,14 @@ public:
 
   /** A bar on a terminal; elsewhere a plain line every few seconds. */
   void
+  ShowProgress(double fraction, const std::string & state);
+  void
   ShowProgress(const Progress & progress);
 
   void
   Summarise(const CodingResult & result);
+  void
+  Summarise(const Detection & detection);
 
   /** `kind` is "warning" or "error". */
   void

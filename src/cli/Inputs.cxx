@@ -121,8 +121,18 @@ Inputs::Open(const Arguments & arguments, const Team & team)
       std::string & kind = problem.options.varianceKind;
       kind = kind.empty() ? KindByName(m_Others.back().HduName()) : kind;
     }
+    if (!arguments.quality.empty() || !arguments.qualityHdu.empty())
+    {
+      input.quality = OpenBeside(image,
+                                 "quality image",
+                                 arguments.quality.empty() ? image.Path() : arguments.quality,
+                                 arguments.qualityHdu,
+                                 arguments.asChannels);
+    }
   }
-  problem.options.atomSize = AtomSizeFromFlag(arguments.atomSize, images.front().Layout());
+  problem.options.atomSize = arguments.task == Task::Detect && arguments.atomSize.empty()
+                               ? Index{}
+                               : AtomSizeFromFlag(arguments.atomSize, images.front().Layout());
   if (!arguments.inputDictionary.empty())
   {
     OpenDictionary(arguments);
@@ -163,8 +173,15 @@ Inputs::OpenBeside(const io::ImageInput & image,
 void
 Inputs::OpenDictionary(const Arguments & arguments)
 {
-  const io::ImageReader      file(arguments.inputDictionary);
-  const std::optional<Index> size = LayAlong(io::SidesOfAtoms(file), images.front().Layout());
+  const io::ImageReader file(arguments.inputDictionary);
+  std::vector<int>      sides = io::SidesOfAtoms(file);
+  std::optional<Index>  size = LayAlong(sides, images.front().Layout());
+  if (!size && arguments.task == Task::Detect)
+  {
+    // A plain image of one pattern.
+    sides.push_back(static_cast<int>(file.Layout().axes.back().size));
+    size = LayAlong(sides, images.front().Layout());
+  }
   if (!size)
   {
     throw std::invalid_argument("the axes do not match: a dictionary has one more than the image, but " +

@@ -2,9 +2,14 @@
 
 #include "cli/OneJob.h"
 #include "cli/Signals.h"
+#include "exchange/Parcel.h"
+#include "io/images/DictionaryFile.h"
+#include "io/tables/TableFile.h"
 #include "io/tables/ActivationTable.h"
 #include "io/tables/Report.h"
 #include "itkDiCoDiLeAdaptors.h"
+
+#include <utility>
 
 namespace dicodile::cli
 {
@@ -86,7 +91,10 @@ void
 Job::WriteDictionary(const Dictionary & dictionary)
 {
   writer.WriteAlone(arguments.outputDictionary, [&](const std::string & staged) {
-    io::WriteImage(staged, m_Outputs->LayoutOf(arguments.outputDictionary), dictionary.values.data());
+    // A detection settles the patterns' size and number only as it runs.
+    io::ImageLayout layout = m_Outputs->LayoutOf(arguments.outputDictionary);
+    layout.axes = io::LayoutOfDictionary(dictionary, inputs.images.front().Layout().axes).axes;
+    io::WriteImage(staged, layout, dictionary.values.data());
   });
 }
 
@@ -99,35 +107,60 @@ Job::WritePictures(const Solution & solution)
   {
     for (std::size_t image = 0; image < paths.size(); ++image)
     {
-      const io::ImageLayout drawn = inputs.images[image].Layout().With(solution.Channels(picture), inputs.real);
-      const io::ImageLayout stored = m_Outputs                   ? m_Outputs->LayoutOf(paths[image])
-                                     : picture == Picture::Codes ? drawn
-                                                                 : inputs.images[image].StoredLayout(inputs.real);
-      const auto            draw = [&, picture = picture](const Box & band, auto * values) {
-        solution.Draw(picture, image, band, values);
-      };
-      inputs.real == io::Component::DOUBLE
-        ? writer.WriteImage<double>(paths[image], drawn, stored, solution.Known(image), draw)
-        : writer.WriteImage<float>(paths[image], drawn, stored, solution.Known(image), draw);
+      WritePicture(
+        paths[image],
+        image,
+        picture == Picture::Codes ? solution.Channels(picture) : 0,
+        solution.Known(image),
+        [&, picture = picture](const Box & band, auto * values) { solution.Draw(picture, image, band, values); });
     }
   }
 }
 
 void
-Job::Finish(const Solution & solution)
+Job::WriteActivations(const Solution & solution)
 {
-  WritePictures(solution);
-  writer.WriteText(arguments.activations, [&] {
+  const auto ownRows = [&] {
     std::vector<io::CodedImage> coded;
     coded.reserve(inputs.images.size());
     for (const io::ImageInput & image : inputs.images)
     {
       coded.push_back({ &image.Layout(), solution.Table(coded.size()) });
     }
-    return io::FormatActivationTable(coded, team.Rank() == 0, solution.result.workers / team.Size());
-  });
-  writer.WriteText(arguments.report, [&] { return team.Rank() == 0 ? io::FormatReport(solution.Report()) : ""; });
+    return coded;
+  };
+  if (io::TableFormatOf(arguments.activations) == io::TableFormat::Csv)
+  {
+    writer.WriteText(arguments.activations, [&] {
+      return io::FormatActivationTable(ownRows(), team.Rank() == 0, solution.result.workers / team.Size());
+    });
+    return;
+  }
+  std::vector<io::CodedImage> coded = ownRows();
+  for (io::CodedImage & image : coded)
+  {
+    for (Parcel & parcel : Parcel().Put(std::exchange(image.activations, {})).GatherOver(team))
+    {
+      const std::vector<TableRow> rows = parcel.Take<TableRow>();
+      image.activations.insert(image.activations.end(), rows.begin(), rows.end());
+    }
+  }
+  writer.WriteTable(arguments.activations, "ACTIVATIONS", [&] { return io::ColumnsOf(coded); });
+}
+
+void
+Job::Commit(const std::vector<Figure> & report)
+{
+  writer.WriteText(arguments.report, [&] { return team.Rank() == 0 ? io::FormatReport(report) : ""; });
   writer.Commit();
+}
+
+void
+Job::Finish(const Solution & solution)
+{
+  WritePictures(solution);
+  WriteActivations(solution);
+  Commit(solution.Report());
   console.Summarise(solution.result);
 }
 } // namespace dicodile::cli

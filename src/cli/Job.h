@@ -22,6 +22,24 @@ public:
   void
   WritePictures(const Solution & solution);
 
+  /** On the grid of an image, and with its channels if `channels` is 0. `draw` fills a box with floats or doubles. */
+  template <typename TDrawer>
+  void
+  WritePicture(const std::string & path, std::size_t image, int channels, const Box & piece, const TDrawer & draw)
+  {
+    const io::ImageInput & input = inputs.images[image];
+    const io::ImageLayout  drawn = input.Layout().With(channels > 0 ? channels : input.Layout().channels, inputs.real);
+    const io::ImageLayout  stored = m_Outputs      ? m_Outputs->LayoutOf(path)
+                                    : channels > 0 ? drawn
+                                                   : input.StoredLayout(inputs.real);
+    inputs.real == io::Component::DOUBLE ? writer.WriteImage<double>(path, drawn, stored, piece, draw)
+                                          : writer.WriteImage<float>(path, drawn, stored, piece, draw);
+  }
+
+  /** Writes the report, and puts all files in place. */
+  void
+  Commit(const std::vector<Figure> & report);
+
   /** Writes the pictures, the table and the report, puts all files in place, and prints the summary. */
   void
   Finish(const Solution & solution);
@@ -33,6 +51,9 @@ public:
   Writer            writer{ team };
 
 private:
+  void
+  WriteActivations(const Solution & solution);
+
   /** What the files take beside the problem. */
   [[nodiscard]] double
   CountPassingBytes() const;

@@ -2,6 +2,8 @@
 
 #include "io/images/DictionaryFile.h"
 #include "io/images/Formats.h"
+#include "io/tables/Astronomy.h"
+#include "io/tables/TableFile.h"
 #include "storage/Paths.h"
 
 #include <stdexcept>
@@ -50,20 +52,35 @@ Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRa
       m_Claims.AddOutput(FollowLinks(checkpoint).string() + suffix, "--checkpoint");
     }
   }
-  Reserve("--activations", arguments.activations);
+  for (const auto & [flag, path] :
+       { std::pair("--activations", arguments.activations), std::pair("--catalogue", arguments.catalogue) })
+  {
+    io::TableFormatOf(path) == io::TableFormat::Fits
+      ? Reserve(flag, path, [](const std::string &) { io::LoadAstronomy(); })
+      : Reserve(flag, path);
+  }
   Reserve("--report", arguments.report);
-  Reserve("--mosaic", arguments.mosaic, [](const std::filesystem::path & staged) {
-    if (staged.extension() != ".png")
-    {
-      throw std::runtime_error("its name must end in .png");
-    }
-  });
+  Reserve("--regions", arguments.regions);
+  for (const auto & [flag, path] :
+       { std::pair("--mosaic", arguments.mosaic), std::pair("--overlay", arguments.overlay) })
+  {
+    Reserve(flag, path, [](const std::filesystem::path & staged) {
+      if (staged.extension() != ".png")
+      {
+        throw std::runtime_error("its name must end in .png");
+      }
+    });
+  }
   const Problem &  problem = inputs.problem;
-  const Dictionary planned{
-    problem.AtomSize(), problem.inputs.front().pixels.channels, problem.CountAtoms(), {}, problem.HighPass()
-  };
-  ReserveImage(
-    "--dictionary", arguments.outputDictionary, io::LayoutOfDictionary(planned, inputs.images.front().Layout().axes));
+  const Dictionary planned{ problem.AtomSize() == Index{} ? AtomSizeFor(problem.inputs.front().pixels.size, {})
+                                                          : problem.AtomSize(),
+                            problem.inputs.front().pixels.channels,
+                            problem.CountAtoms(),
+                            {},
+                            problem.HighPass() };
+  ReserveImage(arguments.task == Task::Detect ? "--patterns" : "--dictionary",
+               arguments.outputDictionary,
+               io::LayoutOfDictionary(planned, inputs.images.front().Layout().axes));
   for (std::size_t image = 0; image < inputs.images.size(); ++image)
   {
     const io::ImageLayout & input = inputs.images[image].Layout();
@@ -149,7 +166,7 @@ Outputs::ReserveImage(const std::string &          flag,
     {
       // A dictionary that loses its last axis, because it has one atom, is no dictionary any more.
       const io::Rehearsal exact = io::Rehearse(staged, layout);
-      if (!exact.keptValues || (flag == "--dictionary" && !exact.keptNumberOfAxes))
+      if (!exact.keptValues || ((flag == "--dictionary" || flag == "--patterns") && !exact.keptNumberOfAxes))
       {
         if (!rounded || !io::Rehearse(staged, layout.With(layout.channels, *rounded)).keptShape)
         {

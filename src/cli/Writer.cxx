@@ -3,6 +3,8 @@
 #include "geometry/Grid.h"
 #include "io/Cause.h"
 #include "io/images/ImageReader.h"
+#include "io/tables/Astronomy.h"
+#include "io/tables/TableFile.h"
 #include "itkByteSwapper.h"
 #include "storage/Paths.h"
 #include "storage/SharedFile.h"
@@ -168,6 +170,19 @@ Writer::WriteText(const std::string & path, const std::function<std::string()> &
     file.Write({ { start, text.data(), text.size() } });
     file.Close(false);
   });
+}
+
+void
+Writer::WriteTable(const std::string &                          path,
+                   const std::string &                          name,
+                   const std::function<std::vector<Column>()> & columns)
+{
+  if (const io::TableFormat format = io::TableFormatOf(path); format != io::TableFormat::Fits)
+  {
+    WriteText(path, [&] { return m_Team.Rank() == 0 ? io::FormatTable(columns(), format) : ""; });
+    return;
+  }
+  WriteAlone(path, [&](const std::string & staged) { io::LoadAstronomy().writeTable(staged, name, columns()); });
 }
 
 template <typename TValue>

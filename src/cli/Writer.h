@@ -1,7 +1,7 @@
 #ifndef dicodile_cli_Writer_h
 #define dicodile_cli_Writer_h
 
-#include "dicodile/Team.h"
+#include "dicodile/Detection.h"
 #include "io/images/ImageWriter.h"
 #include "storage/StagedFile.h"
 
@@ -26,6 +26,10 @@ public:
   /** The ranks' texts, one after another. */
   void
   WriteText(const std::string & path, const std::function<std::string()> & format);
+
+  /** In the format that the path names. The first rank calls `columns`. A FITS table's HDU gets `name`. */
+  void
+  WriteTable(const std::string & path, const std::string & name, const std::function<std::vector<Column>()> & columns);
 
   /** Each rank writes its piece, band by band as `draw` fills them: pixels of `drawn`. `stored` is the file's layout,
    * which may have the channels as one more axis; its component counts on the first rank. */

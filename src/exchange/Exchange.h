@@ -1,6 +1,7 @@
 #ifndef dicodile_Exchange_h
 #define dicodile_Exchange_h
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -116,8 +117,8 @@ public:
   Reduce(TSums & sums, TMaxima & maxima)
   {
     const Totals all = Reduce({ Flattened(sums), Flattened(maxima) });
-    sums = Unpack<TSums>(Pack(all.sums)).at(0);
-    maxima = Unpack<TMaxima>(Pack(all.maxima)).at(0);
+    sums = Unflattened<TSums>(all.sums);
+    maxima = Unflattened<TMaxima>(all.maxima);
   }
 
   /** Of a double, or field by field of a struct of them. */
@@ -125,7 +126,7 @@ public:
   TMaxima
   Largest(const TMaxima & own)
   {
-    return Unpack<TMaxima>(Pack(Reduce({ {}, Flattened(own) }).maxima)).at(0);
+    return Unflattened<TMaxima>(Reduce({ {}, Flattened(own) }).maxima);
   }
 
   std::vector<double>
@@ -147,6 +148,15 @@ public:
   Any(bool condition);
 
 private:
+  template <typename TDoubles>
+  static TDoubles
+  Unflattened(const std::vector<double> & values)
+  {
+    TDoubles fields{};
+    std::memcpy(static_cast<void *>(&fields), values.data(), std::min(sizeof(fields), values.size() * sizeof(double)));
+    return fields;
+  }
+
   template <typename TDoubles>
   static std::vector<double>
   Flattened(const TDoubles & fields)

@@ -1,5 +1,7 @@
 #include "problem/Agreement.h"
 
+#include "exchange/Parcel.h"
+
 #include <cmath>
 #include <stdexcept>
 
@@ -12,13 +14,6 @@ std::string
 AsText(const std::vector<TItem> & items)
 {
   return { reinterpret_cast<const char *>(items.data()), items.size() * sizeof(TItem) };
-}
-
-template <typename TItem>
-std::vector<TItem>
-FromText(const std::string & text)
-{
-  return Unpack<TItem>(Pack(std::vector<char>(text.begin(), text.end())));
 }
 
 void
@@ -36,12 +31,12 @@ struct Digest
 };
 
 Digest
-DigestCommonPixels(const Scene & scene, const std::vector<Box> & own, const std::vector<Box> & others)
+DigestCommonPixels(const std::vector<ImageView> & views, const std::vector<Box> & own, const std::vector<Box> & others)
 {
   Digest digest;
   for (std::size_t image = 0; image < own.size(); ++image)
   {
-    const ImageView & view = scene.Frames()[image].image;
+    const ImageView & view = views[image];
     ForEachIndex(own[image].Intersection(others[image]), [&](const Index & at) {
       const float * values = view.pixels + view.held.value_or(Box{ {}, view.size }).Offset(at) * view.channels;
       for (int channel = 0; channel < view.channels; ++channel)
@@ -89,31 +84,26 @@ RequireOneShape(const Scene & scene, const Dictionary * dictionary, const Team &
 }
 
 void
-RequireOneImage(const Scene & scene, const Team & team, const std::optional<Box> & piece)
+RequireOneImage(const std::vector<ImageView> & views, const std::vector<Share> & shares, const Team & team)
 {
   if (team.Size() == 1)
   {
     return;
   }
-  std::vector<Index> sizes;
-  for (const Scene::Frame & frame : scene.Frames())
-  {
-    sizes.push_back(frame.image.size);
-  }
   // Past the halo, a rank's pixels may have been high-passed without their own surroundings.
   std::vector<Box> own;
-  for (const Share & share : SharesOf(sizes, scene.AtomSize(), team, piece, scene.GetCanvas().overhang))
+  for (const Share & share : shares)
   {
-    const ImageView & view = scene.Frames()[own.size()].image;
+    const ImageView & view = views[own.size()];
     const Box         whole{ {}, view.size };
     own.push_back(view.held.value_or(whole).Encloses(whole) && !share.piece.Empty() ? whole : share.needed);
   }
-  const std::vector<std::string> boxes = team.Gather(AsText(own));
-  const int                      next = (team.Rank() + 1) % team.Size();
-  const int                      previous = (team.Rank() + team.Size() - 1) % team.Size();
-  const Digest                   mine = DigestCommonPixels(scene, own, FromText<Box>(boxes[next]));
-  const Digest                   theirs = FromText<Digest>(
-    team.Gather(AsText(std::vector{ DigestCommonPixels(scene, own, FromText<Box>(boxes[previous])) }))[next])[0];
+  std::vector<Parcel> boxes = Parcel().Put(own).GatherOver(team);
+  const int           next = (team.Rank() + 1) % team.Size();
+  const int           previous = (team.Rank() + team.Size() - 1) % team.Size();
+  const Digest        mine = DigestCommonPixels(views, own, Parcel(boxes[next]).Take<Box>());
+  const Digest        forPrevious = DigestCommonPixels(views, own, boxes[previous].Take<Box>());
+  const Digest        theirs = Parcel().Put(std::vector{ forPrevious }).GatherOver(team)[next].Take<Digest>().front();
   team.Together([&] {
     // Upstream filters may round differently on other regions or processors.
     constexpr double Rounding = 1e-2;
@@ -122,5 +112,17 @@ RequireOneImage(const Scene & scene, const Team & team, const std::optional<Box>
       Refuse("pixels");
     }
   });
+}
+
+void
+RequireOneImage(const Scene & scene, const Team & team, const std::optional<Box> & piece)
+{
+  std::vector<ImageView> views;
+  std::vector<Index>     sizes;
+  for (const Scene::Frame & frame : scene.Frames())
+  {
+    sizes.push_back(views.emplace_back(frame.image).size);
+  }
+  RequireOneImage(views, SharesOf(sizes, scene.AtomSize(), team, piece, scene.GetCanvas().overhang), team);
 }
 } // namespace dicodile

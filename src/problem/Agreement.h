@@ -17,6 +17,10 @@ RequireOneShape(const Scene & scene, const Dictionary * dictionary, const Team &
 
 /** Collective. Throws unless each rank and the next have the same values in the pixels that both hold. */
 void
+RequireOneImage(const std::vector<ImageView> & views, const std::vector<Share> & shares, const Team & team);
+
+/** The same with the shares of coding. */
+void
 RequireOneImage(const Scene & scene, const Team & team, const std::optional<Box> & piece);
 } // namespace dicodile
 

@@ -52,15 +52,15 @@ Option::All()
 {
   // clang-format off
   static const std::vector<Option> all{
-    { "high_pass", &Options::highPass, OfAnyTask,
+    { "high_pass", &Options::highPass, OfPictures,
       "Take off a Gaussian blur of this many pixels first, or none for 0; by default what the dictionary remembers", "SIGMA" },
-    { "overhang", &Options::overhang, OfAnyTask, "Let atoms cross the image's edge" },
-    { "variance_kind", &Options::varianceKind, OfCoding,
+    { "overhang", &Options::overhang, OfPictures, "Let atoms cross the image's edge" },
+    { "variance_kind", &Options::varianceKind, OfSolving,
       "What the variance image holds; by default a variance, or what the name of its HDU says", "variance|error|weight" },
     { "weigh_channels", &Options::weighChannels, OfCoding, "Weight each channel by the inverse variance of its noise" },
     { "regularization", &Options::regularization, OfCoding, "Lambda as a fraction of lambda max" },
     { "lambda", &Options::lambda, OfCoding, "Lambda itself" },
-    { "significance", &Options::significance, OfCoding, "Lambda in standard deviations of the estimated noise" },
+    { "significance", &Options::significance, OfSolving, "In standard deviations of the noise: lambda, or what a source must reach" },
     { "lambda_weights", &Options::lambdaWeights, OfCoding, "A factor on lambda for each atom", "W,W,..." },
     { "refit", &Options::refit, OfCoding, "At the end, fit the activations' values again without the penalty" },
     { "tolerance", &Options::tolerance, OfCoding, "The violation, as a fraction of lambda, at which coding ends" },
@@ -68,8 +68,9 @@ Option::All()
     { "time_limit", &Options::timeLimit, OfCoding, "Stop then, and write the result so far", "SECONDS" },
     { "checkpoint", &Options::checkpoint, OfCoding, "Resume from this file, and save to it" },
     { "checkpoint_interval", &Options::checkpointInterval, OfCoding, "Between two saves", "SECONDS" },
-    { "threads", &Options::threads, OfCoding, "Threads in each process; 0 takes the free cores" },
-    { "atoms", &Options::atoms, OfLearning, "How many atoms; by default 25, or as many as the initial dictionary has" },
+    { "threads", &Options::threads, OfSolving, "Threads in each process; 0 takes the free cores" },
+    { "atoms", &Options::atoms, OfFinding,
+      "How many atoms; by default as many as are given, or else 25 to learn and 1 to detect" },
     { "start", &Options::start, OfLearning, "The first atoms; patches by default", "patches|noise" },
     { "seed", &Options::seed, OfLearning, "Seed of the first atoms" },
     { "iterations", &Options::iterations, OfLearning, "The most iterations to run" },
@@ -79,6 +80,8 @@ Option::All()
     { "non_negative_atoms", &Options::nonNegativeAtoms, OfLearning, "Allow no negative value in an atom" },
     { "rank_one_atoms", &Options::rankOneAtoms, OfLearning, "Make each atom one spectrum times one shape" },
     { "sample", &Options::sample, OfLearning, "Iterate on random windows that cover this fraction of the pixels", "FRACTION" },
+    { "oversampling", &Options::oversampling, Detecting, "The dictionary's samples to a pixel" },
+    { "bad_bits", &Options::badBits, Detecting, "The bits of the quality image that mark a bad pixel; 0 for all" },
   };
   // clang-format on
   return all;

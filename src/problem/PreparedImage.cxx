@@ -29,22 +29,22 @@ ReadThrough(const Raster & raster, const Box & box, const TVisitor & visit)
   });
 }
 
-template <typename TValue>
+/** Makes NaN of the values that `hides` says so of. Unless `marks` has the image's channels, all its own must agree. */
+template <typename TValue, typename TPredicate>
 void
-ApplyMask(const Raster & mask, const Box & box, int channels, TValue * values)
+Hide(const Raster & marks, const TPredicate & hides, const Box & box, int channels, TValue * values)
 {
-  const auto hides = [](double value) { return value == 0 || std::isnan(value); };
   const auto apply = [&](const auto * first, std::int64_t count, std::int64_t /*offset*/) {
-    for (const auto * pixel = first; pixel < first + count; pixel += mask.channels)
+    for (const auto * pixel = first; pixel < first + count; pixel += marks.channels)
     {
-      const bool hidesAll = std::all_of(pixel, pixel + mask.channels, hides);
+      const bool hidesAll = std::all_of(pixel, pixel + marks.channels, hides);
       for (int channel = 0; channel < channels; ++channel, ++values)
       {
-        *values = hidesAll || (mask.channels == channels && hides(pixel[channel])) ? NAN : *values;
+        *values = hidesAll || (marks.channels == channels && hides(pixel[channel])) ? NAN : *values;
       }
     }
   };
-  mask.precise ? ReadThrough<double>(mask, box, apply) : ReadThrough<float>(mask, box, apply);
+  marks.precise ? ReadThrough<double>(marks, box, apply) : ReadThrough<float>(marks, box, apply);
 }
 
 /** Fills `floats` with the doubles over a unit, which it returns: a power of two, so that the division is exact. */
@@ -87,15 +87,17 @@ PreparedImage::PreparedImage(const Input & input, const Box & wanted, const Prob
   , m_View{ m_Raster.floats, m_Raster.size, m_Raster.channels, 1, m_Raster.held }
 {
   const double highPass = problem.HighPass();
-  const bool   unchanged = m_Raster.inMemory && !input.mask && !input.variance && highPass == 0;
+  const bool   unchanged = m_Raster.inMemory && !input.mask && !input.variance && !input.quality && highPass == 0;
   if (unchanged && m_Raster.floats != nullptr)
   {
     return;
   }
   const int channels = m_Raster.channels;
-  const Box held = wanted.Intersection(m_Raster.held)
-                     .Intersection(input.mask ? input.mask->held : wanted)
-                     .Intersection(input.variance ? input.variance->held : wanted);
+  Box       held = wanted.Intersection(m_Raster.held);
+  for (const auto * other : { &input.mask, &input.variance, &input.quality })
+  {
+    held = *other ? held.Intersection((*other)->held) : held;
+  }
   if (input.variance)
   {
     m_Precisions = Room<float>(held, channels);
@@ -110,7 +112,18 @@ PreparedImage::PreparedImage(const Input & input, const Box & wanted, const Prob
     }
     if (input.mask)
     {
-      ApplyMask(*input.mask, box, channels, values);
+      Hide(*input.mask, [](double mark) { return mark == 0 || std::isnan(mark); }, box, channels, values);
+    }
+    if (input.quality)
+    {
+      // A float would lose the low bits of a large number.
+      Raster quality = *input.quality;
+      quality.precise = true;
+      const std::uint64_t bits = problem.options.badBits != 0 ? problem.options.badBits : ~std::uint64_t{ 0 };
+      const auto          isBad = [&](double mark) {
+        return !(std::abs(mark) < 0x1p63) || (static_cast<std::uint64_t>(static_cast<std::int64_t>(mark)) & bits) != 0;
+      };
+      Hide(quality, isBad, box, channels, values);
     }
     for (std::int64_t at = 0; m_Precisions && at < box.Count() * channels; ++at)
     {

@@ -35,7 +35,9 @@ Problem::Check() const
   require(kind.empty() || kind == "variance" || kind == "error" || kind == "weight",
           "the variance kind must be variance, error or weight, not '" + kind + "'");
   require(task == Task::Learn || inputs.size() == 1, "coding takes one image");
-  require(task == Task::Learn || dictionary, "the dictionary is not set");
+  require(options.oversampling >= 1, "the oversampling must be at least 1");
+  require(CountAtoms() >= 1 || dictionary, "the number of atoms must be at least 1");
+  require(task == Task::Learn || task == Task::Detect || dictionary, "the dictionary is not set");
   require(!dictionary || (dictionary->atoms > 0 && dictionary->ValuesPerAtom() > 0), "the dictionary is empty");
   for (std::size_t image = 0; image < inputs.size(); ++image)
   {
@@ -48,6 +50,8 @@ Problem::Check() const
     require(!inputs[image].mask || inputs[image].mask->size == pixels.size,
             "the mask does not have the size of " + name);
     const std::optional<Raster> & variance = inputs[image].variance;
+    require(!inputs[image].quality || inputs[image].quality->size == pixels.size,
+            "the quality image does not have the size of " + name);
     require(!variance || variance->size == pixels.size, "the variance does not have the size of " + name);
     require(!variance || variance->channels == 1 || variance->channels == channels,
             "the variance must have one channel, or as many as " + name);
@@ -64,13 +68,13 @@ void
 Problem::CheckMemory(double moreBytes) const
 {
   double passing = 0;
-  for (const auto & [pixels, mask, variance] : inputs)
+  for (const auto & [pixels, mask, variance, quality] : inputs)
   {
     const double values =
       1.0 * pixels.size[0] * pixels.size[1] * pixels.size[2] * pixels.channels / (preparesWhole ? 1 : team.Size());
     const bool   asDoubles = pixels.precise && !pixels.inMemory;
     const double copy = values * (asDoubles ? sizeof(double) : sizeof(float));
-    const bool   borrowed = pixels.floats != nullptr && !mask && !variance && HighPass() == 0;
+    const bool   borrowed = pixels.floats != nullptr && !mask && !variance && !quality && HighPass() == 0;
     const double background = HighPass() != 0 ? copy : 0;
     moreBytes += (borrowed ? 0 : copy) + (variance ? values * sizeof(float) : 0) + (asDoubles ? copy / 2 : 0) +
                  (keepsBackground ? background : 0);

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections.abc import Callable
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -10,9 +11,10 @@ from harness import ProgramTest
 ROOT = Path(__file__).parents[2]
 # The other front ends get images and give results as objects.
 OF_FILES = {"hdu", "mask-hdu", "variance-hdu", "series", "as-channels", "help", "report", "mosaic"}
+OF_FILES |= {"quality-hdu", "overlay", "regions"}
 # Python and ParaView never join a launcher's ranks of their own accord.
 OF_LAUNCHERS = {"alone"}
-RESULTS = {"activations", "codes", "reconstruction", "residual"}
+RESULTS = {"activations", "codes", "reconstruction", "residual", "catalogue", "patterns"}
 
 
 def as_flag(name: str) -> str:
@@ -22,32 +24,46 @@ def as_flag(name: str) -> str:
 class NameTest(ProgramTest):
     def setUp(self) -> None:
         super().setUp()
-        text = self.succeed("encode --help").stdout + self.succeed("learn --help").stdout
-        self.flags = (
-            set(re.findall(r"^ +(?:-h, ?)? *--([a-z-]+)", text, re.MULTILINE)) - OF_FILES - RESULTS - OF_LAUNCHERS
-        )
-        self.assertIn("atom-size", self.flags)
+        self.flags = self.flags_of("encode") | self.flags_of("learn")
+        self.of_detection = self.flags_of("detect")
+        self.assertIn("atom-size", self.flags & self.of_detection)
+
+    def flags_of(self, command: str) -> set[str]:
+        text = self.succeed(f"{command} --help").stdout
+        return set(re.findall(r"^ +(?:-h, ?)? *--([a-z-]+)", text, re.MULTILINE)) - OF_FILES - RESULTS - OF_LAUNCHERS
 
     def test_the_filters_have_every_flag(self) -> None:
-        text = "".join(header.read_text() for header in ROOT.glob("include/itkConvolutional*.h"))
-        setters = {as_flag(name) for name in re.findall(r"(?:itkSet\w*Macro\(|^  Set)(\w+)", text, re.MULTILINE)}
+        def setters(pattern: str) -> set[str]:
+            text = "".join(header.read_text() for header in ROOT.glob(f"include/itkConvolutional{pattern}.h"))
+            return {as_flag(name) for name in re.findall(r"(?:itkSet\w*Macro\(|^  Set)(\w+)", text, re.MULTILINE)}
+
         self.assertEqual(
-            setters ^ (self.flags | OF_LAUNCHERS), {"communicator", "gather", "piece", "number-of-work-units"}
+            (setters("*Coding*") | setters("*Learning*") | setters("Reconstruction*")) ^ (self.flags | OF_LAUNCHERS),
+            {"communicator", "gather", "piece", "number-of-work-units"},
         )
+        self.assertEqual(setters("Detection*") ^ (self.of_detection | OF_LAUNCHERS), {"communicator"})
 
     def test_python_has_every_flag(self) -> None:
-        tree = ast.parse((ROOT / "wrapping/python/itk_dicodile/_solve.py").read_text())
-        functions = [node for node in tree.body if getattr(node, "name", "") in ("encode", "learn")]
-        names = {as_flag(name.arg) for node in functions for name in node.args.args + node.args.kwonlyargs}
-        self.assertEqual(names ^ self.flags, {"image", "channel-axis", "communicator", "progress"})
+        for module, flags in (("_solve", self.flags), ("_detect", self.of_detection)):
+            tree = ast.parse((ROOT / f"wrapping/python/itk_dicodile/{module}.py").read_text())
+            functions = [node for node in tree.body if getattr(node, "name", "") in ("encode", "learn", "detect")]
+            names = {as_flag(name.arg) for node in functions for name in node.args.args + node.args.kwonlyargs}
+            self.assertEqual(names ^ flags, {"image", "channel-axis", "communicator", "progress"})
 
     def test_paraview_has_every_flag(self) -> None:
         tree = ElementTree.parse(ROOT / "paraview-plugin/DiCoDiLe/Filters.xml")
-        names = {as_flag(node.attrib["name"]) for node in tree.iterfind(".//*[@command]")}
+
+        def properties(wanted: Callable[[str], bool]) -> set[str]:
+            proxies = [proxy for proxy in tree.iterfind("*/*") if wanted(proxy.attrib["name"])]
+            return {as_flag(node.attrib["name"]) for proxy in proxies for node in proxy.iterfind("*[@command]")}
+
+        names = properties(lambda name: name != "ConvolutionalDetection")
         self.assertEqual(self.flags - names, set())
         own = {"input", "input-array", "use-dictionary-high-pass", "save-dictionary-as", "codes"}
         self.assertEqual(names - self.flags, own | {"columns", "gap", "scale-each-atom"})
+        names = properties(lambda name: name in ("ConvolutionalDetection", "DiCoDiLeImage"))
+        self.assertEqual(names ^ self.of_detection, {"input", "input-array"})
 
     def test_the_manual_has_every_flag(self) -> None:
         manual = set(re.findall(r"--([a-z-]+)", (ROOT / "docs/command-line.md").read_text()))
-        self.assertEqual(self.flags - manual, set())
+        self.assertEqual((self.flags | self.of_detection) - manual, set())

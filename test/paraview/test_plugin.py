@@ -14,6 +14,7 @@ from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutput
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "cli"))
 from harness import ProgramTest, plant, random_atoms
+from sources import star_field
 
 simple.LoadPlugin(os.environ["DICODILE_PLUGIN"], ns=vars(simple))
 RANKS = servermanager.ActiveConnection.GetNumberOfDataPartitions()
@@ -122,6 +123,25 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
                 assert_allclose(fetch(coder, "value", 1)[order], [-4, 10], atol=1e-3)
                 assert_allclose(found.GetPoint(order[1]), (1 - 2 * index[1], 2 + 0.5 * index[0], 3 + 4 * index[2]))
                 assert_allclose(fetch(coder, "Reconstruction", kind=on), self.image.reshape(-1, 3), atol=1e-3)
+
+    def test_detection_gives_the_programs_sources_as_points(self) -> None:
+        frame = star_field(shape=(64, 480))[0].astype("f4")[..., None]
+        self.write("frame.mha", frame)
+        fits.writeto(self.folder / "frame.fits", frame[..., 0])
+        self.succeed("detect frame.mha --significance 5 --catalogue table.csv")
+        i, j, flux = np.array([[row[name] for row in self.table()] for name in ("i", "j", "flux")])
+        for source, points in (
+            (simple.FITSReader(FileName=self.path("frame.fits")), (i, j, 0 * i)),
+            (self.placed(frame, [5, 484, 0, 63, 2, 2]), (1 - 2 * j, 2 + 0.5 * (i + 5), 11 + 0 * i)),
+        ):
+            detector = simple.ConvolutionalDetection(Input=source, Significance=5)
+            detector.UpdatePipeline()
+            order = np.argsort(fetch(detector, "flux"))
+            assert_allclose(fetch(detector, "flux")[order], np.sort(flux), rtol=1e-5)
+            found = vtk_to_numpy(servermanager.Fetch(detector).GetPoints().GetData())
+            assert_allclose(found[order], np.column_stack(points)[np.argsort(flux)], atol=1e-3)
+            fit = all_points(simple.OutputPort(detector, 1)).GetPointData()
+            self.assertAlmostEqual(vtk_to_numpy(fit.GetArray("Residual")).std(), 1, delta=0.05)
 
     def test_the_codes_hold_the_activations(self) -> None:
         coder = simple.ConvolutionalSparseCoding(Input=self.in_pieces(), Dictionary=self.dictionary, Codes=1)

@@ -1,7 +1,8 @@
 """Run on three ranks."""
 
+import numpy as np
 import pytest
-from itk_dicodile import encode, learn
+from itk_dicodile import detect, encode, learn
 from mpi4py import MPI
 from scenes import cost_of, random_atoms, scene
 
@@ -14,6 +15,12 @@ result = learn(image, 2, 4, iterations=3, threads=1, communicator=pair)
 assert result.workers == pair.size
 assert result.cost == pytest.approx(cost_of(image, result.dictionary, result.activations, result.lambda_), 1e-5)
 assert encode(image, atoms, communicator=world).cost == pytest.approx(encode(image, atoms).cost, 1e-3)
+
+y, x = np.indices((40, 900)) % 20 - 9.5
+spots = 100 * np.exp(-(x * x + y * y) / 4) + np.random.default_rng(0).normal(size=x.shape)
+together, alone = detect(spots, significance=6, communicator=world), detect(spots, significance=6)
+assert len(together.catalogue) == 90
+assert np.array_equal(together.catalogue, alone.catalogue) and np.array_equal(together.residual, alone.residual)
 
 with pytest.raises((TypeError, ValueError), match="real numbers"):
     encode(image * 1j if world.rank == 1 else image, atoms, communicator=world)

@@ -48,6 +48,13 @@ assert np.allclose(
     itk.array_from_image(rebuilder.GetOutput()), itk.array_from_image(coder.GetReconstruction()), atol=1e-3
 )
 
+y, x = np.indices((60, 60)) % 20 - 9.5
+spots = np.float32(100 * np.exp(-(x * x + y * y) / 4) + np.random.default_rng(0).normal(size=x.shape))
+detector = itk.ConvolutionalDetectionImageFilter.New(itk.image_from_array(spots), significance=6)
+assert "flux" in detector.GetColumnNames()
+assert np.allclose(np.sort(detector.GetColumn("i")), np.repeat([9.5, 29.5, 49.5], 3), atol=0.1)
+assert detector.GetPatterns().GetImageDimension() == 3
+
 print(
     json.dumps(
         {

@@ -1,5 +1,5 @@
 // The problem on NumPy arrays. Images are (z, y, x, channel), dictionaries (atom, z, y, x, channel), both contiguous.
-#include "dicodile/Solution.h"
+#include "dicodile/Detection.h"
 #include "problem/MosaicGrid.h"
 #include "storage/StagedFile.h"
 
@@ -66,7 +66,9 @@ SetOption(Problem & problem, const std::string & name, const py::object & value)
   }
 }
 
-Solution
+/** TAnswer is a Solution or a Detection. */
+template <typename TAnswer>
+TAnswer
 Solve(Problem problem, std::optional<int> communicator, const py::object & observer)
 {
   // Every rank holds the whole images, and gets the whole result.
@@ -82,9 +84,9 @@ Solve(Problem problem, std::optional<int> communicator, const py::object & obser
     observer(progress.iteration, progress.fraction, progress.cost, progress.dualityGap, progress.activations);
     return true;
   };
-  Solution solution = [&] {
+  TAnswer solution = [&] {
     const py::gil_scoped_release released;
-    return Solution(problem);
+    return TAnswer(problem);
   }();
   if (solution.observerError)
   {
@@ -94,18 +96,52 @@ Solve(Problem problem, std::optional<int> communicator, const py::object & obser
                                                    : throw std::runtime_error("another rank stopped the run");
 }
 
-template <typename TValue>
+/** `draw` fills the box with floats or doubles. */
+template <typename TDrawer>
 py::array
-Draw(const Solution & solution, Picture picture, std::size_t image)
+Draw(const Box & whole, int channels, bool doubles, const TDrawer & draw)
 {
-  const Box     whole = solution.Known(image);
-  Array<TValue> pixels({ whole.upper[2], whole.upper[1], whole.upper[0], solution.Channels(picture) });
-  TValue *      values = pixels.mutable_data();
+  const auto in = [&](auto zero) -> py::array {
+    Array<decltype(zero)> pixels({ whole.upper[2], whole.upper[1], whole.upper[0], channels });
+    auto *                values = pixels.mutable_data();
+    {
+      const py::gil_scoped_release released;
+      draw(whole, values);
+    }
+    return std::move(pixels);
+  };
+  return doubles ? in(0.0) : in(0.0F);
+}
+
+template <typename TAnswer>
+py::dict
+ReportOf(const TAnswer & answer)
+{
+  py::dict report;
+  for (const Figure & figure : answer.Report())
   {
-    const py::gil_scoped_release released;
-    solution.Draw(picture, image, whole, values);
+    report[figure.name.c_str()] = figure.value;
   }
-  return std::move(pixels);
+  return report;
+}
+
+Array<float>
+ArrayOf(const Dictionary & atoms)
+{
+  return Array<float>({ atoms.atoms, atoms.atomSize[2], atoms.atomSize[1], atoms.atomSize[0], atoms.channels },
+                      atoms.values.data());
+}
+
+py::dict
+CatalogueOf(const Detection & detection, int axes)
+{
+  py::dict columns;
+  for (const auto & [name, values, whole, unit] : detection.Catalogue(axes, {}))
+  {
+    const Array<double> array(static_cast<py::ssize_t>(values.size()), values.data());
+    columns[name.c_str()] = whole ? py::array(Array<std::int64_t>(array)) : py::array(array);
+  }
+  return columns;
 }
 
 void
@@ -138,10 +174,15 @@ PYBIND11_MODULE(_core, module)
     .value("RECONSTRUCTION", Picture::Reconstruction)
     .value("RESIDUAL", Picture::Residual);
 
+  py::enum_<Task>(module, "Task")
+    .value("ENCODE", Task::Encode)
+    .value("LEARN", Task::Learn)
+    .value("DETECT", Task::Detect);
+
   py::class_<Problem>(module, "Problem")
-    .def(py::init([](bool learns) {
+    .def(py::init([](Task task) {
       Problem problem;
-      problem.task = learns ? Task::Learn : Task::Encode;
+      problem.task = task;
       return problem;
     }))
     .def("set", &SetOption)
@@ -153,6 +194,8 @@ PYBIND11_MODULE(_core, module)
            const auto ifAny = [](const auto & array) { return array ? std::optional(RasterOf(*array)) : std::nullopt; };
            problem.inputs.push_back({ RasterOf(pixels), ifAny(mask), ifAny(variance) });
          })
+    .def("give_quality",
+         [](Problem & problem, const py::array & marks) { problem.inputs.at(0).quality = RasterOf(marks); })
     .def("give_dictionary",
          [](Problem & problem, const Array<float> & atoms, double highPass) {
            problem.dictionary = { { Length(atoms, 3), Length(atoms, 2), Length(atoms, 1) },
@@ -165,30 +208,30 @@ PYBIND11_MODULE(_core, module)
          [](Problem & problem, const Array<TableRow> & rows) {
            problem.activations.assign(rows.data(), rows.data() + rows.size());
          })
-    .def("solve", &Solve);
+    .def("solve", &Solve<Solution>)
+    .def("detect", &Solve<Detection>);
 
   py::class_<Solution>(module, "Solution")
-    .def("report",
-         [](const Solution & solution) {
-           py::dict report;
-           for (const Figure & figure : solution.Report())
-           {
-             report[figure.name.c_str()] = figure.value;
-           }
-           return report;
-         })
-    .def("dictionary",
-         [](const Solution & solution) {
-           const Dictionary & atoms = solution.result.dictionary;
-           return Array<float>({ atoms.atoms, atoms.atomSize[2], atoms.atomSize[1], atoms.atomSize[0], atoms.channels },
-                               atoms.values.data());
-         })
+    .def("report", &ReportOf<Solution>)
+    .def("dictionary", [](const Solution & solution) { return ArrayOf(solution.result.dictionary); })
     .def("table",
          [](const Solution & solution, std::size_t image) {
            const std::vector<TableRow> rows = solution.Table(image);
            return Array<TableRow>(static_cast<py::ssize_t>(rows.size()), rows.data());
          })
     .def("draw", [](const Solution & solution, Picture picture, std::size_t image, bool doubles) {
-      return doubles ? Draw<double>(solution, picture, image) : Draw<float>(solution, picture, image);
+      return Draw(solution.Known(image), solution.Channels(picture), doubles, [&](const Box & box, auto * values) {
+        solution.Draw(picture, image, box, values);
+      });
+    });
+
+  py::class_<Detection>(module, "Detection")
+    .def("report", &ReportOf<Detection>)
+    .def("dictionary", [](const Detection & detection) { return ArrayOf(detection.patterns); })
+    .def("catalogue", &CatalogueOf)
+    .def("draw", [](const Detection & detection, Picture picture, std::size_t /*image*/, bool doubles) {
+      return Draw(detection.Held(), detection.patterns.channels, doubles, [&](const Box & box, auto * values) {
+        detection.Draw(picture, box, values);
+      });
     });
 }

@@ -1,7 +1,7 @@
 vtk_module_add_module(DiCoDiLe::ParaViewFilters
   FORCE_STATIC
   CLASSES
-    vtkAtomMosaic vtkConvolutionalDictionaryLearning vtkConvolutionalSparseCoding vtkDiCoDiLeAlgorithm
+    vtkAtomMosaic vtkConvolutionalDetection vtkConvolutionalDictionaryLearning vtkConvolutionalSparseCoding vtkDiCoDiLeAlgorithm
     vtkDiCoDiLeDictionaryReader vtkDiCoDiLeFITSReader vtkDiCoDiLeSolver vtkSMAtomMosaicHelper
   PRIVATE_CLASSES Dictionaries Field Fit MosaicLayout Pieces)
 vtk_module_link(DiCoDiLe::ParaViewFilters PRIVATE "$<BUILD_INTERFACE:DiCoDiLeIO>")

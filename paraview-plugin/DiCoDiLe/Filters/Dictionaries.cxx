@@ -123,10 +123,14 @@ FetchDictionary(vtkInformation & input)
 }
 
 SpacedDictionary
-ReadDictionary(const std::string & path)
+ReadDictionary(const std::string & path, std::size_t plainAxes)
 {
-  const io::ImageReader  reader(path);
-  const std::vector<int> sides = io::SidesOfAtoms(reader);
+  const io::ImageReader reader(path);
+  std::vector<int>      sides = io::SidesOfAtoms(reader);
+  if (sides.size() + 1 == plainAxes)
+  {
+    sides.push_back(static_cast<int>(reader.Layout().axes.back().size));
+  }
   if (sides.empty() || sides.size() > MaximumAxes)
   {
     throw std::invalid_argument(path + " is no dictionary, which has 2 to 4 axes");

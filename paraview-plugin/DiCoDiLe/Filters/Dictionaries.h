@@ -32,8 +32,9 @@ DescriptionOf(vtkInformation & input);
 SpacedDictionary
 FetchDictionary(vtkInformation & input);
 
+/** A file of `plainAxes` axes is one atom. */
 SpacedDictionary
-ReadDictionary(const std::string & path);
+ReadDictionary(const std::string & path, std::size_t plainAxes = 0);
 
 /** `axes` is the number that the images have. */
 void

@@ -1,5 +1,7 @@
 #include "Field.h"
 
+#include "dicodile/Detection.h"
+
 #include <vtkAOSDataArrayTemplate.h>
 #include <vtkCellData.h>
 #include <vtkInformation.h>
@@ -22,6 +24,7 @@ struct Facts
   bool                   maskFits = true;
   bool                   masked = false;
   int                    varianceChannels = 0;
+  bool                   hasQuality = false;
   std::array<double, 16> indexToPoint{};
 };
 } // namespace
@@ -40,7 +43,11 @@ Field::LongAxes(const Box & whole)
   return axes;
 }
 
-Field::Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask, vtkDataArray * variance)
+Field::Field(vtkInformation & input,
+             vtkDataArray *   array,
+             vtkDataArray *   mask,
+             vtkDataArray *   variance,
+             vtkDataArray *   quality)
   : m_Array(array)
   , m_Variance(variance)
   , m_Whole(WholeOf(input))
@@ -50,13 +57,17 @@ Field::Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask, 
   Facts          own;
   if (image != nullptr && array != nullptr && array->GetNumberOfTuples() > 0)
   {
+    const auto fits = [&](vtkDataArray * marks) {
+      return marks == nullptr || marks->GetNumberOfTuples() == array->GetNumberOfTuples();
+    };
     own = { BoxOf(image->GetExtent()),
             array->GetNumberOfComponents(),
             array->GetDataType() == VTK_DOUBLE,
             array->GetNumberOfTuples() != image->GetNumberOfPoints(),
-            mask == nullptr || mask->GetNumberOfTuples() == array->GetNumberOfTuples(),
+            fits(mask) && fits(quality),
             mask != nullptr,
-            variance != nullptr ? variance->GetNumberOfComponents() : 0 };
+            variance != nullptr ? variance->GetNumberOfComponents() : 0,
+            quality != nullptr };
     std::copy_n(image->GetIndexToPhysicalMatrix()->GetData(), own.indexToPoint.size(), own.indexToPoint.begin());
   }
   const std::vector<Facts> all = GatherAll(own);
@@ -83,6 +94,7 @@ Field::Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask, 
       throw std::invalid_argument("the input's pieces do not fit its whole extent, or differ in their components");
     }
     m_Mask = facts.masked ? mask : m_Mask;
+    m_Quality = facts.hasQuality ? quality : m_Quality;
     m_VarianceChannels = std::max(m_VarianceChannels, facts.varianceChannels);
     helds.push_back(Squeezed(facts.points));
   }
@@ -176,16 +188,17 @@ Field::GiveTo(Problem & problem) const
   Box needed;
   problem.team.Together([&] {
     problem.Check();
-    needed = problem.Shares().front().needed;
+    needed = (problem.task == Task::Detect ? Detection::ShareOf(problem) : problem.Shares().front()).needed;
   });
   input.pixels = doubles ? Fetch<double>(m_Array, channels, needed) : Fetch<float>(m_Array, channels, needed);
   input.mask = m_Mask ? std::optional(Fetch<double>(*m_Mask, 1, needed)) : std::nullopt;
+  input.quality = m_Quality ? std::optional(Fetch<double>(*m_Quality, 1, needed)) : std::nullopt;
   input.variance =
     m_VarianceChannels > 0 ? std::optional(Fetch<double>(m_Variance, m_VarianceChannels, needed)) : std::nullopt;
 }
 
 std::array<double, 3>
-Field::PointOf(const Index & pixel) const
+Field::PointOf(const std::array<double, 3> & pixel) const
 {
   std::array<double, 4> index{ 1.0 * m_Whole.lower[0], 1.0 * m_Whole.lower[1], 1.0 * m_Whole.lower[2], 1 };
   for (std::size_t place = 0; place < m_Axes.size(); ++place)

@@ -17,14 +17,18 @@ class Field
 {
 public:
   /** Collective. The arrays are the image's, or null. Throws if no rank has the array. */
-  Field(vtkInformation & input, vtkDataArray * array, vtkDataArray * mask, vtkDataArray * variance);
+  Field(vtkInformation & input,
+        vtkDataArray *   array,
+        vtkDataArray *   mask,
+        vtkDataArray *   variance,
+        vtkDataArray *   quality);
 
   /** The axes that are not flat, in order. */
   static std::vector<int>
   LongAxes(const Box & whole);
 
   [[nodiscard]] std::array<double, 3>
-  PointOf(const Index & pixel) const;
+  PointOf(const std::array<double, 3> & pixel) const;
 
   /** Collective. Makes it the problem's input, and fetches the pixels that this rank needs and lacks. */
   void
@@ -51,6 +55,7 @@ private:
   vtkDataArray * m_Array;
   /** If any rank has a mask. */
   std::optional<vtkDataArray *> m_Mask;
+  std::optional<vtkDataArray *> m_Quality;
   vtkDataArray *                m_Variance;
   int                           m_VarianceChannels = 0;
   Box                           m_Whole;

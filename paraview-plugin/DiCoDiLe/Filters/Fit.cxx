@@ -13,16 +13,16 @@ namespace dicodile::paraview
 {
 namespace
 {
-template <typename TArray>
+/** `draw` fills `known`. */
+template <typename TArray, typename TDrawer>
 void
-PutPicture(vtkDataSetAttributes & arrays,
-           const char *           name,
-           Picture                picture,
-           const Field &          field,
-           const Solution &       solution)
+PutValues(vtkDataSetAttributes & arrays,
+          const char *           name,
+          const Field &          field,
+          const Box &            known,
+          int                    channels,
+          const TDrawer &        draw)
 {
-  const Box &                             known = solution.Known(0);
-  const int                               channels = solution.Channels(picture);
   const vtkNew<TArray>                    array;
   std::vector<typename TArray::ValueType> drawn;
   ParaViewTeam().Together([&] {
@@ -33,7 +33,7 @@ PutPicture(vtkDataSetAttributes & arrays,
       throw std::bad_alloc();
     }
     drawn.resize(known.Count() * channels);
-    solution.Draw(picture, 0, known, drawn.data());
+    draw(drawn.data());
   });
   Redistribute(known, drawn.data(), field.held, array->GetPointer(0), channels * sizeof(drawn[0]));
   if (!field.held.Empty())
@@ -41,21 +41,74 @@ PutPicture(vtkDataSetAttributes & arrays,
     arrays.AddArray(array);
   }
 }
+
+template <typename TDrawer>
+void
+PutPicture(vtkImageData &  output,
+           Picture         picture,
+           const Field &   field,
+           const Box &     known,
+           int             channels,
+           const TDrawer & draw)
+{
+  vtkDataSetAttributes & arrays = *output.GetAttributes(field.onCells ? vtkDataObject::CELL : vtkDataObject::POINT);
+  const char *           name = picture == Picture::Codes      ? "Codes"
+                                : picture == Picture::Residual ? "Residual"
+                                                               : "Reconstruction";
+  field.doubles ? PutValues<vtkDoubleArray>(arrays, name, field, known, channels, draw)
+                          : PutValues<vtkFloatArray>(arrays, name, field, known, channels, draw);
+  arrays.SetActiveScalars("Reconstruction");
+}
 } // namespace
 
 void
 PutFit(vtkImageData & output, const Field & field, const Solution & solution, bool withCodes)
 {
-  vtkDataSetAttributes & arrays = *output.GetAttributes(field.onCells ? vtkDataObject::CELL : vtkDataObject::POINT);
-  const auto             put = field.doubles ? PutPicture<vtkDoubleArray> : PutPicture<vtkFloatArray>;
-  put(arrays, "Reconstruction", Picture::Reconstruction, field, solution);
-  put(arrays, "Residual", Picture::Residual, field, solution);
-  if (withCodes)
+  for (const Picture picture : { Picture::Reconstruction, Picture::Residual, Picture::Codes })
   {
-    put(arrays, "Codes", Picture::Codes, field, solution);
+    if (withCodes || picture != Picture::Codes)
+    {
+      PutPicture(output, picture, field, solution.Known(0), solution.Channels(picture), [&](auto * values) {
+        solution.Draw(picture, 0, solution.Known(0), values);
+      });
+    }
   }
-  arrays.SetActiveScalars("Reconstruction");
-  PutReport(*output.GetFieldData(), solution);
+  PutReport(*output.GetFieldData(), solution.Report());
+}
+
+void
+PutFit(vtkImageData & output, const Field & field, const Detection & detection, const Box & piece)
+{
+  for (const Picture picture : { Picture::Reconstruction, Picture::Residual })
+  {
+    PutPicture(
+      output, picture, field, piece, field.channels, [&](auto * values) { detection.Draw(picture, piece, values); });
+  }
+  PutReport(*output.GetFieldData(), detection.Report());
+}
+
+void
+PutSources(vtkPolyData & output, const Field & field, const Detection & detection)
+{
+  const std::size_t          count = ParaViewTeam().Rank() == 0 ? detection.sources.size() : 0;
+  const vtkNew<vtkPoints>    points;
+  const vtkNew<vtkCellArray> vertices;
+  points->SetDataTypeToDouble();
+  for (std::size_t row = 0; row < count; ++row)
+  {
+    vertices->InsertNextCell({ points->InsertNextPoint(field.PointOf(detection.sources[row].centre).data()) });
+  }
+  output.SetPoints(points);
+  output.SetVerts(vertices);
+  const auto axes = std::count_if(field.size.begin(), field.size.end(), [](int side) { return side > 1; });
+  for (const Column & column : detection.Catalogue(static_cast<int>(axes), {}))
+  {
+    const auto array = vtk::TakeSmartPointer(vtkDataArray::CreateDataArray(column.whole ? VTK_INT : VTK_DOUBLE));
+    array->SetName(column.name.c_str());
+    std::for_each_n(column.values.begin(), count, [&](double value) { array->InsertNextTuple1(value); });
+    output.GetPointData()->AddArray(array);
+  }
+  output.GetPointData()->SetActiveScalars("flux");
 }
 
 void
@@ -70,7 +123,8 @@ PutActivations(vtkPolyData & output, const Field & field, const Solution & solut
   values->SetName("value");
   for (const auto & [centre, atom, value] : solution.Table(0))
   {
-    vertices->InsertNextCell({ points->InsertNextPoint(field.PointOf(centre).data()) });
+    vertices->InsertNextCell(
+      { points->InsertNextPoint(field.PointOf({ 1.0 * centre[0], 1.0 * centre[1], 1.0 * centre[2] }).data()) });
     atoms->InsertNextValue(atom);
     values->InsertNextValue(value);
   }
@@ -81,9 +135,9 @@ PutActivations(vtkPolyData & output, const Field & field, const Solution & solut
 }
 
 void
-PutReport(vtkFieldData & output, const Solution & solution)
+PutReport(vtkFieldData & output, const std::vector<Figure> & report)
 {
-  for (const Figure & figure : solution.Report())
+  for (const Figure & figure : report)
   {
     const auto put = [&](const auto & value) {
       constexpr bool isNumber = std::is_arithmetic_v<std::decay_t<decltype(value)>>;

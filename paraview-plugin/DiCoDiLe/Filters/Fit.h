@@ -2,7 +2,7 @@
 #define dicodile_paraview_Fit_h
 
 #include "Field.h"
-#include "dicodile/Solution.h"
+#include "dicodile/Detection.h"
 
 class vtkPolyData;
 
@@ -13,11 +13,19 @@ namespace dicodile::paraview
 void
 PutFit(vtkImageData & output, const Field & field, const Solution & solution, bool withCodes);
 
+/** The same for a detection, of which this rank fitted `piece`. */
+void
+PutFit(vtkImageData & output, const Field & field, const Detection & detection, const Box & piece);
+
+/** All on the first rank, with the catalogue's columns as arrays. */
+void
+PutSources(vtkPolyData & output, const Field & field, const Detection & detection);
+
 void
 PutActivations(vtkPolyData & output, const Field & field, const Solution & solution);
 
 void
-PutReport(vtkFieldData & output, const Solution & solution);
+PutReport(vtkFieldData & output, const std::vector<Figure> & report);
 } // namespace dicodile::paraview
 
 #endif

@@ -14,6 +14,7 @@ vtkDiCoDiLeSolver::vtkDiCoDiLeSolver(int inputs, std::vector<const char *> outpu
   this->vtkAlgorithm::SetInputArrayToProcess(0, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "");
   this->vtkAlgorithm::SetInputArrayToProcess(1, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "None");
   this->vtkAlgorithm::SetInputArrayToProcess(2, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "None");
+  this->vtkAlgorithm::SetInputArrayToProcess(3, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "None");
 }
 
 vtkDiCoDiLeSolver::~vtkDiCoDiLeSolver() = default;
@@ -81,8 +82,8 @@ vtkDiCoDiLeSolver::StateProblem() const
   return problem;
 }
 
-dicodile::Solution
-vtkDiCoDiLeSolver::Solve(dicodile::Problem & problem)
+void
+vtkDiCoDiLeSolver::Watch(dicodile::Problem & problem)
 {
   problem.options.heartbeat = [this] {
     this->UpdateProgress(this->GetProgress());
@@ -92,15 +93,27 @@ vtkDiCoDiLeSolver::Solve(dicodile::Problem & problem)
     this->UpdateProgress(progress.fraction);
     return this->GetAbortExecute() == 0;
   };
-  dicodile::Solution solution(problem);
-  if (solution.result.ending == dicodile::Ending::Aborted)
+}
+
+void
+vtkDiCoDiLeSolver::Conclude(const dicodile::CodingResult & result, const dicodile::Problem & problem)
+{
+  if (result.ending == dicodile::Ending::Aborted)
   {
     throw std::runtime_error("the run was aborted");
   }
-  if (!solution.result.warning.empty() && problem.team.Rank() == 0)
+  if (!result.warning.empty() && problem.team.Rank() == 0)
   {
-    vtkWarningMacro(<< solution.result.warning);
+    vtkWarningMacro(<< result.warning);
   }
+}
+
+dicodile::Solution
+vtkDiCoDiLeSolver::Solve(dicodile::Problem & problem)
+{
+  this->Watch(problem);
+  dicodile::Solution solution(problem);
+  this->Conclude(solution.result, problem);
   return solution;
 }
 
@@ -131,5 +144,9 @@ vtkDiCoDiLeSolver::TakeField(vtkInformationVector ** inputs)
       array = arrays.GetScalars() != nullptr ? arrays.GetScalars() : arrays.GetArray(0);
     }
   }
-  return { *inputs[0]->GetInformationObject(0), array, takeIfNamed(1, "mask"), takeIfNamed(2, "variance") };
+  return { *inputs[0]->GetInformationObject(0),
+           array,
+           takeIfNamed(1, "mask"),
+           takeIfNamed(2, "variance"),
+           takeIfNamed(3, "quality") };
 }

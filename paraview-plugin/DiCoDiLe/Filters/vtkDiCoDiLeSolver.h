@@ -8,6 +8,7 @@
 // VTK's wrapper cannot parse the short form of nested namespaces.
 namespace dicodile
 {
+struct CodingResult;
 struct Options;
 struct Problem;
 class Solution;
@@ -17,7 +18,7 @@ class Field;
 }
 } // namespace dicodile
 
-/** What learning and coding share. Input array 0 is the image, 1 its mask, and 2 its variance. */
+/** What the solving filters share. Input array 0 is the image, 1 its mask, 2 its variance and 3 its quality. */
 class VTKDICODILE_EXPORT vtkDiCoDiLeSolver : public vtkDiCoDiLeAlgorithm
 {
 public:
@@ -52,6 +53,12 @@ protected:
   /** Collective. With ParaView's progress, abort and warnings. */
   dicodile::Solution
   Solve(dicodile::Problem & problem);
+
+  /** Its first and last steps. */
+  void
+  Watch(dicodile::Problem & problem);
+  void
+  Conclude(const dicodile::CodingResult & result, const dicodile::Problem & problem);
 
   bool Codes = false;
 

@@ -7,6 +7,8 @@
 namespace dicodile::cli
 {
 void
+RunDetect(Job & job);
+void
 RunEncode(Job & job);
 void
 RunLearn(Job & job);

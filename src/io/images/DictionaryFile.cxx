@@ -26,7 +26,7 @@ ReadDictionary(const ImageReader & file, const Index & atomSize)
   const ImageLayout & layout = file.Layout();
   Dictionary          dictionary{ atomSize,
                          static_cast<int>(layout.channels),
-                         static_cast<int>(layout.axes.back().size),
+                         static_cast<int>(layout.CountValues() / layout.channels / Volume(atomSize)),
                                   {},
                          layout.highPass.value_or(0) };
   CheckWorkload({ atomSize, dictionary.atoms, dictionary.channels });

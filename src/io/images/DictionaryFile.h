@@ -11,7 +11,8 @@ namespace dicodile::io
 std::vector<int>
 SidesOfAtoms(const ImageReader & file);
 
-/** `atomSize` has the same sides in the same order, but for those of one pixel. */
+/** `atomSize` has the same sides in the same order, but for those of one pixel. If it has the last too, the file
+ * is one atom. */
 Dictionary
 ReadDictionary(const ImageReader & file, const Index & atomSize);
 

@@ -1,5 +1,6 @@
 #include "io/images/Formats.h"
 
+#include "io/tables/Astronomy.h"
 #include "itkImageIOFactory.h"
 
 #include <mutex>
@@ -11,38 +12,53 @@
 
 extern "C" void
 DiCoDiLeRegisterCommonFormats();
+extern "C" const dicodile::io::Astronomy *
+DiCoDiLeAstronomy();
 
 namespace dicodile::io
 {
+#ifdef DICODILE_OTHER_FORMATS
 namespace
 {
-void
-RegisterOtherFormats()
+template <typename TResult>
+TResult
+CallOtherFormats(const char * function)
 {
-#ifdef DICODILE_OTHER_FORMATS
   void * library = dlopen(DICODILE_OTHER_FORMATS, RTLD_LAZY);
-  void * entry = library != nullptr ? dlsym(library, "DiCoDiLeRegisterOtherFormats") : nullptr;
+  void * entry = library != nullptr ? dlsym(library, function) : nullptr;
   if (entry == nullptr)
   {
     throw std::runtime_error(
       std::string("it is not MetaImage, NIfTI, NRRD or PNG, and the other formats did not load: ") + dlerror());
   }
-  reinterpret_cast<void (*)()>(entry)();
-#endif
+  return reinterpret_cast<TResult (*)()>(entry)();
 }
 } // namespace
+#endif
+
+const Astronomy &
+LoadAstronomy()
+{
+#ifdef DICODILE_OTHER_FORMATS
+  return *CallOtherFormats<const Astronomy *>("DiCoDiLeAstronomy");
+#else
+  return *DiCoDiLeAstronomy();
+#endif
+}
 
 itk::ImageIOBase::Pointer
 FindFormat(const std::string & path, itk::IOFileModeEnum mode)
 {
   static std::once_flag common;
-  static std::once_flag others;
   std::call_once(common, DiCoDiLeRegisterCommonFormats);
   if (auto format = itk::ImageIOFactory::CreateImageIO(path.c_str(), mode))
   {
     return format;
   }
-  std::call_once(others, RegisterOtherFormats);
+#ifdef DICODILE_OTHER_FORMATS
+  static std::once_flag others;
+  std::call_once(others, CallOtherFormats<void>, "DiCoDiLeRegisterOtherFormats");
+#endif
   return itk::ImageIOFactory::CreateImageIO(path.c_str(), mode);
 }
 } // namespace dicodile::io

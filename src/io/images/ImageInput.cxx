@@ -133,4 +133,18 @@ ImageInput::AsRaster() const
   const auto channels = static_cast<int>(std::min<unsigned int>(m_Layout.channels, std::numeric_limits<int>::max()));
   return { m_Layout.Extent().upper, channels, m_Layout.component == Component::DOUBLE, m_Layout.Extent(), read, read };
 }
+
+std::string
+ImageInput::Unit() const
+{
+  for (const std::string & card : m_Layout.fitsCards)
+  {
+    if (const std::size_t quote = card.find('\''); card.rfind("BUNIT   =", 0) == 0 && quote != std::string::npos)
+    {
+      const std::string unit = card.substr(quote + 1, card.find('\'', quote + 1) - quote - 1);
+      return unit.substr(0, unit.find_last_not_of(' ') + 1);
+    }
+  }
+  return {};
+}
 } // namespace dicodile::io

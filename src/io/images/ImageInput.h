@@ -57,6 +57,10 @@ public:
     return m_Files.front().Text("EXTNAME");
   }
 
+  /** Of the values, if a FITS header gives one. */
+  [[nodiscard]] std::string
+  Unit() const;
+
   [[nodiscard]] bool
   ReadsRegions() const;
 

@@ -1,6 +1,6 @@
 #include "io/images/Mosaic.h"
 
-#include "io/images/ImageWriter.h"
+#include "io/images/Bitmap.h"
 #include "problem/MosaicGrid.h"
 
 #include <cmath>
@@ -9,8 +9,6 @@ namespace dicodile::io
 {
 namespace
 {
-using Colour = std::array<float, 3>;
-
 constexpr int GapBetweenAtoms = 12;
 constexpr int GapBetweenVolumes = 40;
 constexpr int GapBetweenSlices = 2;
@@ -20,36 +18,8 @@ constexpr int PlotWidth = 256;
 constexpr int PlotHeight = 128;
 constexpr int PlotMargin = 4;
 
-constexpr Colour White{ 255, 255, 255 };
 constexpr Colour PlotBackground{ 243, 243, 243 };
 constexpr Colour ZeroLine{ 200, 200, 200 };
-/** Okabe and Ito's colours, which colour-blind readers can tell apart. */
-constexpr std::array<Colour, 7> CurveColours{ { { 0, 114, 178 },
-                                                { 213, 94, 0 },
-                                                { 0, 158, 115 },
-                                                { 204, 121, 167 },
-                                                { 230, 159, 0 },
-                                                { 86, 180, 233 },
-                                                { 0, 0, 0 } } };
-
-struct Bitmap
-{
-  int                 width;
-  int                 height;
-  std::vector<Colour> pixels;
-
-  Bitmap(int columns, int rows, const Colour & background)
-    : width(columns)
-    , height(rows)
-    , pixels(static_cast<std::size_t>(columns) * rows, background)
-  {}
-
-  Colour &
-  At(int x, int y)
-  {
-    return pixels[static_cast<std::size_t>(y) * width + x];
-  }
-};
 
 Bitmap
 Arrange(const std::vector<Bitmap> & parts, int columns, int gap, int border)
@@ -186,12 +156,7 @@ WriteMosaic(const std::string & path, const Dictionary & dictionary)
   {
     atoms.push_back(isSignal ? DrawCurves(dictionary, atom) : DrawSlices(dictionary, atom));
   }
-  const int    gap = dictionary.atomSize[2] > 1 ? GapBetweenVolumes : GapBetweenAtoms;
-  const Bitmap mosaic = Arrange(atoms, 0, gap, GapBetweenAtoms);
-
-  ImageLayout layout{ {}, 3, Component::UCHAR };
-  layout.AddAxis(mosaic.width, 1);
-  layout.AddAxis(mosaic.height, 1);
-  WriteImage(path, layout, mosaic.pixels.front().data());
+  const int gap = dictionary.atomSize[2] > 1 ? GapBetweenVolumes : GapBetweenAtoms;
+  Arrange(atoms, 0, gap, GapBetweenAtoms).Write(path);
 }
 } // namespace dicodile::io

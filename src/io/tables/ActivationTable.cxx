@@ -1,27 +1,20 @@
 #include "io/tables/ActivationTable.h"
 
 #include "io/Cause.h"
+#include "io/tables/Astronomy.h"
 #include "io/tables/Spreadsheet.h"
+#include "io/tables/TableFile.h"
 #include "itkMultiThreaderBase.h"
 
 #include <array>
-#include <charconv>
 #include <cmath>
+#include <filesystem>
+#include <fstream>
 
 namespace dicodile::io
 {
 namespace
 {
-/** The shortest text that reads back as the same number, then a comma. */
-template <typename TNumber>
-void
-AppendField(std::string & text, TNumber number)
-{
-  std::array<char, 32> digits{};
-  text.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr - digits.data());
-  text += ',';
-}
-
 /** Some of one image's rows. */
 struct Batch
 {
@@ -59,6 +52,49 @@ FormatRows(const std::vector<CodedImage> & images, const Batch & batch)
   }
   return text;
 }
+
+/** By the content: an earlier release wrote CSV under any name. A pipe must not lose its first bytes. */
+bool
+IsFitsTable(const std::string & path)
+{
+  std::string start(9, ' ');
+  if (std::filesystem::is_regular_file(path))
+  {
+    std::ifstream(path).read(start.data(), static_cast<std::streamsize>(start.size()));
+  }
+  return start == "SIMPLE  =" || (start.rfind("\x1f\x8b", 0) == 0 && TableFormatOf(path) == TableFormat::Fits);
+}
+
+/** A row's number stands for its line. */
+std::vector<Spreadsheet::Row>
+ReadFitsRows(const std::string &              path,
+             const std::vector<std::string> & required,
+             const std::vector<std::string> & optional)
+{
+  const std::vector<Column>     columns = LoadAstronomy().readTable(path);
+  std::vector<Spreadsheet::Row> rows(columns.empty() ? 0 : columns.front().values.size());
+  for (const auto * names : { &required, &optional })
+  {
+    for (const std::string & name : *names)
+    {
+      const auto column =
+        std::find_if(columns.begin(), columns.end(), [&](const Column & any) { return any.name == name; });
+      if (column == columns.end() && names == &required)
+      {
+        throw std::runtime_error("its table has no column " + name);
+      }
+      for (std::size_t row = 0; row < rows.size(); ++row)
+      {
+        rows[row].line = row + 1;
+        if (!std::isfinite(rows[row].numbers.emplace_back(column == columns.end() ? 0 : column->values[row])))
+        {
+          throw std::runtime_error("line " + std::to_string(row + 1) + ": " + name + " is no number");
+        }
+      }
+    }
+  }
+  return rows;
+}
 } // namespace
 
 std::string
@@ -90,6 +126,36 @@ FormatActivationTable(const std::vector<CodedImage> & images, bool withHeader, i
   return text;
 }
 
+std::vector<Column>
+ColumnsOf(const std::vector<CodedImage> & images)
+{
+  const std::size_t   axes = images.front().layout->axes.size();
+  std::vector<Column> columns{ { "atom", {}, true }, { "value", {} } };
+  for (std::size_t axis = 0; axis < 2 * axes; ++axis)
+  {
+    columns.push_back({ std::string(1, axis < axes ? "ijk"[axis] : "xyz"[axis - axes]), {}, axis < axes });
+  }
+  columns.push_back({ "image", {}, true });
+  for (std::size_t image = 0; image < images.size(); ++image)
+  {
+    const Placement placement = images[image].layout->GetPlacement();
+    for (const auto & [centre, atom, value] : images[image].activations)
+    {
+      columns[0].values.push_back(atom);
+      columns[1].values.push_back(value);
+      for (std::size_t axis = 0; axis < axes; ++axis)
+      {
+        columns[2 + axis].values.push_back(centre[axis]);
+        columns[2 + axes + axis].values.push_back(
+          placement.PointOf({ 1.0 * centre[0], 1.0 * centre[1], 1.0 * centre[2] })[axis]);
+      }
+      columns.back().values.push_back(static_cast<double>(image));
+    }
+  }
+  columns.resize(columns.size() - (images.size() > 1 ? 0 : 1));
+  return columns;
+}
+
 std::vector<TableRow>
 ReadActivationTable(const std::string & path, const Problem & problem)
 try
@@ -103,9 +169,10 @@ try
     optional.insert(optional.begin(), required.back());
     required.pop_back();
   }
-  const Spreadsheet     table(path, required, optional);
+  const auto rows =
+    IsFitsTable(path) ? ReadFitsRows(path, required, optional) : Spreadsheet(path, required, optional).rows;
   std::vector<TableRow> activations;
-  for (const Spreadsheet::Row & row : table.rows)
+  for (const Spreadsheet::Row & row : rows)
   {
     const std::string line = "line " + std::to_string(row.line) + ": ";
     const auto        wholeNumber = [&](std::size_t column, const char * name, int least, int count) {
@@ -117,7 +184,7 @@ try
       }
       return static_cast<int>(number);
     };
-    if (row.numbers.back() != table.rows.front().numbers.back())
+    if (row.numbers.back() != rows.front().numbers.back())
     {
       throw std::runtime_error(line + "it belongs to another image than the first row; keep the rows of one");
     }

@@ -1,7 +1,7 @@
 #ifndef dicodile_io_ActivationTable_h
 #define dicodile_io_ActivationTable_h
 
-#include "dicodile/Problem.h"
+#include "dicodile/Detection.h"
 #include "io/images/ImageLayout.h"
 
 #include <string>
@@ -17,6 +17,10 @@ struct CodedImage
 /** CSV: atom, value, the centre's index and its physical point; then `image` if there are several. */
 std::string
 FormatActivationTable(const std::vector<CodedImage> & images, bool withHeader, int threads);
+
+/** The same columns, for the other formats. */
+std::vector<Column>
+ColumnsOf(const std::vector<CodedImage> & images);
 
 /** Throws, with the line's number, unless each row places one of the atoms where the problem allows it. */
 std::vector<TableRow>

@@ -95,6 +95,11 @@ class ArrayGrid:
         table["centre"] = self.x_first(rows["centre"][:, :axes]) + self.start()
         return table
 
+    def catalogue(self, columns: dict[str, Array]) -> Array:
+        return np.asarray(
+            np.rec.fromarrays(list(columns.values()), [(name, one.dtype) for name, one in columns.items()])
+        )
+
     def rows(self, table: Array) -> Array:
         if table["centre"].shape[1:] != (len(self.shape),):
             raise ValueError("the initial activations do not have the image's axes")

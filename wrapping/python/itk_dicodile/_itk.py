@@ -70,6 +70,13 @@ class ItkGrid(ArrayGrid):
         table["point"] = self._origin + (plain["centre"] * self._spacing) @ self._direction.T
         return table
 
+    def catalogue(self, columns: dict[str, Array]) -> Array:
+        names = "ijk"[: len(self.shape)]
+        indices = np.column_stack([columns[name] for name in names]) + self._start
+        points = self._origin + (indices * self._spacing) @ self._direction.T
+        placed = {"atom": columns["atom"], **dict(zip(names, indices.T)), **dict(zip("xyz", points.T))}
+        return super().catalogue(placed | columns | placed)
+
     def _placed(self, image: Image) -> Image:
         import itk
 

@@ -16,15 +16,16 @@ def _beside(grid: ArrayGrid, image: Image, name: str) -> Array | None:
 
 
 class Problem:
-    def __init__(self, learns: bool) -> None:
-        self.core = _core.Problem(learns)
+    def __init__(self, task: _core.Task) -> None:
+        self.task, self.core = task, _core.Problem(task)
+        self.quality: Array | None = None
         self.grids: list[ArrayGrid] = []
         # The core borrows these: for each image its pixels, its mask and its variance.
         self.arrays: list[tuple[Array, Array | None, Array | None]] = []
 
-    def take_images(self, image: Image, mask: Image, variance: Image, channel_axis: int | None, learns: bool) -> None:
+    def take_images(self, image: Image, mask: Image, variance: Image, channel_axis: int | None) -> None:
         several = (
-            learns
+            self.task == _core.Task.LEARN
             and isinstance(image, list | tuple)
             and all(is_itk(one) or (hasattr(one, "shape") and one.shape) for one in image)
         )
@@ -45,10 +46,19 @@ class Problem:
         if len({len(grid.shape) for grid in self.grids}) > 1:
             raise ValueError("the images do not have the same number of axes")
 
+    def take_quality(self, quality: Image) -> None:
+        if quality is not None:
+            # Floats would lose the low bits of a large number.
+            self.quality = self.grids[0].pixels(values_of(quality).astype(float), "the quality image")
+            self.core.give_quality(self.quality)
+
     def take_atoms(self, dictionary: Image, atom_size: int | Sequence[int] | None, table: Array | None) -> None:
         grid = self.grids[0]
         sides = np.array(atom_size)
-        if sides.ndim == 0:
+        detects = self.task == _core.Task.DETECT
+        if atom_size is None and detects:
+            size = np.zeros(3, int)
+        elif sides.ndim == 0:
             size = np.array(_core.atom_size_for(self.arrays[0][0].shape[2::-1], sides.item()))
         elif sides.shape == (len(grid.shape),):
             size = np.append(grid.x_first(sides), [1, 1])[:3]
@@ -59,7 +69,7 @@ class Problem:
             if is_itk(dictionary) and grid.channel_axis is not None:
                 with_channels = values if values.ndim > dictionary.GetImageDimension() else values[..., None]
                 values = np.moveaxis(with_channels, -1, grid.channel_axis)
-            atoms = grid.atoms(values)
+            atoms = grid.atoms(values[None] if detects and values.ndim == len(grid.full_shape) else values)
             if atom_size is not None and tuple(size) != atoms.shape[3:0:-1]:
                 raise ValueError("atom_size disagrees with the initial dictionary")
             self.core.give_dictionary(atoms, high_pass_of(dictionary))
@@ -75,12 +85,13 @@ class Problem:
                 self.core.set(name.rstrip("_"), os.fspath(value) if name == "checkpoint" else value)
 
 
-def prepare(arguments: dict[str, Any], learns: bool) -> Problem:
-    problem = Problem(learns)
+def prepare(arguments: dict[str, Any], task: _core.Task) -> Problem:
+    problem = Problem(task)
     take = arguments.pop
-    problem.take_images(take("image"), take("mask"), take("variance"), take("channel_axis"), learns)
-    dictionary = take("initial_dictionary" if learns else "dictionary")
-    if dictionary is None and not learns:
+    problem.take_images(take("image"), take("mask"), take("variance"), take("channel_axis"))
+    problem.take_quality(take("quality", None))
+    dictionary = take("initial_dictionary" if task == _core.Task.LEARN else "dictionary")
+    if dictionary is None and task == _core.Task.ENCODE:
         raise TypeError("encode needs a dictionary")
     problem.take_atoms(dictionary, take("atom_size", None), take("initial_activations", None))
     problem.take_options(arguments)

@@ -1,7 +1,7 @@
 import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from . import _core
 from ._arrays import Array, ArrayGrid, Image
@@ -10,24 +10,21 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class CodedImage:
-    """One image's code. Each form of it is made when first asked for, as an array or an itk.Image like the input."""
+Answer = TypeVar("Answer", _core.Solution, _core.Detection)
 
-    def __init__(self, solution: _core.Solution, number: int, grid: ArrayGrid, pixels: Array) -> None:
-        self._solution, self._number, self._grid = solution, number, grid
+
+class Pictures(Generic[Answer]):
+    def __init__(self, solution: Answer, number: int, grid: ArrayGrid, pixels: Array) -> None:
+        self._solution: Answer = solution
+        self._number, self._grid = number, grid
         self._pixels, self._checksum = pixels, zlib.crc32(pixels.data)
 
     def _draw(self, picture: _core.Picture) -> Array:
         return self._solution.draw(picture, self._number, self._grid.precise)
 
     @cached_property
-    def activations(self) -> Array:
-        """Records of `atom`, `value` and `centre`, the index under the atom's middle; for ITK also its `point`."""
-        return self._grid.table(self._solution.table(self._number))
-
-    @cached_property
     def reconstruction(self) -> Image:
-        """The sum of the activations, over the background if there was a high-pass."""
+        """The sum of the activations, over the background if there was a high-pass or a detection."""
         return self._grid.image(self._draw(_core.Picture.RECONSTRUCTION))
 
     @cached_property
@@ -38,6 +35,15 @@ class CodedImage:
                 "the image has been changed since it was coded; ask for the residual first, or pass a copy"
             )
         return self._grid.image(self._draw(_core.Picture.RESIDUAL))
+
+
+class CodedImage(Pictures[_core.Solution]):
+    """One image's code. Each form of it is made when first asked for, as an array or an itk.Image like the input."""
+
+    @cached_property
+    def activations(self) -> Array:
+        """Records of `atom`, `value` and `centre`, the index under the atom's middle; for ITK also its `point`."""
+        return self._grid.table(self._solution.table(self._number))
 
     @cached_property
     def codes(self) -> Image:

@@ -2,23 +2,14 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import fields
-from typing import Any, Literal, Protocol
+from typing import Any, Literal
 
+from . import _core
 from ._arrays import Array, Image
-from ._problem import Problem, prepare
-from ._progress import Observer, Progress, observer_for
+from ._core import Task
+from ._progress import Observer
 from ._result import CodedImage, Result
-
-
-class Communicator(Protocol):
-    """As mpi4py's."""
-
-    @property
-    def rank(self) -> int: ...
-
-    def py2f(self) -> int: ...
-
-    def allgather(self, value: object, /) -> list[Any]: ...
+from ._run import Communicator, run
 
 
 def encode(
@@ -74,7 +65,7 @@ def encode(
         communicator: The mpi4py ranks that solve together. Each passes the same arguments and gets the whole result.
         progress: Whether to show a bar, or a function to call after each iteration.
     """
-    return _run(locals(), learns=False)
+    return _run(locals(), Task.ENCODE)
 
 
 def learn(
@@ -130,36 +121,12 @@ def learn(
         non_negative_atoms: Allows no negative value in an atom.
         rank_one_atoms: Makes each atom one spectrum times one shape.
     """
-    return _run(locals(), learns=True)
+    return _run(locals(), Task.LEARN)
 
 
-def _prepare_together(arguments: dict[str, Any], learns: bool, communicator: Communicator) -> Problem:
-    """A rank that failed alone would leave the others waiting."""
-    try:
-        problem = prepare(arguments, learns)
-    except Exception as error:
-        communicator.allgather(f"rank {communicator.rank}: {error}")
-        raise
-    if failure := next(filter(None, communicator.allgather(None)), None):
-        raise ValueError(failure)
-    return problem
-
-
-def _run(given: dict[str, Any], learns: bool) -> Result:
-    arguments = dict(given)
-    communicator, progress = arguments.pop("communicator"), arguments.pop("progress")
-    alone = communicator is None
-    problem = prepare(arguments, learns) if alone else _prepare_together(arguments, learns, communicator)
-    coding_costs: list[float] = []
-    with observer_for(progress, alone or communicator.rank == 0) as observer:
-
-        def observe(iteration: int, fraction: float, cost: float, gap: float, activations: int) -> None:
-            coding_costs.append(cost)
-            observer(Progress(iteration, fraction, cost, gap, activations))
-
-        solution = problem.core.solve(None if alone else communicator.py2f(), observe)
-
-    report = solution.report() | ({} if learns else {"costs": coding_costs})
+def _run(given: dict[str, Any], task: Task) -> Result:
+    problem, solution, coding_costs = run(given, task, _core.Problem.solve)
+    report = solution.report() | ({} if task == Task.LEARN else {"costs": coding_costs})
     if report["warning"]:
         warnings.warn(report["warning"], RuntimeWarning, stacklevel=3)
     figures = {field.name: report[name] for field in fields(Result) if (name := field.name.rstrip("_")) in report}

@@ -1,0 +1,51 @@
+#include "vtkConvolutionalDetection.h"
+
+#include "Dictionaries.h"
+#include "Fit.h"
+
+#include <vtkInformation.h>
+#include <vtkInformationVector.h>
+#include <vtkObjectFactory.h>
+#include <vtkPolyData.h>
+
+using namespace dicodile;
+using namespace dicodile::paraview;
+
+vtkStandardNewMacro(vtkConvolutionalDetection);
+
+vtkConvolutionalDetection::vtkConvolutionalDetection()
+  : Superclass(1, { "vtkPolyData", "vtkImageData" })
+{}
+
+void
+vtkConvolutionalDetection::Describe(vtkInformationVector ** /*inputs*/, vtkInformationVector * outputs)
+{
+  outputs->GetInformationObject(0)->Remove(Pipeline::WHOLE_EXTENT());
+  ForgetDictionary(*outputs->GetInformationObject(1));
+}
+
+void
+vtkConvolutionalDetection::Execute(vtkInformationVector ** inputs, vtkInformationVector * outputs)
+{
+  const Field field = this->TakeField(inputs);
+  Problem     problem = this->StateProblem();
+  problem.task = Task::Detect;
+  const std::vector<int> axes = Field::LongAxes(WholeOf(*inputs[0]->GetInformationObject(0)));
+  Index                  size{ 1, 1, 1 };
+  std::transform(axes.begin(), axes.end(), size.begin(), [&](int axis) { return this->AtomSize[axis]; });
+  problem.options.atomSize =
+    std::count(this->AtomSize, this->AtomSize + MaximumAxes, 0) == MaximumAxes ? Index{} : size;
+  if (!this->Dictionary.empty())
+  {
+    ParaViewTeam().Together([&] { problem.dictionary = ReadDictionary(this->Dictionary, axes.size()).dictionary; });
+    problem.options.atoms.reset();
+  }
+  field.GiveTo(problem);
+  this->Watch(problem);
+  const Detection detection(problem);
+  this->Conclude(detection.result, problem);
+  PutSources(*vtkPolyData::GetData(outputs, 0), field, detection);
+  vtkImageData & fit = *vtkImageData::GetData(outputs, 1);
+  fit.CopyStructure(vtkImageData::GetData(inputs[0]));
+  PutFit(fit, field, detection, Detection::ShareOf(problem).piece);
+}

@@ -1,0 +1,233 @@
+#include "dicodile/Detection.h"
+
+#include "detection/Detector.h"
+#include "kernels/Patch.h"
+#include "problem/Agreement.h"
+#include "problem/Checks.h"
+
+#include <chrono>
+#include <cmath>
+#include <stdexcept>
+
+namespace dicodile
+{
+using namespace detection;
+
+struct Detection::Model
+{
+  std::unique_ptr<PreparedImage> image;
+  Patterns                       patterns;
+  Surface                        background;
+  Index                          knotSpacing{};
+  /** Of the background. */
+  double unit = 1;
+  int    ranks = 1;
+  double significance = 0;
+};
+
+namespace
+{
+void
+Check(const Problem & problem, const Panelling & panelling)
+{
+  const Index & image = problem.inputs.front().pixels.size;
+  const Index & size = panelling.largestSize;
+  if (problem.dictionary && problem.options.atoms.value_or(problem.dictionary->atoms) != problem.dictionary->atoms)
+  {
+    throw std::invalid_argument("the dictionary has another number of atoms than was asked for");
+  }
+  if (!problem.dictionary && problem.options.oversampling != 1)
+  {
+    throw std::invalid_argument("the oversampling is that of a given dictionary, and there is none");
+  }
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    if (size[axis] < (image[axis] > 1 && panelling.givenSize ? 3 : 1) || size[axis] > image[axis] || Volume(image) == 1)
+    {
+      throw std::invalid_argument("a pattern must be at least 3 pixels wide, and no larger than the image");
+    }
+  }
+}
+
+/** Puts a source in the image's unit, and gives it what the panel that found it could not. */
+void
+Complete(Source & source, const Pattern & pattern, const Box & image, double unit)
+{
+  const Box          support = pattern.Support(source.centre);
+  std::vector<float> stamp(pattern.Pixels().size());
+  pattern.Draw(source, support, stamp.data());
+  const double sum = std::accumulate(stamp.begin(), stamp.end(), 0.0);
+  source.value *= unit;
+  source.flux = source.value * sum;
+  source.fluxError *= unit * std::abs(sum);
+  source.flags += image.Encloses(pattern.Core(source.centre)) ? 0 : Source::Edge;
+}
+} // namespace
+
+Share
+Detection::ShareOf(const Problem & problem)
+{
+  problem.Check();
+  const Panelling panelling(problem);
+  Check(problem, panelling);
+  const Box piece = panelling.PieceOf(problem.team);
+  return { piece,
+           problem.preparesWhole ? Box{ {}, problem.inputs.front().pixels.size }
+           : piece.Empty()       ? Box{}
+                                 : panelling.WithHalo(piece, panelling.largestSize) };
+}
+
+Detection::Detection(const Problem & problem)
+{
+  const auto start = std::chrono::steady_clock::now();
+  const auto model = std::make_shared<Model>();
+  Share      share;
+  problem.team.Together([&] {
+    share = ShareOf(problem);
+    if (problem.dictionary)
+    {
+      CheckDictionary(*problem.dictionary);
+    }
+    problem.CheckMemory();
+    model->image = std::make_unique<PreparedImage>(problem.inputs.front(), share.needed, problem);
+  });
+  RequireOneSetOfOptions(problem.options, problem.team);
+  const ImageView & view = model->image->View();
+  RequireOneShape(
+    Scene({ view }, Ones, view.channels), problem.dictionary ? &*problem.dictionary : nullptr, problem.team);
+  RequireOneImage({ view }, { share }, problem.team);
+  Detector detector(problem, *model->image, share);
+  try
+  {
+    detector.FindPatterns();
+    detector.FindSources();
+  }
+  catch (const Detector::Stopped &)
+  {
+    observerError = detector.observerError;
+    result.ending = Ending::Aborted;
+    return;
+  }
+  model->image->Finish(problem.team, share.piece);
+
+  sources = std::move(detector.sources);
+  patterns = { detector.patternSize, view.channels, static_cast<int>(detector.patterns.size()), {} };
+  for (const Pattern & pattern : detector.patterns)
+  {
+    patterns.values.insert(patterns.values.end(), pattern.Pixels().begin(), pattern.Pixels().end());
+  }
+  for (Source & source : sources)
+  {
+    Complete(source, detector.patterns[source.atom], { {}, view.size }, detector.unit);
+  }
+  *model = { std::move(model->image),
+             std::move(detector.patterns),
+             std::move(detector.background),
+             Panelling(problem).KnotSpacing(detector.patternSize),
+             detector.unit,
+             problem.team.Size(),
+             detector.significance };
+  m_Model = model;
+  result = detector.coding;
+  result.ending = sources.empty() ? Ending::NothingToCode : Ending::Converged;
+  result.workers = detector.threads * problem.team.Size();
+  result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  const int wanted = problem.options.atoms.value_or(patterns.atoms);
+  result.warning = detector.isConstant ? "the catalogue is empty: the image is constant, or all its pixels are missing"
+                   : patterns.atoms == 0 ? "the catalogue is empty: no peak stands far enough above the noise to learn "
+                                           "a pattern from; a given dictionary reaches fainter sources"
+                   : sources.empty()     ? "the catalogue is empty: nothing reaches the significance"
+                   : patterns.atoms < wanted ? "the peaks fall into only " + std::to_string(patterns.atoms) + " of " +
+                                                 std::to_string(wanted) + " patterns"
+                                             : "";
+}
+
+std::vector<Column>
+Detection::Catalogue(int axes, const std::optional<Placement> & placement) const
+{
+  std::vector<Column> columns;
+  const auto          add = [&](const std::string & name, const auto & get, bool whole = false) {
+    Column & column = columns.emplace_back(Column{ name, std::vector<double>(sources.size()), whole });
+    std::transform(sources.begin(), sources.end(), column.values.begin(), get);
+  };
+  const auto addForAxes = [&](const std::string & letters, const std::string & suffix, const auto & get) {
+    for (int axis = 0; axis < axes; ++axis)
+    {
+      add(letters[axis] + suffix, [&](const Source & source) { return get(source)[axis]; });
+    }
+  };
+  add("atom", std::mem_fn(&Source::atom), true);
+  addForAxes("ijk", "", std::mem_fn(&Source::centre));
+  if (placement)
+  {
+    addForAxes("xyz", "", [&](const Source & source) { return placement->PointOf(source.centre); });
+  }
+  add("value", std::mem_fn(&Source::value));
+  add("flux", std::mem_fn(&Source::flux));
+  addForAxes("ijk", "_error", std::mem_fn(&Source::centreError));
+  add("flux_error", std::mem_fn(&Source::fluxError));
+  add("significance", std::mem_fn(&Source::significance));
+  add("flags", std::mem_fn(&Source::flags), true);
+  return columns;
+}
+
+Box
+Detection::Held() const
+{
+  return m_Model ? *m_Model->image->View().held : Box{};
+}
+
+template <typename TValue>
+void
+Detection::Draw(Picture picture, const Box & box, TValue * values) const
+{
+  if (box.Empty())
+  {
+    return;
+  }
+  Surface sky(box, m_Model->knotSpacing, patterns.channels);
+  sky.Copy(m_Model->background, sky.Knots());
+  std::vector<float> sum = sky.Draw();
+  std::vector<float> stamp;
+  for (const Source & source : sources)
+  {
+    const Pattern & pattern = m_Model->patterns[source.atom];
+    if (const Box part = pattern.Support(source.centre).Intersection(box); !part.Empty())
+    {
+      stamp.resize(part.Count() * patterns.channels);
+      pattern.Draw(source, part, stamp.data());
+      AddPatch(
+        sum.data(), box, static_cast<float>(source.value / m_Model->unit), stamp.data(), part, patterns.channels);
+    }
+  }
+  std::transform(sum.begin(), sum.end(), values, [&](float value) { return value * m_Model->unit; });
+  if (picture == Picture::Residual)
+  {
+    m_Model->image->SubtractFromPixels(box, values);
+  }
+}
+
+template void
+Detection::Draw(Picture, const Box &, float *) const;
+template void
+Detection::Draw(Picture, const Box &, double *) const;
+
+std::vector<Figure>
+Detection::Report() const
+{
+  const Certificate & proof = result.certificate;
+  return { { "sources", static_cast<std::int64_t>(sources.size()) },
+           { "significance", m_Model ? m_Model->significance : 0 },
+           { "atoms", std::int64_t{ patterns.atoms } },
+           { "atom_size", std::vector<double>(patterns.atomSize.begin(), patterns.atomSize.end()) },
+           { "cost", proof.cost },
+           { "duality_gap", proof.dualityGap },
+           { "violation", proof.violation },
+           { "converged", proof.converged },
+           { "ending", std::string(NameOf(result.ending)) },
+           { "workers", std::int64_t{ result.workers } },
+           { "ranks", std::int64_t{ m_Model ? m_Model->ranks : 0 } },
+           { "seconds", result.seconds },
+           { "warning", result.warning, !result.warning.empty() } };
+}
+} // namespace dicodile

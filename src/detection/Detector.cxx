@@ -1,0 +1,382 @@
+#include "detection/Detector.h"
+
+#include "detection/FirstPatterns.h"
+#include "detection/PatternStep.h"
+#include "detection/Search.h"
+#include "exchange/Crew.h"
+#include "exchange/Parcel.h"
+#include "kernels/Loops.h"
+
+#include <cmath>
+
+namespace dicodile::detection
+{
+namespace
+{
+/** More rounds gained under 0.003 in F1 on star fields. */
+constexpr int LearningRounds = 5;
+constexpr int RefiningRounds = 4;
+/** Below this crowding, half those rounds do as well. */
+constexpr double Sparse = 0.04;
+/** Learning takes panels until it has this many peaks for each pattern, or this many panels. */
+constexpr std::size_t EnoughPeaks = 200;
+constexpr std::size_t MostPanelsToLearnOn = 8;
+/** Of the progress. */
+constexpr double LearningFraction = 0.3;
+} // namespace
+
+Detector::Detector(const Problem & problem, const PreparedImage & image, const Share & share)
+  : threads(Crew(problem.team, problem.options.threads, problem.options.mostThreads).Threads())
+  , m_Problem(problem)
+  , m_Image(image.View())
+  , m_Panelling(problem)
+{
+  m_Panelling.cores.ForEachRun(share.piece, [&](std::size_t first, std::size_t end) {
+    for (; first < end; ++first)
+    {
+      m_OwnPanels.push_back(first);
+    }
+  });
+  struct Range
+  {
+    double least = INFINITY;
+    double most = -std::numeric_limits<double>::infinity();
+  } own, all;
+  ForEachRow(share.piece, [&](const Index & row) {
+    const float * first = m_Image.pixels + m_Image.held->Offset(row) * m_Image.channels;
+    std::for_each(first, first + std::int64_t{ share.piece.Size()[0] } * m_Image.channels, [&](float value) {
+      own = { std::fmin(own.least, value * m_Image.unit), std::fmax(own.most, value * m_Image.unit) };
+    });
+  });
+  for (Parcel & parcel : Parcel().Put(std::vector{ own }).GatherOver(problem.team))
+  {
+    const Range range = parcel.Take<Range>().front();
+    all = { std::min(all.least, range.least), std::max(all.most, range.most) };
+  }
+  const double largest = all.least <= all.most ? std::max(-all.least, all.most) : 0;
+  if (std::isinf(largest))
+  {
+    throw std::invalid_argument("the image has infinite pixels");
+  }
+  isConstant = !(all.least < all.most);
+  // A power of two, so that results do not depend on the data's unit.
+  unit = largest > 0 ? std::ldexp(1.0, std::ilogb(largest)) : 1;
+}
+
+Detector::Cutting
+Detector::Cut(std::size_t panel, const Index & size) const
+{
+  Cutting cutting{ m_Panelling.WithHalo(m_Panelling.cores.Block(panel), size), {}, {} };
+  ForEachRow(cutting.box, [&](const Index & row) {
+    const std::int64_t first = m_Image.held->Offset(row) * m_Image.channels;
+    for (std::int64_t at = first; at < first + std::int64_t{ cutting.box.Size()[0] } * m_Image.channels; ++at)
+    {
+      cutting.pixels.push_back(static_cast<float>(m_Image.pixels[at] * (m_Image.unit / unit)));
+      if (m_Image.precisions != nullptr)
+      {
+        cutting.variance.push_back(static_cast<float>(
+          std::clamp(1 / (m_Image.precisions[at] * m_Image.precisionUnit * unit) / unit, 1e-16, 1e16)));
+      }
+    }
+  });
+  return cutting;
+}
+
+Panel
+Detector::Open(Cutting cutting, const Index & size) const
+{
+  return {
+    cutting.box, m_Image.channels, std::move(cutting.pixels), std::move(cutting.variance), m_Panelling.KnotSpacing(size)
+  };
+}
+
+void
+Detector::Report(double fraction)
+{
+  const Options & options = m_Problem.options;
+  if (std::this_thread::get_id() == m_Caller && !m_Stopped)
+  {
+    ++m_Progress.iteration;
+    m_Progress.fraction = std::max(m_Progress.fraction, fraction);
+    m_Progress.activations = m_Found;
+    try
+    {
+      m_Stopped = (options.heartbeat && !options.heartbeat()) || (options.observer && !options.observer(m_Progress));
+    }
+    catch (...)
+    {
+      observerError = std::current_exception();
+      m_Stopped = true;
+    }
+  }
+  if (m_Stopped)
+  {
+    throw Stopped();
+  }
+}
+
+void
+Detector::ForEach(std::size_t count, const std::function<void(std::size_t)> & work)
+{
+  std::atomic<std::size_t> next = 0;
+  Crew({}, static_cast<int>(std::clamp<std::size_t>(count, 1, threads))).Run([&](Exchange &) {
+    try
+    {
+      for (std::size_t number = next++; number < count; number = next++)
+      {
+        work(number);
+      }
+    }
+    catch (...)
+    {
+      next = count;
+      throw;
+    }
+  });
+}
+
+void
+Detector::Together(const std::function<void()> & step)
+{
+  m_Problem.team.Together([&] {
+    try
+    {
+      step();
+    }
+    catch (const Stopped &)
+    {
+      m_Stopped = true;
+    }
+  });
+  if (!m_Problem.team.Agree(m_Stopped ? "stopped" : "") || m_Stopped)
+  {
+    throw Stopped();
+  }
+}
+
+std::vector<Detector::Cutting>
+Detector::GatherRichestPanels()
+{
+  struct Count
+  {
+    std::size_t panel;
+    std::size_t peaks;
+  };
+  const Index & size = m_Panelling.largestSize;
+  const Index modest = PerAxis([&](int axis) { return m_Panelling.givenSize ? size[axis] : DivideUp(size[axis], 3); });
+  std::vector<Count> counts(m_OwnPanels.size());
+  Together([&] {
+    ForEach(counts.size(), [&](std::size_t own) {
+      counts[own] = { m_OwnPanels[own],
+                      m_Panelling.cores.Count() == 1 ? 1
+                                                     : FindPeaks(Open(Cut(m_OwnPanels[own], Ones), modest)).size() };
+      Report(LearningFraction / 3 * static_cast<double>(own) / static_cast<double>(counts.size()));
+    });
+  });
+  std::vector<Count> all;
+  for (Parcel & parcel : Parcel().Put(counts).GatherOver(m_Problem.team))
+  {
+    const std::vector<Count> more = parcel.Take<Count>();
+    all.insert(all.end(), more.begin(), more.end());
+  }
+  std::sort(all.begin(), all.end(), [](const Count & a, const Count & b) {
+    return std::pair(b.peaks, a.panel) < std::pair(a.peaks, b.panel);
+  });
+  std::vector<Cutting> cuttings;
+  std::size_t          peaks = 0;
+  for (std::size_t rank = 0; rank < std::min(all.size(), MostPanelsToLearnOn) && all[rank].peaks > 0 &&
+                             peaks < EnoughPeaks * m_Problem.options.atoms.value_or(1);
+       ++rank)
+  {
+    peaks += all[rank].peaks;
+    Parcel own;
+    if (std::binary_search(m_OwnPanels.begin(), m_OwnPanels.end(), all[rank].panel))
+    {
+      const Cutting cutting = Cut(all[rank].panel, Ones);
+      own.Put(std::vector{ cutting.box }).Put(cutting.pixels).Put(cutting.variance);
+    }
+    for (Parcel & parcel : own.GatherOver(m_Problem.team))
+    {
+      if (!parcel.Empty())
+      {
+        cuttings.push_back({ parcel.Take<Box>().front(), parcel.Take<float>(), parcel.Take<float>() });
+      }
+    }
+  }
+  return cuttings;
+}
+
+void
+Detector::Learn(const std::vector<Cutting> & cuttings)
+{
+  std::vector<Panel> panels;
+  const auto         openAndFindPeaks = [&](const Index & size) {
+    constexpr std::size_t MostPeaks = 1500;
+    panels.clear();
+    std::transform(cuttings.begin(), cuttings.end(), std::back_inserter(panels), [&](const Cutting & cutting) {
+      return Open(cutting, size);
+    });
+    std::vector<Peak> peaks;
+    for (const Panel & panel : panels)
+    {
+      const std::vector<Peak> more = FindPeaks(panel);
+      peaks.insert(peaks.end(), more.begin(), more.end());
+    }
+    std::stable_sort(peaks.begin(), peaks.end(), [](const Peak & a, const Peak & b) { return a.height > b.height; });
+    peaks.resize(std::min(peaks.size(), MostPeaks));
+    return Dominant(peaks, PerAxis([&](int axis) { return size[axis] / 3; }));
+  };
+  const Index & largest = m_Panelling.largestSize;
+  patternSize =
+    m_Panelling.givenSize
+      ? largest
+      : SizeAround(openAndFindPeaks(PerAxis([&](int axis) { return DivideUp(largest[axis], 2); })), largest);
+  if (const std::vector<Peak> peaks = openAndFindPeaks(patternSize); !peaks.empty())
+  {
+    patterns = FirstPatterns(peaks, patternSize, m_Problem.options.atoms.value_or(1));
+  }
+  for (int round = 0; round <= LearningRounds && !patterns.empty(); ++round)
+  {
+    // While the patterns are rough, faint sources would grow in their errors and keep them so.
+    const double least = std::max(3.75, 6.0 - round);
+    ForEach(panels.size(), [&](std::size_t panel) {
+      panels[panel].setsWidth = panel == 0;
+      panels[panel].teaches = true;
+      round == 0 ? static_cast<void>(CodeSources(panels[panel], patterns, least))
+                 : Refine(panels[panel], patterns, least);
+    });
+    StepPatterns(panels, patterns);
+    Report(LearningFraction * (1 + 2.0 * round / LearningRounds) / 3);
+  }
+}
+
+void
+Detector::FindPatterns()
+{
+  patternSize = m_Panelling.largestSize;
+  if (const std::optional<Dictionary> & given = m_Problem.dictionary)
+  {
+    const int oversampling = m_Problem.options.oversampling;
+    Point     centre{};
+    for (int axis = 0; axis < MaximumAxes; ++axis)
+    {
+      centre[axis] = oversampling == 1 ? given->Half()[axis] : (given->atomSize[axis] - 1) / 2.0;
+    }
+    for (int atom = 0; atom < given->atoms; ++atom)
+    {
+      patterns.emplace_back(Samples{ given->atomSize, given->channels, { given->Atom(atom), given->Atom(atom + 1) } },
+                            centre,
+                            oversampling,
+                            patternSize);
+    }
+    return;
+  }
+  const std::vector<Cutting> cuttings = isConstant ? std::vector<Cutting>() : GatherRichestPanels();
+  Together([&] {
+    if (m_Problem.team.Rank() == 0)
+    {
+      Learn(cuttings);
+    }
+  });
+  // One rank learns for all: ranks on different CPUs would round differently.
+  Parcel learned;
+  learned.Put(std::vector{ patternSize });
+  for (const Pattern & pattern : patterns)
+  {
+    learned.Put(pattern.coefficients.values);
+  }
+  learned = learned.GatherOver(m_Problem.team).front();
+  patternSize = learned.Take<Index>().front();
+  for (patterns.clear(); !learned.Empty(); patterns.back().Measure())
+  {
+    patterns.emplace_back(
+      Samples{ Ones, m_Image.channels, std::vector<float>(m_Image.channels) }, Point{}, 1, patternSize);
+    patterns.back().coefficients.values = learned.Take<float>();
+  }
+}
+
+void
+Detector::FindSources()
+{
+  struct Summary
+  {
+    std::size_t panel;
+    double      significance;
+    double      cost;
+    double      dualityGap;
+    double      violation;
+    bool        converged;
+  };
+  std::vector<Parcel>      results(m_OwnPanels.size());
+  std::atomic<std::size_t> done = 0;
+  Together([&] {
+    ForEach(results.size(), [&](std::size_t own) {
+      Panel       panel = Open(Cut(m_OwnPanels[own], patternSize), patternSize);
+      Certificate proof{ 0, 0, 0, 0, 0, true };
+      double      least = m_Problem.options.significance.value_or(SureSignificance);
+      const auto  report = [&](int round) {
+        Report(LearningFraction + (1 - LearningFraction) *
+                                    (static_cast<double>(done) + round / (RefiningRounds + 1.0)) /
+                                    static_cast<double>(results.size()));
+      };
+      report(0);
+      if (!patterns.empty() && !isConstant)
+      {
+        proof = CodeSources(panel, patterns, least).certificate;
+        for (int round = 1; round <= RefiningRounds; ++round)
+        {
+          const double crowding = Crowding(panel, patterns);
+          if (2 * round <= RefiningRounds || crowding > Sparse)
+          {
+            report(round);
+            least = m_Problem.options.significance.value_or(SignificanceFor(crowding));
+            Refine(panel, patterns, least);
+          }
+        }
+        Settle(panel, patterns, least);
+      }
+      const Box core = m_Panelling.cores.Block(m_OwnPanels[own]);
+      panel.sources.erase(std::remove_if(panel.sources.begin(),
+                                         panel.sources.end(),
+                                         [&](const Source & source) { return !Panelling::Concerns(core, source); }),
+                          panel.sources.end());
+      results[own]
+        .Put(std::vector{
+          Summary{ m_OwnPanels[own], least, proof.cost, proof.dualityGap, proof.violation, proof.converged } })
+        .Put(panel.sources)
+        .Put(panel.background.heights);
+      m_Found += static_cast<std::int64_t>(panel.sources.size());
+      ++done;
+    });
+  });
+
+  Parcel own;
+  for (const Parcel & result : results)
+  {
+    own.Append(result);
+  }
+  const Index                      spacing = m_Panelling.KnotSpacing(patternSize);
+  std::vector<std::vector<Source>> found(m_Panelling.cores.Count());
+  Certificate &                    proof = coding.certificate;
+  background = Surface({ {}, m_Image.size }, spacing, m_Image.channels);
+  proof.converged = true;
+  for (Parcel & parcel : own.GatherOver(m_Problem.team))
+  {
+    while (!parcel.Empty())
+    {
+      const Summary summary = parcel.Take<Summary>().front();
+      const Box     core = m_Panelling.cores.Block(summary.panel);
+      Surface       part(m_Panelling.WithHalo(core, patternSize), spacing, m_Image.channels);
+      found[summary.panel] = parcel.Take<Source>();
+      part.heights = parcel.Take<float>();
+      background.Copy(part, part.KnotsOf(core, m_Image.size));
+      significance = std::min(significance, summary.significance);
+      proof.cost += summary.cost;
+      proof.dualityGap = std::max(proof.dualityGap, summary.dualityGap);
+      proof.violation = std::max(proof.violation, summary.violation);
+      proof.converged = proof.converged && summary.converged;
+    }
+  }
+  sources = m_Panelling.Stitch(found);
+}
+} // namespace dicodile::detection

@@ -1,0 +1,25 @@
+#ifndef dicodile_io_Astronomy_h
+#define dicodile_io_Astronomy_h
+
+#include "dicodile/Detection.h"
+
+namespace dicodile::io
+{
+/** What needs CFITSIO or WCSLIB, which are loaded only on demand. */
+struct Astronomy
+{
+  void (*writeTable)(const std::string & path, const std::string & name, const std::vector<Column> & columns);
+
+  /** The columns of numbers in the file's first table, named in lower case. */
+  std::vector<Column> (*readTable)(const std::string & path);
+
+  /** `ra` and `dec` of the sources, or nothing if the cards do not place the image on the sky. Throws if they are
+   * wrong. */
+  std::vector<Column> (*placeOnSky)(const std::vector<std::string> & cards, const std::vector<Source> & sources);
+};
+
+const Astronomy &
+LoadAstronomy();
+} // namespace dicodile::io
+
+#endif

@@ -1,0 +1,54 @@
+#include "io/tables/Catalogue.h"
+
+#include "io/tables/Astronomy.h"
+#include "io/tables/TableFile.h"
+
+namespace dicodile::io
+{
+std::vector<Column>
+CatalogueOf(const Detection & detection, const ImageInput & image, std::string & note)
+{
+  const ImageLayout & layout = image.Layout();
+  std::vector<Column> columns = detection.Catalogue(static_cast<int>(layout.axes.size()), layout.GetPlacement());
+  for (Column & column : columns)
+  {
+    const bool isIndex = column.name.find_first_of("ijk") == 0;
+    const bool isAmount = column.name == "value" || column.name.rfind("flux", 0) == 0;
+    column.unit = isIndex ? "pix" : isAmount ? image.Unit() : "";
+  }
+  try
+  {
+    const std::vector<Column> sky = layout.fitsCards.empty()
+                                      ? std::vector<Column>()
+                                      : LoadAstronomy().placeOnSky(layout.fitsCards, detection.sources);
+    columns.insert(
+      std::find_if(columns.begin(), columns.end(), [](const Column & column) { return column.name == "value"; }),
+      sky.begin(),
+      sky.end());
+  }
+  catch (const std::runtime_error & error)
+  {
+    note = image.Path() + ": the catalogue has no ra and dec, for the header's coordinates are wrong: " + error.what();
+  }
+  return columns;
+}
+
+std::string
+FormatRegions(const Detection & detection)
+{
+  const Index & size = detection.patterns.atomSize;
+  std::string   text = "# Region file format: DS9 version 4.1\nimage\n";
+  for (const Source & source : detection.sources)
+  {
+    text += "circle(";
+    for (const double number :
+         { source.centre[0] + 1, source.centre[1] + 1, std::max(2.0, std::max(size[0], size[1]) / 6.0) })
+    {
+      AppendField(text, number);
+    }
+    text.back() = ')';
+    text += (source.flags & Source::BadFit) != 0 ? " # color=red\n" : "\n";
+  }
+  return text;
+}
+} // namespace dicodile::io

@@ -1,0 +1,56 @@
+#include "io/tables/TableFile.h"
+
+#include <nlohmann/json.hpp>
+
+#include <regex>
+
+namespace dicodile::io
+{
+TableFormat
+TableFormatOf(const std::string & path)
+{
+  const auto endsIn = [&](const char * ending) {
+    return std::regex_search(path, std::regex(ending, std::regex::icase));
+  };
+  // Most tables are CSV, and a regular expression takes a while to make.
+  return path.empty() || path.rfind(".csv") + 4 == path.size() ? TableFormat::Csv
+         : endsIn(R"(\.ecsv$)")                                ? TableFormat::Ecsv
+         : endsIn(R"(\.(fits?|fts)(\.gz)?$)")                  ? TableFormat::Fits
+                                                               : TableFormat::Csv;
+}
+
+std::string
+FormatTable(const std::vector<Column> & columns, TableFormat format)
+{
+  std::string text;
+  if (format == TableFormat::Ecsv)
+  {
+    text = "# %ECSV 1.0\n# ---\n# delimiter: ','\n# datatype:\n";
+    for (const Column & column : columns)
+    {
+      // JSON is YAML, and keeps a unit from a user's header a plain string.
+      nlohmann::ordered_json entry{ { "name", column.name }, { "datatype", column.whole ? "int64" : "float64" } };
+      if (!column.unit.empty())
+      {
+        entry["unit"] = column.unit;
+      }
+      text += "# - " + entry.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace) + '\n';
+    }
+  }
+  for (const Column & column : columns)
+  {
+    text += column.name + ',';
+  }
+  text.back() = '\n';
+  for (std::size_t row = 0; row < columns.front().values.size(); ++row)
+  {
+    for (const Column & column : columns)
+    {
+      column.whole ? AppendField(text, static_cast<std::int64_t>(column.values[row]))
+                   : AppendField(text, column.values[row]);
+    }
+    text.back() = '\n';
+  }
+  return text;
+}
+} // namespace dicodile::io

@@ -1,0 +1,65 @@
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Literal
+
+from . import _core
+from ._arrays import Array, ArrayGrid, Image
+from ._progress import Observer
+from ._result import Pictures
+from ._run import Communicator, run
+
+
+class Detection(Pictures[_core.Detection]):
+    """The sources of an image. `report` has the figures of the command line's report."""
+
+    def __init__(self, detection: _core.Detection, grid: ArrayGrid, pixels: Array) -> None:
+        super().__init__(detection, 0, grid, pixels)
+        self.report = detection.report()
+
+    @cached_property
+    def catalogue(self) -> Array:
+        """Records with the columns of a catalogue file. `i` runs along an array's last axis, `j` along the one before."""
+        return self._grid.catalogue(self._solution.catalogue(len(self._grid.shape)))
+
+    @cached_property
+    def patterns(self) -> Image:
+        """As a dictionary, which `detect` takes for another image."""
+        return self._grid.dictionary(self._solution.dictionary(), 0)
+
+
+def detect(
+    image: Image,
+    dictionary: Image = None,
+    *,
+    atoms: int | None = None,
+    atom_size: int | Sequence[int] | None = None,
+    oversampling: int = 1,
+    significance: float | None = None,
+    channel_axis: int | None = None,
+    mask: Image = None,
+    variance: Image = None,
+    variance_kind: Literal["variance", "error", "weight"] = "variance",
+    quality: Image = None,
+    bad_bits: int = 0,
+    threads: int = 0,
+    communicator: Communicator | None = None,
+    progress: bool | Observer | None = None,
+) -> Detection:
+    """Lists the stars, spots or spikes of an image that still has its background. `encode` has the other options.
+
+    Args:
+        dictionary: The patterns, or one plain image of a PSF. By default they are learned from the image.
+        atoms: How many patterns to learn; 1 by default.
+        atom_size: As for `learn`. By default it follows the sources' width.
+        oversampling: The dictionary's samples to a pixel.
+        significance: The standard deviations that a source must reach. By default it follows how crowded the image is.
+        variance: Without it, the noise is found from the data.
+        quality: Whole numbers, whose bits mark bad pixels.
+        bad_bits: The bits that count; 0 for all.
+    """
+    problem, found, _ = run(locals(), _core.Task.DETECT, _core.Problem.detect)
+    detection = Detection(found, problem.grids[0], problem.arrays[0][0])
+    if detection.report["warning"]:
+        warnings.warn(detection.report["warning"], RuntimeWarning, stacklevel=2)
+    return detection
