@@ -16,8 +16,13 @@ def kernels() -> str:
     return product.output_of(product.BUILD / "bin" / "DiCoDiLeKernelBenchmarks", "--benchmark_min_time=0.3")
 
 
+def job(name: str) -> str:
+    return product.output_of(product.WORK / "venv-jobs/bin/python", "-B", Path(__file__).with_name(f"{name}.py"))
+
+
 def main() -> None:
     parts: dict[str, Callable[[], str]] = {
+        "detection": lambda: job("detection"),
         "kernels": kernels,
         "coding": lambda: against_peers.coding(folder, arguments.peer_limit, arguments.retune),
         "learning": lambda: against_peers.learning(folder),

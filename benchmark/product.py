@@ -31,22 +31,26 @@ def output_of(*command: object) -> str:
     return subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True, env=os.environ).stdout
 
 
-def run(*arguments: object, threads: int = 1, ranks: int = 0, table: Path | None = None) -> Run:
-    """Writes the activation table too, and fails unless the result is certified to its tolerance."""
+def measure(*arguments: object, ranks: int = 0) -> Run:
     with tempfile.TemporaryDirectory() as scratch:
         report, memory = Path(scratch, "report.json"), Path(scratch, "memory")
         launcher = [ROOT / "tools" / "mpirun", "-n", ranks] if ranks else []
-        outputs = ["--report", report, "--activations", table or Path(scratch, "table.csv")]
-        if arguments[0] == "learn":
-            outputs += ["--dictionary", WORK / "learned.mha"]
         # A child's peak would start from this large process's own, so a small one measures it.
         command = [*launcher, "/usr/bin/time", "-a", "-o", memory, "-f", "%M", BUILD / "bin" / "itk-dicodile"]
-        command += [*arguments, "--threads", threads, *outputs]
         start = time.perf_counter()
-        output_of(*command)
+        output_of(*command, *arguments, "--report", report)
         seconds = time.perf_counter() - start
         peak = max(int(kibibytes) for kibibytes in memory.read_text().split())
-        result = Run(seconds, peak * 1024 / 1e6, json.loads(report.read_text()))
+        return Run(seconds, peak * 1024 / 1e6, json.loads(report.read_text()))
+
+
+def run(*arguments: object, threads: int = 1, ranks: int = 0, table: Path | None = None) -> Run:
+    """Writes the activation table too, and fails unless the result is certified to its tolerance."""
+    with tempfile.TemporaryDirectory() as scratch:
+        outputs: list[object] = ["--activations", table or Path(scratch, "table.csv")]
+        if arguments[0] == "learn":
+            outputs += ["--dictionary", WORK / "learned.mha"]
+        result = measure(*arguments, "--threads", threads, *outputs, ranks=ranks)
     if not result.report["converged"]:
         raise RuntimeError(f"not converged: {arguments}")
     return result

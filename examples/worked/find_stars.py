@@ -1,62 +1,44 @@
-"""Plants stars in noise over an uneven background, learns their profile from the image, and lists them."""
+"""Plants a crowded field of stars over an uneven background, and lists them with a profile learned from the image."""
 
 import numpy as np
 from astropy.io import fits
+from astropy.table import Table
 from common import Array, panels, run, save
-from scipy import ndimage
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-SIDE = 512
-STARS = 400
-NOISE = 5
-MATCH_RADIUS = 2
+SIDE = 256
+STARS = 1200
 
 
 def plant() -> tuple[Array, Array, Array]:
-    """The image, and each star's place and its signal-to-noise ratio under a matched filter."""
+    """The image in photons, and each star's place, x first, and flux."""
     random = np.random.default_rng(0)
     y, x = np.indices((SIDE, SIDE))
-    image = 1000 + 40 * np.sin(x / 150) * np.cos(y / 110) + random.normal(0, NOISE, x.shape)
-    places = random.uniform(8, SIDE - 9, (STARS, 2))
-    ratios = np.exp(random.uniform(np.log(4), np.log(100), STARS))
-    for (row, column), ratio in zip(places, ratios):
-        moffat = (1 + ((y - row) ** 2 + (x - column) ** 2) / 9) ** -3
-        image += ratio * NOISE * moffat / np.linalg.norm(moffat)
-    return image.astype("f4"), places, ratios
-
-
-def sources(table: str) -> Array:
-    """A star between two pixels takes an activation on each, so those that touch are one source."""
-    rows = np.genfromtxt(table, delimiter=",", names=True)
-    values = np.zeros((SIDE, SIDE))
-    values[rows["j"].astype(int), rows["i"].astype(int)] = rows["value"]
-    labels, count = ndimage.label(values, np.ones((3, 3)))
-    centres = np.array(ndimage.center_of_mass(values, labels, range(1, count + 1)))
-    # The learned profile need not peak on its atom's centre.
-    atom = fits.getdata("profile.fits")[0]
-    offset: Array = np.array(ndimage.center_of_mass(atom**2)) - np.array(atom.shape) // 2
-    return np.array(centres + offset)
+    light = 200 + 40 * np.sin(x / 60) * np.cos(y / 45)
+    places = random.uniform(0, SIDE - 1, (STARS, 2))
+    fluxes = 500 * random.uniform(0.04, 1, STARS) ** -2
+    for (column, row), flux in zip(places, fluxes):
+        light += flux * 2 / (9 * np.pi) * (1 + ((y - row) ** 2 + (x - column) ** 2) / 9) ** -3
+    return random.poisson(light).astype("f4"), places, fluxes
 
 
 def main() -> None:
-    image, places, ratios = plant()
-    fits.writeto("stars.fits", image, overwrite=True)
-    seconds = run(
-        "learn stars.fits --atoms 1 --atom-size 11 --non-negative-atoms --positive --high-pass 16 --significance 4.5"
-        " --refit --dictionary profile.fits --activations stars.csv"
-    )
-    found = sources("stars.csv")
-    near = cdist(places, found) < MATCH_RADIUS
-    stars, detections = linear_sum_assignment(near, maximize=True)
-    recovered = np.isin(np.arange(STARS), stars[near[stars, detections]])
-    print(f"precision {recovered.sum() / len(found):.3f}, recall {recovered.mean():.3f}, {seconds:.1f} s")
-    print(f"recall above a signal-to-noise ratio of 7: {recovered[ratios > 7].mean():.3f}")
+    image, places, fluxes = plant()
+    fits.writeto("sky.fits", image, overwrite=True)
+    seconds = run("detect sky.fits --catalogue stars.fits --residual rest.fits")
+    table = Table.read("stars.fits")
+    found = np.column_stack([table["i"], table["j"]])
+    apart = cdist(places, found)
+    stars, rows = linear_sum_assignment(np.where(apart < 1, apart, 1e6))
+    stars, rows = stars[apart[stars, rows] < 1], rows[apart[stars, rows] < 1]
+    print(f"precision {len(rows) / len(found):.3f}, recall {len(stars) / STARS:.3f}, {seconds:.1f} s")
+    print(f"median error of the fluxes: {np.median(abs(table['flux'][rows] / fluxes[stars] - 1)):.1%}")
 
-    corner = image[:200, :200]
-    figure = panels({"Planted stars": corner, "Found (green), missed (red)": corner}, 985, 1100)
-    for points, colour in ((found, "lime"), (places[~recovered], "red")):
-        figure.axes[1].plot(*points.T[::-1], "o", color=colour, fillstyle="none", scalex=False, scaley=False)
+    pictures = {"Image": image, "Found (green), missed (red)": image, "Residual": 250 + fits.getdata("rest.fits")}
+    figure = panels({title: np.arcsinh(picture[:90, :90] / 100 - 2) for title, picture in pictures.items()}, -0.5, 4)
+    for points, colour in ((found, "lime"), (np.delete(places, stars, 0), "red")):
+        figure.axes[1].plot(*points.T, "o", color=colour, fillstyle="none", mew=0.7, scalex=False, scaley=False)
     save(figure, "find_stars.png")
 
 

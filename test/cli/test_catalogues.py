@@ -83,6 +83,7 @@ class CatalogueTest(ProgramTest):
         for name in ("t.fits", "t.ecsv"):
             self.succeed(f"encode image.mha --dictionary atoms.mha --activations {name}")
             self.assertEqual([dict(row) for row in Table.read(self.folder / name)], self.table("t.csv"))
-        for name in ("t.fits", "t.ecsv", "old.fits"):
+        Table.read(self.folder / "t.ecsv").write(self.folder / "spaces.ecsv")
+        for name in ("t.fits", "t.ecsv", "spaces.ecsv", "old.fits"):
             self.succeed(f"reconstruct image.mha {name} --dictionary atoms.mha --reconstruction again.mha")
             assert_array_equal(self.read("again.mha"), self.read("first.mha"))

@@ -38,7 +38,9 @@ class FindingTest(DetectionTest):
             found = self.expect_all(found, self.places)
             self.assertLess(np.median(abs(places_in(found) - self.places)), 0.03)
             self.assertAlmostEqual(np.median(found["flux"] / self.fluxes), sign, delta=0.03)
-            self.assertAlmostEqual(self.read("rest.mha").std(), 1, delta=0.03)
+            # Each fitted number takes up one pixel's noise, and a pattern has four to a pixel.
+            fitted = 4 * np.prod(self.report()["atom_size"]) + 3 * len(found)
+            self.assertAlmostEqual(self.read("rest.mha").std(), np.sqrt(1 - fitted / self.frame.size), delta=0.03)
             assert_allclose((self.read("rest.mha") + self.read("model.mha"))[..., 0], sign * self.frame, rtol=1e-5)
             self.assertTrue(self.report()["converged"])
 
@@ -51,7 +53,9 @@ class FindingTest(DetectionTest):
         expected = lopsided(x + centre[0], y + centre[1])
         self.assertGreater((self.read("saved.mha").squeeze() * expected).sum() / np.linalg.norm(expected), 0.999)
         again = self.detect(frame, "--significance 5 --dictionary saved.mha")
-        assert_allclose(self.expect_all(again, places_in(found), 0.05)["flux"], found["flux"], rtol=0.02)
+        again = self.expect_all(again, places_in(found))
+        for name in ("i", "j", "flux"):
+            self.assertLess(np.max(abs(again[name] - found[name]) / found[f"{name}_error"]), 1 if name != "flux" else 2)
 
     def test_a_plain_or_oversampled_psf(self):
         self.put("fine.mha", gaussian(*np.mgrid[-21:22, -21:22] / 3))

@@ -161,9 +161,16 @@ struct Table
 };
 
 Table
-FindTable(const std::string & text, const std::vector<std::string> & required)
+FindTable(std::string text, const std::vector<std::string> & required)
 {
-  for (const char delimiter : { ',', ';', '\t', '|' })
+  // An ECSV header's quotes are YAML's, and would run on into the table. Its lines stay, empty, to keep the count.
+  const bool  isEcsv = text.rfind("# %ECSV", 0) == 0;
+  std::size_t lines = 0;
+  for (; isEcsv && text[lines] == '#'; ++lines)
+  {
+    text.replace(lines, std::min(text.find('\n', lines), text.size()) - lines + 1, "\n");
+  }
+  for (const char delimiter : std::string_view(isEcsv ? ", " : ",;\t|"))
   {
     std::vector<Record> records = Split(text, delimiter);
     const auto          header = std::find_if(records.begin(), records.end(), [&](const Record & record) {

@@ -1,0 +1,89 @@
+"""check_jobs.py PROGRAM SHARED [SEED...]: does the users' jobs of SHARED/tasks, and holds the scores above floors."""
+
+import importlib
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from astropy.io import fits
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+# A name, the value, and the range that it must lie in.
+Score = tuple[str, float, float, float]
+
+
+class Program:
+    def __init__(self, path: str, scratch: Path) -> None:
+        self.path, self.scratch = Path(path).resolve(), scratch
+
+    def run(self, arguments: str, **images: Array) -> None:
+        for name, pixels in images.items():
+            fits.writeto(self.scratch / f"{name}.fits", pixels, overwrite=True)
+        subprocess.run([self.path, *arguments.split()], cwd=self.scratch, check=True, stdout=subprocess.DEVNULL)
+
+    def detect(self, flags: str = "", **images: Array) -> Array:
+        self.run(f"detect image.fits --catalogue found.csv {flags}", **images)
+        return np.genfromtxt(self.scratch / "found.csv", delimiter=",", names=True)
+
+
+def stars(program: Program, seeds: list[int]) -> Iterator[Score]:
+    task = importlib.import_module("stars")
+    for kind, drift, floor in (("crowded", 0, 0.81), ("sparse", 0, 0.92), ("crowded", 0.1, 0.8)):
+        scores = []
+        for seed in seeds:
+            field = task.make_field(seed, kind, drift)
+            found = program.detect("--variance variance.fits", image=field.image, variance=field.variance)
+            scores.append(task.score(field.truth, task.catalogue(found["i"], found["j"], found["flux"])))
+        name = f"{kind} stars, drift {drift}"
+        yield f"{name}: F1", np.mean([score["f1"] for score in scores]), floor, 1
+        yield f"{name}: position", np.mean([score["position_error"] for score in scores]), 0, 0.05
+        yield f"{name}: flux", np.mean([score["flux_error"] for score in scores]), 0, 0.02
+
+
+def spitzer(program: Program) -> Iterator[Score]:
+    task = importlib.import_module("spitzer")
+    found = program.detect(image=fits.getdata(task.SKY / "spitzer.fits"))
+    score = task.score(found["i"], found["j"], found["flux"])
+    for name, least, most in (("found", 54, 54), ("split", 0, 0), ("arcseconds", 0, 0.05), ("scatter", 0, 0.04)):
+        yield f"Spitzer: {name}", score[name], least, most
+
+
+def events(program: Program, seeds: list[int]) -> Iterator[Score]:
+    task = importlib.import_module("events")
+    volume, places, kinds = task.spots(seeds[0])
+    found = program.detect(image=volume[0])
+    yield "spots: F1", task.score(places, kinds, np.column_stack([found[i] for i in "ijk"]), found["atom"])["f1"], 0.9, 1
+    for damage in (None, "bursts", "noisy channel"):
+        scores = []
+        for seed in seeds:
+            recording, places, kinds = task.spikes(seed, damage)
+            found = program.detect("--as-channels --atoms 3", image=recording)
+            scores.append(task.score(places, kinds, found["i"][:, None], found["atom"]))
+        for name in ("f1", "purity"):
+            yield f"spikes, {damage or 'clean'}: {name}", np.mean([score[name] for score in scores]), 0.95, 1
+
+
+def main(path: str, shared: str, *words: str) -> int:
+    if not Path(shared, "tasks").is_dir():
+        print(f"Skipping the users' jobs: there is no {shared}/tasks.")
+        return 0
+    sys.dont_write_bytecode = True
+    sys.path.append(str(Path(shared, "tasks")))
+    seeds = [int(word) for word in words] or [21, 22, 23]
+    failures = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        program = Program(path, Path(scratch))
+        for scores in (stars(program, seeds), spitzer(program), events(program, seeds)):
+            for name, value, least, most in scores:
+                failures += not least <= value <= most
+                print(f"{name}: {value:.4g}", "" if least <= value <= most else f"is outside {least} to {most}")
+    return min(failures, 1)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
