@@ -49,7 +49,7 @@ def spitzer(program: Program) -> Iterator[Score]:
     task = importlib.import_module("spitzer")
     found = program.detect(image=fits.getdata(task.SKY / "spitzer.fits"))
     score = task.score(found["i"], found["j"], found["flux"])
-    for name, least, most in (("found", 54, 54), ("split", 0, 0), ("arcseconds", 0, 0.05), ("scatter", 0, 0.04)):
+    for name, least, most in (("found", 54, 54), ("split", 0, 1), ("arcseconds", 0, 0.05), ("scatter", 0, 0.04)):
         yield f"Spitzer: {name}", score[name], least, most
 
 

@@ -145,10 +145,11 @@ AllowForBrighter(const Panel &                  panel,
                  const std::vector<int> &       brightest,
                  Source &                       source)
 {
+  // Hidden companions alone give a misfit of up to 1%, and a pattern that is still being learned must not hide more.
+  // None is known better than to 0.5%, which shows beside a source far brighter than those that it was learned from.
+  const double misfit = panel.teaches ? 0 : std::max(0.005, 0.6 * (panel.misfit - 0.01));
   // In widths. Were closer sources two, pairs would make up for a pattern that is too narrow, and keep it so.
   const double leastSeparation = panel.teaches ? 0.35 : 0.25;
-  // Hidden companions alone give a misfit of up to 1%, and a pattern that is still being learned must not hide more.
-  const double misfit = panel.teaches ? 0 : 0.6 * std::max(0.0, panel.misfit - 0.01);
   const auto   squaredWidthsTo = [&](const Source & other) {
     double sum = 0;
     for (int axis = 0; axis < MaximumAxes; ++axis)

@@ -110,6 +110,43 @@ private:
   std::vector<std::vector<float>>  m_KnotWeights;
 };
 
+Eigen::ArrayXf
+Blurred(const Eigen::ArrayXf & values, const Samples & like, double sigma)
+{
+  const auto gaussian = [&](double distance) {
+    return std::exp(-0.5 * std::pow(distance / sigma, 2)) / (sigma * std::sqrt(2 * std::acos(-1.0)));
+  };
+  Samples samples{ like.size, like.channels, { values.begin(), values.end() } };
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    const int count = like.size[axis];
+    samples = count > 1 ? Taps(count, count, 0, 1, 4 * sigma, gaussian).Apply(samples, axis) : samples;
+  }
+  return Eigen::Map<Eigen::ArrayXf>(samples.values.data(), values.size());
+}
+
+/** Scale by scale, a Wiener filter that expects detail in proportion to the pattern's height there. A few sources would
+ * else leave their noise in its wings, where it biases their fluxes and pins their centres. */
+void
+FadeNoise(Samples & coefficients, const Eigen::ArrayXf & precisions)
+{
+  Eigen::Map<Eigen::ArrayXf> kept(coefficients.values.data(), precisions.size());
+  Eigen::ArrayXf             rest = kept;
+  Eigen::ArrayXf             impulse = Eigen::ArrayXf::Zero(rest.size());
+  const Index                middle = PerAxis([&](int axis) { return coefficients.size[axis] / 2; });
+  impulse[Box{ {}, coefficients.size }.Offset(middle) * coefficients.channels] = 1;
+  // Each scale's sigma, and its detail over the height in a profile that the pixels barely resolve.
+  for (const auto & [sigma, share] : { std::pair(1.0, 0.2F), std::pair(2.0, 0.5F) })
+  {
+    const Eigen::ArrayXf detail = rest - Blurred(rest, coefficients, sigma);
+    const Eigen::ArrayXf ofImpulse = impulse - Blurred(impulse, coefficients, sigma);
+    rest -= detail;
+    impulse -= ofImpulse;
+    const Eigen::ArrayXf expected = share * share * Blurred(rest.square(), coefficients, sigma) * precisions.max(0);
+    kept -= detail / (1 + expected / ofImpulse.square().sum());
+  }
+}
+
 void
 Improve(const std::vector<Panel> & panels, Pattern & pattern, int atom)
 {
@@ -118,13 +155,13 @@ Improve(const std::vector<Panel> & panels, Pattern & pattern, int atom)
   Misfit                misfit(panels, pattern, atom);
   Eigen::VectorXf       rest = misfit.Pull();
   const Eigen::VectorXf ones = Eigen::VectorXf::Ones(rest.size());
-  Eigen::VectorXf       scales = misfit.Pull(&ones, false);
-  if (!(scales.maxCoeff() > 0))
+  const Eigen::ArrayXf  precisions = misfit.Pull(&ones, false);
+  if (!(precisions.maxCoeff() > 0))
   {
     return;
   }
   // The outermost coefficients are barely seen, and must not take large steps on that account.
-  scales = (scales.array() + 0.05F * scales.mean()).inverse();
+  const Eigen::VectorXf       scales = (precisions + 0.05F * precisions.mean()).inverse();
   Eigen::Map<Eigen::VectorXf> coefficients(pattern.coefficients.values.data(), rest.size());
   Eigen::VectorXf             direction = scales.cwiseProduct(rest);
   float                       size = rest.dot(direction);
@@ -138,6 +175,7 @@ Improve(const std::vector<Panel> & panels, Pattern & pattern, int atom)
     direction = scales.cwiseProduct(rest) + next / size * direction;
     size = next;
   }
+  FadeNoise(pattern.coefficients, precisions);
 }
 } // namespace
 

@@ -38,9 +38,7 @@ class FindingTest(DetectionTest):
             found = self.expect_all(found, self.places)
             self.assertLess(np.median(abs(places_in(found) - self.places)), 0.03)
             self.assertAlmostEqual(np.median(found["flux"] / self.fluxes), sign, delta=0.03)
-            # Each fitted number takes up one pixel's noise, and a pattern has four to a pixel.
-            fitted = 4 * np.prod(self.report()["atom_size"]) + 3 * len(found)
-            self.assertAlmostEqual(self.read("rest.mha").std(), np.sqrt(1 - fitted / self.frame.size), delta=0.03)
+            self.assertAlmostEqual(self.read("rest.mha").std(), 1, delta=0.03)
             assert_allclose((self.read("rest.mha") + self.read("model.mha"))[..., 0], sign * self.frame, rtol=1e-5)
             self.assertTrue(self.report()["converged"])
 
@@ -54,8 +52,14 @@ class FindingTest(DetectionTest):
         self.assertGreater((self.read("saved.mha").squeeze() * expected).sum() / np.linalg.norm(expected), 0.999)
         again = self.detect(frame, "--significance 5 --dictionary saved.mha")
         again = self.expect_all(again, places_in(found))
-        for name in ("i", "j", "flux"):
-            self.assertLess(np.max(abs(again[name] - found[name]) / found[f"{name}_error"]), 1 if name != "flux" else 2)
+        assert_allclose(again["flux"], found["flux"], rtol=0.02)
+        assert_allclose(places_in(again), places_in(found), atol=0.05)
+
+    def test_few_sources_leave_no_noise_in_their_pattern(self):
+        frame, places, _ = star_field(9, (80, 80), step=20)
+        found = self.expect_all(self.detect(frame, "--significance 5 --residual rest.mha"), places)
+        self.assertGreater(self.read("rest.mha").std(), 0.93)
+        self.assertLess(np.median(abs(found["i"] - places[:, 0]) / found["i_error"]), 1.5)
 
     def test_a_plain_or_oversampled_psf(self):
         self.put("fine.mha", gaussian(*np.mgrid[-21:22, -21:22] / 3))

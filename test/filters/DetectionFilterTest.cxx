@@ -36,6 +36,8 @@ protected:
     image->SetSpacing(0.5);
     detector->SetInput(image);
     detector->SetSignificance(6);
+    // On a regular grid, patterns that overlap could not be told from the background.
+    detector->SetAtomSize({ { 11, 11 } });
   }
 
   Image::Pointer    image = Blank<Image>({ { { 100, -20 } }, { { 80, 80 } } });
