@@ -135,6 +135,7 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
             (self.placed(frame, [5, 484, 0, 63, 2, 2]), (1 - 2 * j, 2 + 0.5 * (i + 5), 11 + 0 * i)),
         ):
             detector = simple.ConvolutionalDetection(Input=source, Significance=5)
+            detector.InputArray = ["POINTS", source.PointData.keys()[0]]
             detector.UpdatePipeline()
             order = np.argsort(fetch(detector, "flux"))
             assert_allclose(fetch(detector, "flux")[order], np.sort(flux), rtol=1e-5)
