@@ -5,7 +5,8 @@ endif()
 # Inside ITK's own build, the program can link only what is configured before it.
 set(_program_depends "")
 if(ITK_SOURCE_DIR AND DiCoDiLe_BUILD_PROGRAMS)
-  set(_program_depends ITKIOBMP ITKIOGDCM ITKIOJPEG ITKIOMeta ITKIONIFTI ITKIONRRD ITKIOPNG ITKIOTIFF ITKIOVTK)
+  set(_program_depends ITKIOBMP ITKIOGDCM ITKIOJPEG ITKIOMeta ITKIONRRD ITKIOPNG ITKIOTIFF ITKIOVTK
+    ITKExpat ITKGDCM ITKNIFTI ITKTIFF)
 endif()
 
 itk_module(DiCoDiLe

@@ -13,8 +13,8 @@ namespace itk
  * coordinates are not linear. They travel as the header's cards, in the metadata entry CardsKey. An image that is
  * written with this entry keeps them if it has the size of the image that they came from.
  *
- * Names that end in .gz are gzipped and those in .fz tile-compressed, both without loss. A name is never read as
- * CFITSIO's extended syntax.
+ * Names that end in .gz are gzipped and those in .fz tile-compressed, both without loss. bzip2 is read too. A name is
+ * never read as CFITSIO's extended syntax.
  *
  * \ingroup IOFilters
  * \ingroup DiCoDiLe

@@ -64,19 +64,25 @@ AddOptions(CLI::App & command, Options & options, Option::Scope task)
 }
 
 void
-AddImageFlags(CLI::App & command, Arguments & arguments)
+AddReadingFlags(CLI::App & command, Arguments & arguments)
 {
-  CLI::Option * mask = AddFile(command, "--mask", arguments.masks, "An image that is zero where pixels are missing");
   for (CLI::Option * input :
-       { mask,
-         command.add_option("--hdu", arguments.hdu, "Of a FITS image: a number from 0, NAME or NAME,VERSION"),
-         command.add_option("--mask-hdu", arguments.maskHdu, "The same for the mask")->needs(mask),
-         command.add_option("--series", arguments.series, "Of a DICOM folder: a UID, or a place in the list of them"),
+       { command.add_option("--hdu", arguments.hdu, "Of a FITS image: a number from 0, NAME or NAME,VERSION"),
+         command.add_option("--series", arguments.series, "Of DICOM or TIFF: a place in the list of them, or a UID"),
          command.add_flag("--as-channels", arguments.asChannels, "Take the last axis as channels") })
   {
     input->group("Inputs");
   }
   command.add_flag("--alone", "Under a launcher, do this job in this process alone")->disable_flag_override();
+}
+
+void
+AddImageFlags(CLI::App & command, Arguments & arguments)
+{
+  CLI::Option * mask = AddFile(command, "--mask", arguments.masks, "An image that is zero where pixels are missing");
+  mask->group("Inputs");
+  command.add_option("--mask-hdu", arguments.maskHdu, "The mask's HDU")->needs(mask)->group("Inputs");
+  AddReadingFlags(command, arguments);
   AddFile(command, "--reconstruction", arguments.reconstructions, "The sum of the activations")->group("Outputs");
   AddFile(command, "--residual", arguments.residuals, "The image less its reconstruction")->group("Outputs");
 }
@@ -299,6 +305,10 @@ ParseArguments(int count, const char * const * words)
   AddOptions(reconstruct, arguments.options, Option::Reconstructing);
   AddImageFlags(reconstruct, arguments);
 
+  CLI::App & info = *program.add_subcommand("info", "Say what the other commands make of a file");
+  info.add_option("FILE", arguments.images, "An image or a dictionary")->type_name("FILE")->required()->expected(1);
+  AddReadingFlags(info, arguments);
+
   try
   {
     program.parse(count, words);
@@ -317,6 +327,11 @@ ParseArguments(int count, const char * const * words)
   }
   RefuseUnknownWords(program);
   arguments.signature = SignatureOf(*program.get_subcommands().front(), arguments.InputPaths());
+  if (info.parsed())
+  {
+    arguments.text = DescribeFile(arguments);
+    return arguments;
+  }
   arguments.task = detect.parsed()   ? Task::Detect
                    : learn.parsed()  ? Task::Learn
                    : encode.parsed() ? Task::Encode

@@ -14,7 +14,7 @@ class Job;
 /** What the user asked for. An empty path is a file that is not wanted. */
 struct Arguments
 {
-  /** If set, the user asked only for this text: the help or the version. */
+  /** If set, the user asked only for this text: the help, the version or a file's description. */
   std::optional<std::string> text;
 
   Task task = Task::Encode;

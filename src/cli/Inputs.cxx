@@ -119,7 +119,7 @@ Inputs::Open(const Arguments & arguments, const Team & team)
       }
       input.variance = OpenBeside(image, "variance", path, arguments.varianceHdu, arguments.asChannels);
       std::string & kind = problem.options.varianceKind;
-      kind = kind.empty() ? KindByName(m_Others.back().HduName()) : kind;
+      kind = kind.empty() ? KindByName(m_Others.back().File().Entry<std::string>("EXTNAME")) : kind;
     }
     if (!arguments.quality.empty() || !arguments.qualityHdu.empty())
     {

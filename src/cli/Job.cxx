@@ -36,11 +36,11 @@ Job::Job(const Arguments & given, const Team & ranks, Console & terminal)
   });
   for (const io::ImageInput & image : inputs.images)
   {
-    for (const std::string & note : image.Notes())
+    for (const std::string & note : image.File().Entry<std::vector<std::string>>(io::NotesKey))
     {
       console.Complain("warning", image.Path() + ": " + note);
     }
-    if (team.Size() > 1 && !image.ReadsRegions())
+    if (team.Size() > 1 && !image.File().ReadsRegions())
     {
       console.Print(image.Path() + " cannot be read by region, so a rank that needs part of it "
                                    "decodes it whole; uncompressed MetaImage avoids that\n");
@@ -62,7 +62,7 @@ Job::CountPassingBytes() const
     };
     passing =
       std::max({ passing,
-                 team.Size() > 1 && !input.ReadsRegions() ? bytes : 0,
+                 team.Size() > 1 && !input.File().ReadsRegions() ? bytes : 0,
                  isHeldWhole(arguments.codes) ? bytes / input.Layout().channels * inputs.problem.CountAtoms() : 0,
                  isHeldWhole(arguments.reconstructions) || isHeldWhole(arguments.residuals) ? bytes : 0 });
   }

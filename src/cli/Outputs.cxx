@@ -19,14 +19,6 @@ IsInteger(io::Component component)
 }
 
 std::string
-NameOf(io::Component component)
-{
-  std::string name = itk::ImageIOBase::GetComponentTypeAsString(component);
-  std::replace(name.begin(), name.end(), '_', ' ');
-  return name;
-}
-
-std::string
 Describe(const io::ImageLayout & layout)
 {
   std::string size;
@@ -34,7 +26,7 @@ Describe(const io::ImageLayout & layout)
   {
     size += (size.empty() ? "" : "x") + std::to_string(axis.size);
   }
-  return size + " pixels of " + std::to_string(layout.channels) + " " + NameOf(layout.component);
+  return size + " pixels of " + std::to_string(layout.channels) + " " + io::NameOf(layout.component);
 }
 } // namespace
 
@@ -86,7 +78,7 @@ Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRa
     const io::ImageLayout & input = inputs.images[image].Layout();
     const io::ImageLayout   stored = inputs.images[image].StoredLayout(inputs.real);
     const auto pathIn = [&](const std::vector<std::string> & paths) { return paths.empty() ? "" : paths[image]; };
-    ReserveImage("--codes", pathIn(arguments.codes), input.With(planned.atoms, inputs.real));
+    ReserveImage("--codes", pathIn(arguments.codes), inputs.images[image].StoredGrid(planned.atoms, inputs.real));
     ReserveImage("--residual", pathIn(arguments.residuals), stored);
     // Only a reconstruction is on the input's own scale, so only it still means something when rounded.
     ReserveImage("--reconstruction",
@@ -110,7 +102,7 @@ Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRa
     if (IsInteger(layout.component))
     {
       console.Print(path + " cannot hold real values, so it will be rounded and clamped to " +
-                    NameOf(layout.component) + "\n");
+                    io::NameOf(layout.component) + "\n");
     }
   }
 }
@@ -166,7 +158,9 @@ Outputs::ReserveImage(const std::string &          flag,
     {
       // A dictionary that loses its last axis, because it has one atom, is no dictionary any more.
       const io::Rehearsal exact = io::Rehearse(staged, layout);
-      if (!exact.keptValues || ((flag == "--dictionary" || flag == "--patterns") && !exact.keptNumberOfAxes))
+      // Players take a sound's real values to run from -1 to 1.
+      if (!exact.keptValues || (rounded && staged.extension() == ".wav") ||
+          ((flag == "--dictionary" || flag == "--patterns") && !exact.keptNumberOfAxes))
       {
         if (!rounded || !io::Rehearse(staged, layout.With(layout.channels, *rounded)).keptShape)
         {

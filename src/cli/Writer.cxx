@@ -18,19 +18,7 @@ namespace
 {
 namespace fs = std::filesystem;
 
-/** Bands of a few million values, as few rows as possible cut. */
-Grid
-Bands(const Box & piece, std::int64_t channels)
-{
-  std::int64_t room = std::max<std::int64_t>(1, (std::int64_t{ 1 } << 22) / channels);
-  Index        size = Ones;
-  for (int axis = 0; axis < MaximumAxes && !piece.Empty(); ++axis)
-  {
-    size[axis] = static_cast<int>(std::clamp<std::int64_t>(room, 1, piece.Size()[axis]));
-    room /= piece.Size()[axis];
-  }
-  return { piece, size };
-}
+constexpr std::int64_t BandValues = 1 << 22;
 
 void
 WriteBand(const SharedFile & file,
@@ -207,7 +195,7 @@ Writer::WriteImage(const std::string &                                path,
 
   Together(path, [&] {
     SharedFile          file(raw.path);
-    const Grid          bands = Bands(piece, drawn.channels);
+    const Grid          bands = Bands(piece, BandValues / drawn.channels);
     std::vector<TValue> values;
     for (std::size_t number = 0; number < bands.Count(); ++number)
     {

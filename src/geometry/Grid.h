@@ -191,6 +191,19 @@ private:
   std::vector<TItem>       m_Items;
   std::vector<std::size_t> m_Starts;
 };
+
+/** Blocks of at most this many pixels, or of one, that cut as few rows as possible. */
+inline Grid
+Bands(const Box & box, std::int64_t pixels)
+{
+  Index size = Ones;
+  for (int axis = 0; axis < MaximumAxes && !box.Empty(); ++axis)
+  {
+    size[axis] = static_cast<int>(std::clamp<std::int64_t>(pixels, 1, box.Size()[axis]));
+    pixels /= box.Size()[axis];
+  }
+  return { box, size };
+}
 } // namespace dicodile
 
 #endif

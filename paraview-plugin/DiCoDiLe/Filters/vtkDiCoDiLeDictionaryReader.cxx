@@ -2,13 +2,11 @@
 
 #include "Dictionaries.h"
 #include "io/images/ImageReader.h"
+#include "problem/Census.h"
 
 #include <vtkInformation.h>
 #include <vtkInformationVector.h>
 #include <vtkObjectFactory.h>
-
-#include <cmath>
-#include <numeric>
 
 using namespace dicodile::paraview;
 
@@ -27,16 +25,7 @@ try
   {
     return 0;
   }
-  // Learned atoms have a norm of 1, or with a window somewhat less.
-  const dicodile::Dictionary dictionary = ReadDictionary(path).dictionary;
-  double                     largest = 0;
-  for (int atom = 0; atom < dictionary.atoms; ++atom)
-  {
-    const double energy =
-      std::inner_product(dictionary.Atom(atom), dictionary.Atom(atom + 1), dictionary.Atom(atom), 0.0);
-    largest = std::isnan(energy) ? INFINITY : std::max(largest, energy);
-  }
-  return largest > 0.25 && largest < 1.001 ? 1 : 0;
+  return dicodile::LooksLearned(ReadDictionary(path).dictionary) ? 1 : 0;
 }
 catch (const std::exception &)
 {

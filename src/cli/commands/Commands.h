@@ -14,6 +14,10 @@ void
 RunLearn(Job & job);
 void
 RunReconstruct(Job & job);
+
+/** What `info` prints. It is not collective. */
+std::string
+DescribeFile(const Arguments & arguments);
 } // namespace dicodile::cli
 
 #endif

@@ -3,7 +3,6 @@
 #include "io/tables/Astronomy.h"
 #include "itkImageIOFactory.h"
 
-#include <mutex>
 #include <stdexcept>
 
 #ifdef DICODILE_OTHER_FORMATS
@@ -12,6 +11,8 @@
 
 extern "C" void
 DiCoDiLeRegisterCommonFormats();
+extern "C" void
+DiCoDiLeRegisterOtherFormats();
 extern "C" const dicodile::io::Astronomy *
 DiCoDiLeAstronomy();
 
@@ -28,8 +29,8 @@ CallOtherFormats(const char * function)
   void * entry = library != nullptr ? dlsym(library, function) : nullptr;
   if (entry == nullptr)
   {
-    throw std::runtime_error(
-      std::string("it is not MetaImage, NIfTI, NRRD or PNG, and the other formats did not load: ") + dlerror());
+    throw std::runtime_error(std::string("it is in none of the common formats, and the other formats did not load: ") +
+                             dlerror());
   }
   return reinterpret_cast<TResult (*)()>(entry)();
 }
@@ -49,15 +50,15 @@ LoadAstronomy()
 itk::ImageIOBase::Pointer
 FindFormat(const std::string & path, itk::IOFileModeEnum mode)
 {
-  static std::once_flag common;
-  std::call_once(common, DiCoDiLeRegisterCommonFormats);
+  DiCoDiLeRegisterCommonFormats();
   if (auto format = itk::ImageIOFactory::CreateImageIO(path.c_str(), mode))
   {
     return format;
   }
 #ifdef DICODILE_OTHER_FORMATS
-  static std::once_flag others;
-  std::call_once(others, CallOtherFormats<void>, "DiCoDiLeRegisterOtherFormats");
+  CallOtherFormats<void>("DiCoDiLeRegisterOtherFormats");
+#else
+  DiCoDiLeRegisterOtherFormats();
 #endif
   return itk::ImageIOFactory::CreateImageIO(path.c_str(), mode);
 }

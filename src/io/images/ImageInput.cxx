@@ -1,127 +1,105 @@
 #include "io/images/ImageInput.h"
 
 #include "dicodile/Limits.h"
-#include "io/Cause.h"
-#include "io/images/DicomSeries.h"
 
-#include <filesystem>
+#include <numeric>
 
 namespace dicodile::io
 {
 ImageInput::ImageInput(const std::string & path, const ReadOptions & options)
-  : m_Path(path)
+  : m_File(path, options)
+  , m_Layout(m_File.Layout())
+  , m_StoredAxes(m_Layout.axes.size())
 {
-  if (std::filesystem::is_directory(path))
-  {
-    try
-    {
-      DicomSeries series = FindSeries(path, options.series);
-      m_Files = std::move(series.files);
-      m_Stored = std::move(series.layout);
-      m_Notes = std::move(series.notes);
-    }
-    catch (const std::exception & error)
-    {
-      throw std::runtime_error("cannot read " + path + ": " + Cause(error));
-    }
-  }
-  else if (!options.series.empty())
-  {
-    throw std::invalid_argument("--series chooses within a DICOM folder, and " + path + " is none");
-  }
-  else
-  {
-    m_Stored = m_Files.emplace_back(path, options.hdu).Layout();
-  }
-  m_Layout = m_Stored;
-  m_Layout.channels -= m_Files.front().HasAlpha() ? 1 : 0;
+  std::iota(m_StoredAxes.begin(), m_StoredAxes.end(), 0);
+  m_Layout.channels -= m_Layout.hasAlpha ? 1 : 0;
+  m_Layout.hasAlpha = false;
 }
 
 void
 ImageInput::TakeLastAxisAsChannels()
 {
-  const std::size_t axis = m_Stored.CountLongAxes() - 1;
-  if (m_Stored.channels > 1 || axis == 0)
+  const ImageLayout & stored = m_File.Layout();
+  const std::size_t   axis = stored.CountLongAxes() - 1;
+  if (stored.channels > 1 || axis == 0)
   {
-    throw std::invalid_argument("--as-channels needs a scalar image of two axes or more, and " + m_Path + " is none");
+    throw std::invalid_argument("--as-channels needs a scalar image of two axes or more, and " + Path() + " is none");
   }
-  if (m_Stored.Size(axis) > MostChannels)
+  if (stored.Size(axis) > MostChannels)
   {
-    throw std::invalid_argument("the last axis of " + m_Path + " is longer than the limit of " +
+    throw std::invalid_argument("the last axis of " + Path() + " is longer than the limit of " +
                                 std::to_string(MostChannels) + " channels");
   }
   m_ChannelAxis = axis;
-  m_Layout.channels = m_Stored.Size(axis);
+  m_Layout.channels = stored.Size(axis);
   m_Layout.axes.resize(axis);
+  m_StoredAxes.resize(axis);
 }
 
 void
 ImageInput::RequireVolume()
 {
-  if (m_Layout.CountLongAxes() > MaximumAxes)
+  const ImageLayout & stored = m_File.Layout();
+  for (std::size_t axis = m_StoredAxes.size(); axis-- > 0 && m_StoredAxes.size() > MaximumAxes;)
+  {
+    if (stored.Size(axis) == 1)
+    {
+      m_StoredAxes.erase(m_StoredAxes.begin() + static_cast<std::ptrdiff_t>(axis));
+    }
+  }
+  if (const std::size_t count = m_StoredAxes.size() + (m_ChannelAxis ? 1 : 0); m_StoredAxes.size() > MaximumAxes)
   {
     throw std::invalid_argument(
-      "an image has 1 to 3 axes, but " + m_Path + " has " + std::to_string(m_Stored.CountLongAxes()) +
-      (m_Stored.CountLongAxes() == MaximumAxes + 1 ? "; --as-channels takes the last as channels" : ""));
+      "an image has 1 to 3 axes, but " + Path() + " has " + std::to_string(count) +
+      (count == MaximumAxes + 1 && stored.channels == 1 ? "; --as-channels takes the last as channels" : ""));
   }
-  m_Layout.axes.resize(std::min<std::size_t>(m_Layout.axes.size(), MaximumAxes));
+  // An axis that moves down runs in the direction of the one whose place it takes.
+  m_Layout.axes.resize(m_StoredAxes.size());
+  for (std::size_t axis = 0; axis < m_StoredAxes.size(); ++axis)
+  {
+    m_Layout.axes[axis].size = stored.Size(m_StoredAxes[axis]);
+    m_Layout.axes[axis].spacing = stored.axes[m_StoredAxes[axis]].spacing;
+  }
 }
 
 ImageLayout
 ImageInput::StoredLayout(Component component) const
 {
-  return m_ChannelAxis ? m_Stored.With(1, component) : m_Layout.With(m_Layout.channels, component);
+  return m_ChannelAxis ? m_File.Layout().With(1, component) : StoredGrid(m_Layout.channels, component);
 }
 
-bool
-ImageInput::ReadsRegions() const
+ImageLayout
+ImageInput::StoredGrid(unsigned int channels, Component component) const
 {
-  return m_Files.size() > 1 || m_Files.front().ReadsRegions();
-}
-
-template <typename TValue>
-void
-ImageInput::ReadStored(const Box & box, TValue * values) const
-{
-  if (m_Files.size() == 1)
-  {
-    m_Files.front().Read(box, values);
-    return;
-  }
-  const Box plane{ { box.lower[0], box.lower[1], 0 }, { box.upper[0], box.upper[1], 1 } };
-  for (std::size_t first = 0; first < m_Files.size(); first += m_Stored.Size(2))
-  {
-    for (int slice = box.lower[2]; slice < box.upper[2]; ++slice, values += plane.Count() * m_Stored.channels)
-    {
-      m_Files[first + slice].Read(plane, values);
-    }
-  }
+  ImageLayout grid = m_File.Layout().With(channels, component);
+  grid.axes.resize(m_StoredAxes.back() + 1);
+  return grid;
 }
 
 template <typename TValue>
 void
 ImageInput::Read(const Box & box, TValue * values) const
 {
-  if (m_Layout.channels == m_Stored.channels)
+  const ImageLayout & layout = m_File.Layout();
+  itk::ImageIORegion  region = WholeRegion(layout);
+  for (std::size_t axis = 0; axis < m_StoredAxes.size(); ++axis)
   {
-    ReadStored(box, values);
-    return;
+    region.SetIndex(m_StoredAxes[axis], box.lower.at(axis));
+    region.SetSize(m_StoredAxes[axis], box.Size().at(axis));
   }
-  Box storedBox = box;
-  if (m_ChannelAxis && *m_ChannelAxis < MaximumAxes)
+  if (box.Empty() || m_Layout.channels == layout.channels)
   {
-    storedBox.upper[*m_ChannelAxis] = static_cast<int>(m_Layout.channels);
+    return box.Empty() ? void() : m_File.Read(region, values);
   }
   const std::size_t   pixels = box.Count();
-  const std::size_t   pixelStride = m_Stored.channels;
   const std::size_t   channelStride = m_ChannelAxis ? pixels : 1;
-  std::vector<TValue> stored(pixels * std::max(m_Layout.channels, m_Stored.channels));
-  ReadStored(storedBox, stored.data());
+  std::vector<TValue> stored(pixels * std::max(m_Layout.channels, layout.channels));
+  m_File.Read(region, stored.data());
   for (std::size_t pixel = 0; pixel < pixels; ++pixel)
   {
     for (std::size_t channel = 0; channel < m_Layout.channels; ++channel)
     {
-      *values++ = stored[pixel * pixelStride + channel * channelStride];
+      *values++ = stored[pixel * layout.channels + channel * channelStride];
     }
   }
 }

@@ -6,13 +6,7 @@
 
 namespace dicodile::io
 {
-struct ReadOptions
-{
-  std::string hdu;
-  std::string series;
-};
-
-/** An image as it is to be coded: a file or a DICOM folder, without its alpha, and on request with its last axis as
+/** An image as it is to be coded: without its alpha, and on request with its last axis as
  * channels. */
 class ImageInput
 {
@@ -24,14 +18,14 @@ public:
   void
   TakeLastAxisAsChannels();
 
-  /** Throws if more than three axes are left. Drops any of one pixel past the third. */
+  /** Drops axes of one pixel until three are left, and throws if more are. */
   void
   RequireVolume();
 
   [[nodiscard]] const std::string &
   Path() const
   {
-    return m_Path;
+    return m_File.Path();
   }
 
   [[nodiscard]] const ImageLayout &
@@ -44,25 +38,26 @@ public:
   [[nodiscard]] ImageLayout
   StoredLayout(Component component) const;
 
-  [[nodiscard]] const std::vector<std::string> &
-  Notes() const
+  /** The same for an image with other channels. */
+  [[nodiscard]] ImageLayout
+  StoredGrid(unsigned int channels, Component component) const;
+
+  /** Which of the file's axes each of ours is. */
+  [[nodiscard]] const std::vector<std::size_t> &
+  StoredAxes() const
   {
-    return m_Notes;
+    return m_StoredAxes;
   }
 
-  /** In capitals; empty unless it is a FITS HDU that has one. */
-  [[nodiscard]] std::string
-  HduName() const
+  [[nodiscard]] const ImageReader &
+  File() const
   {
-    return m_Files.front().Text("EXTNAME");
+    return m_File;
   }
 
   /** Of the values, if a FITS header gives one. */
   [[nodiscard]] std::string
   Unit() const;
-
-  [[nodiscard]] bool
-  ReadsRegions() const;
 
   /** Valid while this lives. */
   [[nodiscard]] Raster
@@ -73,17 +68,10 @@ private:
   void
   Read(const Box & box, TValue * values) const;
 
-  template <typename TValue>
-  void
-  ReadStored(const Box & box, TValue * values) const;
-
-  std::string m_Path;
-  /** One file, or the slices of a series. */
-  std::vector<ImageReader>   m_Files;
-  ImageLayout                m_Stored;
+  ImageReader                m_File;
   ImageLayout                m_Layout;
+  std::vector<std::size_t>   m_StoredAxes;
   std::optional<std::size_t> m_ChannelAxis;
-  std::vector<std::string>   m_Notes;
 };
 } // namespace dicodile::io
 

@@ -1,9 +1,36 @@
 #include "io/images/ImageLayout.h"
 
+#include "dicodile/Options.h"
+#include "itkFITSImageIO.h"
+#include "itkMetaDataObject.h"
+#include "itkNumberToString.h"
+
 #include <limits>
+#include <numeric>
 
 namespace dicodile::io
 {
+namespace
+{
+constexpr const char * NiftiHeaderKey = "DiCoDiLe_NiftiHeader";
+}
+
+void
+ImageLayout::CheckSize() const
+{
+  const double values = std::accumulate(axes.begin(), axes.end(), 1.0 * channels, [](double count, const Axis & axis) {
+    return count * static_cast<double>(axis.size);
+  });
+  if (values == 0 || axes.empty())
+  {
+    throw std::runtime_error("it is empty");
+  }
+  if (values > static_cast<double>(std::numeric_limits<std::ptrdiff_t>::max()) / sizeof(double))
+  {
+    throw std::runtime_error("its header gives an impossible size");
+  }
+}
+
 std::size_t
 ImageLayout::CountValues() const
 {
@@ -66,15 +93,127 @@ ImageLayout::GetPlacement() const
   return placement;
 }
 
-itk::ImageIORegion
-WholeRegion(const itk::ImageIOBase & format)
+void
+ImageLayout::Place(const Placement & placement)
 {
-  itk::ImageIORegion region(format.GetNumberOfDimensions());
-  for (unsigned int axis = 0; axis < format.GetNumberOfDimensions(); ++axis)
+  const std::size_t count = std::min<std::size_t>(axes.size(), MaximumAxes);
+  for (std::size_t axis = 0; axis < count; ++axis)
   {
-    region.SetSize(axis, format.GetDimensions(axis));
+    const Placement::Point & step = placement.steps[axis];
+    const double             length = std::hypot(step[0], step[1], step[2]);
+    // An image of fewer axes has fewer coordinates.
+    const double seen = std::sqrt(std::inner_product(step.begin(), step.begin() + count, step.begin(), 0.0));
+    if (!std::isfinite(step[0] + step[1] + step[2] + placement.origin[axis]))
+    {
+      throw std::runtime_error("its geometry is not finite");
+    }
+    axes[axis].origin = placement.origin[axis];
+    axes[axis].spacing = length > 0 ? length : axes[axis].spacing;
+    axes[axis].direction.resize(count);
+    for (std::size_t coordinate = 0; coordinate < count && seen > 0; ++coordinate)
+    {
+      axes[axis].direction[coordinate] = step[coordinate] / seen + 0.0;
+    }
+  }
+}
+
+Placement
+BetweenRasAndLps(Placement placement)
+{
+  for (int coordinate = 0; coordinate < 2; ++coordinate)
+  {
+    placement.origin[coordinate] = 0 - placement.origin[coordinate];
+    for (Placement::Point & step : placement.steps)
+    {
+      step[coordinate] = 0 - step[coordinate];
+    }
+  }
+  return placement;
+}
+
+ImageLayout
+LayoutOf(const itk::ImageIOBase & format)
+{
+  ImageLayout layout{ {}, format.GetNumberOfComponents(), format.GetComponentType() };
+  for (unsigned int index = 0; index < format.GetNumberOfDimensions(); ++index)
+  {
+    Axis axis{
+      format.GetDimensions(index), format.GetSpacing(index), format.GetOrigin(index), format.GetDirection(index)
+    };
+    if (axis.spacing < 0)
+    {
+      axis.spacing = -axis.spacing;
+      std::transform(axis.direction.begin(), axis.direction.end(), axis.direction.begin(), std::negate<>());
+    }
+    layout.axes.push_back(axis);
+  }
+  layout.CheckSize();
+  const itk::IOPixelEnum type = format.GetPixelType();
+  layout.hasAlpha = (layout.channels == 4 && (type == itk::IOPixelEnum::RGBA || type == itk::IOPixelEnum::RGB)) ||
+                    (layout.channels == 2 && format.GetNameOfClass() == std::string("PNGImageIO"));
+  const itk::MetaDataDictionary & metadata = format.GetMetaDataDictionary();
+  itk::ExposeMetaData(metadata, itk::FITSImageIO::CardsKey, layout.fitsCards);
+  itk::ExposeMetaData(metadata, NiftiHeaderKey, layout.niftiHeader);
+  if (std::string sigma; itk::ExposeMetaData(metadata, HighPassKey, sigma) && !sigma.empty())
+  {
+    layout.highPass = ParseHighPass(sigma.erase(0, sigma.find_first_not_of(" +")));
+  }
+  return layout;
+}
+
+void
+Describe(itk::ImageIOBase & format, const ImageLayout & layout)
+{
+  format.SetNumberOfDimensions(layout.axes.size());
+  for (unsigned int index = 0; index < layout.axes.size(); ++index)
+  {
+    Axis axis = layout.axes[index];
+    axis.direction.resize(layout.axes.size());
+    format.SetDimensions(index, axis.size);
+    format.SetSpacing(index, axis.spacing);
+    format.SetOrigin(index, axis.origin);
+    format.SetDirection(index, axis.direction);
+  }
+  const bool isColour = layout.component == Component::UCHAR || layout.component == Component::USHORT;
+  format.SetPixelType(layout.channels == 1               ? itk::IOPixelEnum::SCALAR
+                      : layout.hasAlpha                  ? itk::IOPixelEnum::RGBA
+                      : isColour && layout.channels == 3 ? itk::IOPixelEnum::RGB
+                                                         : itk::IOPixelEnum::VECTOR);
+  format.SetComponentType(layout.component);
+  format.SetNumberOfComponents(layout.channels);
+
+  // Some formats would write any entry into their header.
+  const std::string         name = format.GetNameOfClass();
+  itk::MetaDataDictionary & metadata = format.GetMetaDataDictionary();
+  if (name == "FITSImageIO")
+  {
+    itk::EncapsulateMetaData(metadata, itk::FITSImageIO::CardsKey, layout.fitsCards);
+  }
+  if (name == "NiftiFormat")
+  {
+    itk::EncapsulateMetaData(metadata, NiftiHeaderKey, layout.niftiHeader);
+  }
+  if (layout.highPass)
+  {
+    itk::EncapsulateMetaData(metadata, HighPassKey, itk::NumberToString<double>()(*layout.highPass));
+  }
+}
+
+itk::ImageIORegion
+WholeRegion(const ImageLayout & layout)
+{
+  itk::ImageIORegion region(layout.axes.size());
+  for (unsigned int axis = 0; axis < layout.axes.size(); ++axis)
+  {
+    region.SetSize(axis, layout.Size(axis));
   }
   return region;
 }
 
+Box
+FaceOf(const itk::ImageIORegion & region)
+{
+  const Index lower{ static_cast<int>(region.GetIndex(0)), static_cast<int>(region.GetIndex(1)), 0 };
+  return { lower, Add(lower, { static_cast<int>(region.GetSize(0)), static_cast<int>(region.GetSize(1)), 1 }) };
+}
 } // namespace dicodile::io

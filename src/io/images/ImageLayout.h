@@ -15,6 +15,15 @@ namespace dicodile::io
 {
 using Component = itk::IOComponentEnum;
 
+/** Entries of an ImageIO's metadata. Which of a file's series to read: set it before reading. */
+constexpr const char * SeriesKey = "DiCoDiLe_Series";
+/** Lists of text: the series or HDUs that the file has, and what its user should know. */
+constexpr const char * ChoicesKey = "DiCoDiLe_Choices";
+constexpr const char * NotesKey = "DiCoDiLe_Notes";
+
+constexpr const char * Truncated = "it ends before its last pixel";
+constexpr const char * ChooseASeries = "choose one of its series with --series: ";
+
 struct Axis
 {
   std::size_t size = 1;
@@ -31,8 +40,12 @@ struct ImageLayout
   Component         component = Component::FLOAT;
   /** What a FITS header says of this grid. */
   std::vector<std::string> fitsCards{};
+  /** The bytes of the NIfTI header that placed it. */
+  std::string niftiHeader{};
   /** Of a dictionary: the sigma that it was learned with. */
   std::optional<double> highPass{};
+  /** Whether the last channel is opacity. */
+  bool hasAlpha = false;
 
   /** 1 on the axes that the image lacks. */
   [[nodiscard]] std::size_t
@@ -44,6 +57,10 @@ struct ImageLayout
   [[nodiscard]] std::size_t
   CountValues() const;
 
+  /** Throws if it is empty, or larger than any memory. */
+  void
+  CheckSize() const;
+
   /** Leaves out trailing axes of one pixel, such as the third of a DICOM slice. */
   [[nodiscard]] std::size_t
   CountLongAxes() const;
@@ -52,12 +69,16 @@ struct ImageLayout
   [[nodiscard]] ImageLayout
   With(unsigned int otherChannels, Component otherComponent) const
   {
-    return { axes, otherChannels, otherComponent, fitsCards };
+    return { axes, otherChannels, otherComponent, fitsCards, niftiHeader };
   }
 
   /** Of the first three axes and coordinates. */
   [[nodiscard]] Placement
   GetPlacement() const;
+
+  /** Throws if it is not finite. An axis of no length keeps its own spacing and direction. */
+  void
+  Place(const Placement & placement);
 
   /** Of the first three axes. */
   [[nodiscard]] Box
@@ -67,6 +88,14 @@ struct ImageLayout
   void
   AddAxis(std::size_t size, double spacing);
 };
+
+inline std::string
+NameOf(Component component)
+{
+  std::string name = itk::ImageIOBase::GetComponentTypeAsString(component);
+  std::replace(name.begin(), name.end(), '_', ' ');
+  return name;
+}
 
 /** Calls `visit` with a zero of the component's type. */
 template <typename TVisitor>
@@ -83,8 +112,22 @@ WithType(Component component, const TVisitor & visit)
   }
 }
 
+/** Turns x and y round. */
+Placement
+BetweenRasAndLps(Placement placement);
+
+/** What a format has read, or has been told to write; and the telling. */
+ImageLayout
+LayoutOf(const itk::ImageIOBase & format);
+void
+Describe(itk::ImageIOBase & format, const ImageLayout & layout);
+
 itk::ImageIORegion
-WholeRegion(const itk::ImageIOBase & format);
+WholeRegion(const ImageLayout & layout);
+
+/** The region's first two axes. */
+Box
+FaceOf(const itk::ImageIORegion & region);
 } // namespace dicodile::io
 
 #endif

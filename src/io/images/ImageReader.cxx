@@ -1,24 +1,14 @@
 #include "io/images/ImageReader.h"
 
-#include "dicodile/Options.h"
-#include "io/images/CapturedOutput.h"
 #include "io/Cause.h"
-#include "io/images/CopyBox.h"
+#include "io/images/CapturedOutput.h"
 #include "io/images/Formats.h"
-#include "io/images/Nifti.h"
-#include "io/images/SurviveAbort.h"
 #include "io/images/Truncation.h"
 #include "itkFITSImageIO.h"
-
 #include "itkMetaDataObject.h"
 
-#include <algorithm>
 #include <cerrno>
-#include <charconv>
-#include <cmath>
-#include <filesystem>
-#include <limits>
-#include <stdexcept>
+#include <regex>
 #include <system_error>
 
 #include <unistd.h>
@@ -27,46 +17,31 @@ namespace dicodile::io
 {
 namespace
 {
-double
-NumberIn(const std::string & text, double otherwise)
+/** Copies a region out of a buffer that holds `held`. */
+template <typename TStored, typename TValue>
+void
+Crop(const itk::ImageIORegion & held,
+     const TStored *            stored,
+     const itk::ImageIORegion & region,
+     std::size_t                channels,
+     TValue *                   values)
 {
-  const char * start = text.data() + (text.rfind('+', 0) == 0 ? 1 : 0);
-  std::from_chars(start, text.data() + text.size(), otherwise);
-  return otherwise;
-}
-
-ImageLayout
-LayoutOf(const itk::ImageIOBase & format)
-{
-  ImageLayout layout{ {}, format.GetNumberOfComponents(), format.GetComponentType() };
-  double      values = layout.channels;
-  for (unsigned int index = 0; index < format.GetNumberOfDimensions(); ++index)
+  const std::size_t length = region.GetSize(0) * channels;
+  for (std::size_t row = 0; row < region.GetNumberOfPixels() / region.GetSize(0); ++row)
   {
-    Axis axis{
-      format.GetDimensions(index), format.GetSpacing(index), format.GetOrigin(index), format.GetDirection(index)
-    };
-    if (axis.spacing < 0)
+    std::size_t start = region.GetIndex(0) - held.GetIndex(0);
+    for (std::size_t axis = 1, rest = row, stride = 1; axis < region.GetImageDimension();
+         rest /= region.GetSize(axis++))
     {
-      axis.spacing = -axis.spacing;
-      std::transform(axis.direction.begin(), axis.direction.end(), axis.direction.begin(), std::negate<>());
+      stride *= held.GetSize(axis - 1);
+      start += (region.GetIndex(axis) - held.GetIndex(axis) + rest % region.GetSize(axis)) * stride;
     }
-    values *= static_cast<double>(axis.size);
-    layout.axes.push_back(axis);
+    std::copy_n(stored + start * channels, length, values + row * length);
   }
-  if (values == 0 || layout.axes.empty())
-  {
-    throw std::runtime_error("it is empty");
-  }
-  if (values > static_cast<double>(std::numeric_limits<std::ptrdiff_t>::max()) / sizeof(double))
-  {
-    throw std::runtime_error("its header gives an impossible size");
-  }
-  return layout;
 }
-
 } // namespace
 
-ImageReader::ImageReader(std::string path, const std::string & hdu)
+ImageReader::ImageReader(std::string path, const ReadOptions & options)
   : m_Path(std::move(path))
 {
   try
@@ -75,12 +50,8 @@ ImageReader::ImageReader(std::string path, const std::string & hdu)
     {
       throw std::system_error(errno, std::generic_category());
     }
-    if (std::filesystem::is_directory(m_Path))
-    {
-      throw std::runtime_error("it is a directory");
-    }
     const CapturedOutput captured;
-    SurviveAbort([&] { m_Format = FindFormat(m_Path, itk::IOFileModeEnum::ReadMode); });
+    m_Format = FindFormat(m_Path, itk::IOFileModeEnum::ReadMode);
     if (!m_Format)
     {
       throw std::runtime_error("it is not an image in a format that ITK reads");
@@ -88,17 +59,20 @@ ImageReader::ImageReader(std::string path, const std::string & hdu)
     if (Is(*m_Format, "FITSImageIO"))
     {
       // A dynamic cast would need the class's library, which is loaded only on demand.
-      static_cast<itk::FITSImageIO &>(*m_Format).SetHDU(hdu);
+      static_cast<itk::FITSImageIO &>(*m_Format).SetHDU(options.hdu);
     }
-    else if (!hdu.empty())
+    else if (!options.hdu.empty())
     {
       throw std::runtime_error("it is not FITS, so it has no HDU to choose");
     }
+    if (!options.series.empty() && !Is(*m_Format, "DicomFormat") && !Is(*m_Format, "TiffFormat"))
+    {
+      throw std::runtime_error("--series chooses within DICOM or TIFF, and it is neither");
+    }
+    itk::EncapsulateMetaData(m_Format->GetMetaDataDictionary(), SeriesKey, options.series);
     m_Format->SetFileName(m_Path);
-    SurviveAbort([&] { m_Format->ReadImageInformation(); });
+    m_Format->ReadImageInformation();
     m_Layout = LayoutOf(*m_Format);
-    itk::ExposeMetaData(m_Format->GetMetaDataDictionary(), itk::FITSImageIO::CardsKey, m_Layout.fitsCards);
-    m_Layout.highPass = FindHighPass();
   }
   catch (const std::exception & error)
   {
@@ -106,138 +80,66 @@ ImageReader::ImageReader(std::string path, const std::string & hdu)
   }
 }
 
-bool
-ImageReader::IsDicom() const
-{
-  return Is(*m_Format, "GDCMImageIO");
-}
-
-bool
-ImageReader::HasAlpha() const
-{
-  const itk::IOPixelEnum type = m_Format->GetPixelType();
-  return type == itk::IOPixelEnum::RGBA || (type == itk::IOPixelEnum::RGB && m_Layout.channels == 4) ||
-         (Is(*m_Format, "PNGImageIO") && m_Layout.channels == 2);
-}
-
 std::string
-ImageReader::Text(const std::string & key) const
+ImageReader::FormatName() const
 {
-  const std::string blanks(" \r\0", 3);
-  std::string       text;
-  itk::ExposeMetaData(m_Format->GetMetaDataDictionary(), key, text);
-  text.erase(text.find_last_not_of(blanks) + 1);
-  return text.erase(0, text.find_first_not_of(blanks));
+  std::string name = std::regex_replace(m_Format->GetNameOfClass(), std::regex("ImageIO$|Format$"), "");
+  std::transform(name.begin(), name.end(), name.begin(), ::toupper);
+  return name == "META" ? "MetaImage" : name == "NIFTI" ? "NIfTI or Analyze" : name;
 }
 
-std::optional<double>
-ImageReader::FindHighPass() const
+template <typename TEntry>
+TEntry
+ImageReader::Entry(const std::string & key) const
 {
-  const std::string note = Text(NiftiNoteKey);
-  const std::string text = note.rfind(NiftiHighPass, 0) == 0 ? note.substr(NiftiHighPass.size()) : Text(HighPassKey);
-  return text.empty() ? std::nullopt : std::optional(NumberIn(text, NAN));
+  TEntry entry;
+  itk::ExposeMetaData(m_Format->GetMetaDataDictionary(), key, entry);
+  return entry;
+}
+
+bool
+ImageReader::IsOurs() const
+{
+  return m_Format->GetMetaDataDictionary().HasKey(NotesKey);
 }
 
 bool
 ImageReader::ReadsRegions() const
 {
-  if (Is(*m_Format, "NiftiImageIO"))
-  {
-    return std::filesystem::path(m_Path).extension() != ".gz";
-  }
-  // Other formats claim to stream too, and then decode everything.
+  // ITK's other formats claim to stream too, and then decode everything.
   return m_Format->CanStreamRead() &&
-         (Is(*m_Format, "MetaImageIO") || Is(*m_Format, "VTKImageIO") || Is(*m_Format, "FITSImageIO"));
+         (IsOurs() || Is(*m_Format, "MetaImageIO") || Is(*m_Format, "VTKImageIO") || Is(*m_Format, "FITSImageIO"));
 }
 
 template <typename TValue>
 void
-ImageReader::Read(TValue * values) const
+ImageReader::Read(const itk::ImageIORegion & region, TValue * values) const
+try
 {
-  ReadRegion(WholeRegion(*m_Format), values);
-}
-
-template <typename TValue>
-void
-ImageReader::Read(const Box & box, TValue * values) const
-{
-  const Box extent = m_Layout.Extent();
-  if (box.Encloses(extent) || ReadsRegions())
-  {
-    itk::ImageIORegion region = WholeRegion(*m_Format);
-    for (unsigned int axis = 0; axis < std::min<unsigned int>(MaximumAxes, region.GetImageDimension()); ++axis)
+  const itk::ImageIORegion held = IsOurs() || ReadsRegions() ? region : WholeRegion(m_Layout);
+  m_Format->SetUseStreamedReading(held != WholeRegion(m_Layout));
+  m_Format->SetIORegion(held);
+  WithType(m_Layout.component, [&](auto zero) {
+    if (std::is_same_v<decltype(zero), TValue> && held == region)
     {
-      region.SetIndex(axis, box.lower[axis]);
-      region.SetSize(axis, box.Size()[axis]);
+      return ReadFully(*m_Format, values);
     }
-    ReadRegion(region, values);
-    return;
-  }
-  std::vector<TValue> whole(m_Layout.CountValues());
-  Read(whole.data());
-  for (std::size_t first = 0; first < whole.size(); first += extent.Count() * m_Layout.channels)
-  {
-    CopyBox(box, m_Layout.channels, extent, &whole[first], values);
-    values += box.Count() * m_Layout.channels;
-  }
+    std::vector<decltype(zero)> stored(held.GetNumberOfPixels() * m_Layout.channels);
+    ReadFully(*m_Format, stored.data());
+    Crop(held, stored.data(), region, m_Layout.channels, values);
+  });
 }
-
-template <typename TValue>
-void
-ImageReader::ReadRegion(const itk::ImageIORegion & region, TValue * values) const
+catch (const std::exception & error)
 {
-  try
-  {
-#ifdef DICODILE_HAS_NIFTI
-    if (Is(*m_Format, "NiftiImageIO"))
-    {
-      const CapturedOutput captured;
-      ReadNifti(m_Path, m_Layout, region, values);
-      return;
-    }
-#endif
-    WithType(m_Layout.component, [&](auto zero) {
-      if constexpr (std::is_same_v<decltype(zero), TValue>)
-      {
-        ReadFully(*m_Format, region, values);
-      }
-      else
-      {
-        std::vector<decltype(zero)> stored(region.GetNumberOfPixels() * m_Layout.channels);
-        ReadFully(*m_Format, region, stored.data());
-        std::copy(stored.begin(), stored.end(), values);
-      }
-    });
-    UndoInversion(values, region.GetNumberOfPixels());
-  }
-  catch (const std::exception & error)
-  {
-    throw std::runtime_error("cannot read " + m_Path + ": " + Cause(error));
-  }
+  throw std::runtime_error("cannot read " + m_Path + ": " + Cause(error));
 }
 
-/** ITK inverts a DICOM image that is meant to be shown inverted. Coding wants the measured values. */
-template <typename TValue>
-void
-ImageReader::UndoInversion(TValue * values, std::size_t count) const
-{
-  if (!IsDicom() || Text("0028|0004") != "MONOCHROME1")
-  {
-    return;
-  }
-  const bool   isSigned = NumberIn(Text("0028|0103"), 0) != 0;
-  const double bits = NumberIn(Text("0028|0100"), 16) == 8 ? 8 : NumberIn(Text("0028|0101"), 16);
-  const double mirror =
-    (isSigned ? -1 : std::exp2(bits) - 1) * NumberIn(Text("0028|1053"), 1) + 2 * NumberIn(Text("0028|1052"), 0);
-  std::transform(values, values + count, values, [&](double value) { return static_cast<TValue>(mirror - value); });
-}
-
+template std::string
+ImageReader::Entry(const std::string &) const;
+template std::vector<std::string>
+ImageReader::Entry(const std::string &) const;
 template void
-ImageReader::Read(float *) const;
+ImageReader::Read(const itk::ImageIORegion &, float *) const;
 template void
-ImageReader::Read(double *) const;
-template void
-ImageReader::Read(const Box &, float *) const;
-template void
-ImageReader::Read(const Box &, double *) const;
+ImageReader::Read(const itk::ImageIORegion &, double *) const;
 } // namespace dicodile::io

@@ -5,12 +5,19 @@
 
 namespace dicodile::io
 {
-/** One file, as it is stored. */
+/** Which image of a file. */
+struct ReadOptions
+{
+  std::string hdu;
+  std::string series;
+};
+
+/** One file or DICOM folder, as it is stored. */
 class ImageReader
 {
 public:
-  /** Reads the header. `hdu` is for FITS. */
-  explicit ImageReader(std::string path, const std::string & hdu = {});
+  /** Reads the header. */
+  explicit ImageReader(std::string path, const ReadOptions & options = {});
 
   [[nodiscard]] const std::string &
   Path() const
@@ -24,42 +31,33 @@ public:
     return m_Layout;
   }
 
-  [[nodiscard]] bool
-  IsDicom() const;
-
-  /** Whether the last channel is opacity. */
-  [[nodiscard]] bool
-  HasAlpha() const;
-
-  /** An entry of the header, without blanks at its ends; empty if there is none. */
   [[nodiscard]] std::string
-  Text(const std::string & key) const;
+  FormatName() const;
+
+  /** An entry of the metadata: text or a list of it. Empty if there is none. */
+  template <typename TEntry>
+  [[nodiscard]] TEntry
+  Entry(const std::string & key) const;
 
   /** TValue is float or double. Pixels of that type go straight into `values`. */
   template <typename TValue>
   void
-  Read(TValue * values) const;
+  Read(TValue * values) const
+  {
+    Read(WholeRegion(m_Layout), values);
+  }
+
+  template <typename TValue>
+  void
+  Read(const itk::ImageIORegion & region, TValue * values) const;
 
   /** Whether a part can be read without decoding the whole. */
   [[nodiscard]] bool
   ReadsRegions() const;
 
-  /** The box on the first three axes, and all of any others. */
-  template <typename TValue>
-  void
-  Read(const Box & box, TValue * values) const;
-
 private:
-  [[nodiscard]] std::optional<double>
-  FindHighPass() const;
-
-  template <typename TValue>
-  void
-  ReadRegion(const itk::ImageIORegion & region, TValue * values) const;
-
-  template <typename TValue>
-  void
-  UndoInversion(TValue * values, std::size_t count) const;
+  [[nodiscard]] bool
+  IsOurs() const;
 
   std::string               m_Path;
   itk::ImageIOBase::Pointer m_Format;

@@ -1,13 +1,8 @@
 #include "io/images/ImageWriter.h"
 
-#include "dicodile/Options.h"
 #include "io/images/CapturedOutput.h"
 #include "io/images/Formats.h"
 #include "io/images/ImageReader.h"
-#include "itkFITSImageIO.h"
-#include "io/images/Nifti.h"
-#include "itkMetaDataObject.h"
-#include "itkNumberToString.h"
 #include "itksys/SystemTools.hxx"
 
 #include <cerrno>
@@ -19,7 +14,7 @@ namespace dicodile::io
 {
 namespace
 {
-/** The MetaImage and NIfTI writers ignore a full disk; only errno tells. */
+/** The MetaImage writer ignores a full disk; only errno tells. */
 void
 WriteWhole(itk::ImageIOBase & format, const void * buffer)
 {
@@ -32,43 +27,14 @@ WriteWhole(itk::ImageIOBase & format, const void * buffer)
 }
 
 void
-Describe(itk::ImageIOBase & format, const ImageLayout & layout)
+Prepare(itk::ImageIOBase & format, const std::string & path, ImageLayout layout)
 {
-  format.SetNumberOfDimensions(layout.axes.size());
-  for (unsigned int index = 0; index < layout.axes.size(); ++index)
-  {
-    Axis axis = layout.axes[index];
-    axis.direction.resize(layout.axes.size());
-    format.SetDimensions(index, axis.size);
-    format.SetSpacing(index, axis.spacing);
-    format.SetOrigin(index, axis.origin);
-    format.SetDirection(index, axis.direction);
-  }
-  const bool isColour = layout.component == Component::UCHAR || layout.component == Component::USHORT;
-  format.SetPixelType(layout.channels == 1 ? itk::IOPixelEnum::SCALAR : itk::IOPixelEnum::VECTOR);
-  if (isColour && (layout.channels == 3 || layout.channels == 4))
-  {
-    format.SetPixelType(layout.channels == 3 ? itk::IOPixelEnum::RGB : itk::IOPixelEnum::RGBA);
-  }
-  format.SetComponentType(layout.component);
-  format.SetNumberOfComponents(layout.channels);
-  format.SetIORegion(WholeRegion(format));
-
-  itk::MetaDataDictionary & metadata = format.GetMetaDataDictionary();
-  if (Is(format, "FITSImageIO"))
-  {
-    itk::EncapsulateMetaData(metadata, itk::FITSImageIO::CardsKey, layout.fitsCards);
-  }
-  if (layout.highPass)
-  {
-    const std::string sigma = itk::NumberToString<double>()(*layout.highPass);
-    itk::EncapsulateMetaData(metadata, HighPassKey, sigma);
-    if (const std::string note = std::string(NiftiHighPass) + sigma;
-        Is(format, "NiftiImageIO") && note.size() <= LongestNiftiNote)
-    {
-      itk::EncapsulateMetaData(metadata, NiftiNoteKey, note);
-    }
-  }
+  // Pictures hold a fourth channel only as opacity.
+  layout.hasAlpha =
+    layout.channels == 4 && (layout.component == Component::UCHAR || layout.component == Component::USHORT);
+  format.SetFileName(path);
+  Describe(format, layout);
+  format.SetIORegion(WholeRegion(layout));
 }
 
 template <typename TStored>
@@ -98,8 +64,7 @@ WriteImage(const std::string & path, const ImageLayout & layout, const TValue * 
   {
     throw std::runtime_error("ITK writes no format with this extension");
   }
-  format->SetFileName(path);
-  Describe(*format, layout);
+  Prepare(*format, path, layout);
   WithType(layout.component, [&](auto zero) {
     if constexpr (std::is_same_v<decltype(zero), TValue>)
     {
@@ -133,8 +98,7 @@ CreateRawImage(const std::string & path, const ImageLayout & layout)
 {
   const CapturedOutput captured;
   const auto           format = FindFormat(path, itk::IOFileModeEnum::WriteMode);
-  format->SetFileName(path);
-  Describe(*format, layout);
+  Prepare(*format, path, layout);
   // Writing one pixel into a new file makes ITK lay out all of it.
   itk::ImageIORegion first(layout.axes.size());
   first.SetSize(itk::ImageIORegion::SizeType(layout.axes.size(), 1));

@@ -2,8 +2,6 @@
 
 #include "io/images/CapturedOutput.h"
 #include "io/images/Formats.h"
-#include "io/images/SurviveAbort.h"
-#include "itkMetaDataObject.h"
 
 #include <filesystem>
 #include <fstream>
@@ -46,63 +44,30 @@ ReadWord(std::istream & file)
   return word;
 }
 
-/** Finds uncompressed pixels by their tag and their length. Compressed ones fail to decode if they are cut. */
-bool
-DicomHasItsPixels(std::istream & file, std::uintmax_t size, const itk::ImageIOBase & format)
-{
-  constexpr std::uintmax_t PixelData = 0x00107FE0;
-  const auto               number = [&](const char * key) {
-    std::string text;
-    itk::ExposeMetaData(format.GetMetaDataDictionary(), key, text);
-    return std::strtoull(text.c_str(), nullptr, 10);
-  };
-  const std::uintmax_t bytes = format.GetImageSizeInPixels() * number("0028|0002") * number("0028|0100") / 8;
-  while (file.ignore(std::numeric_limits<std::streamsize>::max(), PixelData % 256).good())
-  {
-    const std::streampos next = file.tellg();
-    const auto           lengthFollows = [&] { return ReadWord(file) == bytes + bytes % 2; };
-    // The length comes at once, or after the value's type.
-    if (ReadWord(file.unget()) == PixelData &&
-        (lengthFollows() || lengthFollows())) // NOLINT(misc-redundant-expression)
-    {
-      return static_cast<std::uintmax_t>(file.tellg()) + bytes <= size;
-    }
-    file.seekg(next);
-  }
-  return true;
-}
-
 /** These readers make up the pixels that are missing. */
 bool
 LooksWhole(const itk::ImageIOBase & format)
 {
-  std::ifstream        file(format.GetFileName(), std::ios::binary);
-  const std::uintmax_t size = std::filesystem::file_size(format.GetFileName());
+  std::ifstream file(format.GetFileName(), std::ios::binary);
   if (Is(format, "JPEGImageIO"))
   {
     return JpegHasItsEnd(file);
   }
-  if (Is(format, "BMPImageIO"))
-  {
-    return ReadWord(file.ignore(2)) <= size;
-  }
-  return !Is(format, "GDCMImageIO") || DicomHasItsPixels(file, size, format);
+  return !Is(format, "BMPImageIO") || ReadWord(file.ignore(2)) <= std::filesystem::file_size(format.GetFileName());
 }
 } // namespace
 
 /** The others only print a note, or leave the buffer's end as it was. */
 void
-ReadFully(itk::ImageIOBase & format, const itk::ImageIORegion & region, void * buffer)
+ReadFully(itk::ImageIOBase & format, void * buffer)
 {
   const CapturedOutput captured;
-  format.SetUseStreamedReading(region != WholeRegion(format));
-  format.SetIORegion(region);
-  char * const end = static_cast<char *>(buffer) +
-                     region.GetNumberOfPixels() * format.GetNumberOfComponents() * format.GetComponentSize();
+  char * const         end = static_cast<char *>(buffer) + format.GetIORegion().GetNumberOfPixels() *
+                                                     format.GetNumberOfComponents() * format.GetComponentSize();
   char * const lastValue = end - format.GetComponentSize();
   const auto   readsTheLastValue = [&](char mark) {
     std::fill(lastValue, end, mark);
-    SurviveAbort([&] { format.Read(buffer); });
+    format.Read(buffer);
     return std::any_of(lastValue, end, [&](char byte) { return byte != mark; });
   };
   // The last value may equal one mark, but not both.
@@ -110,7 +75,7 @@ ReadFully(itk::ImageIOBase & format, const itk::ImageIORegion & region, void * b
 
   if (!isWhole || captured.Take().find("not read completely") != std::string::npos)
   {
-    throw std::runtime_error("it ends before its last pixel");
+    throw std::runtime_error(Truncated);
   }
 }
 

@@ -5,9 +5,9 @@
 
 namespace dicodile::io
 {
-/** Reads a region, and throws if the file ends too soon, which several of ITK's readers accept. */
+/** Reads the format's region, and throws if the file ends too soon, which several of ITK's readers accept. */
 void
-ReadFully(itk::ImageIOBase & format, const itk::ImageIORegion & region, void * buffer);
+ReadFully(itk::ImageIOBase & format, void * buffer);
 } // namespace dicodile::io
 
 #endif

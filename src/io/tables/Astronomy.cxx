@@ -109,7 +109,9 @@ ToEquatorial(double ra, double dec, double longitude, double & first, double & s
 }
 
 std::vector<Column>
-PlaceOnSky(const std::vector<std::string> & cards, const std::vector<Source> & sources)
+PlaceOnSky(const std::vector<std::string> & cards,
+           const std::vector<std::size_t> & axes,
+           const std::vector<Source> &      sources)
 {
   const Systems systems(cards);
   wcsprm *      system =
@@ -135,9 +137,9 @@ PlaceOnSky(const std::vector<std::string> & cards, const std::vector<Source> & s
   std::vector<double> world(pixel.size());
   for (const Source & source : sources)
   {
-    for (int axis = 0; axis < std::min(system->naxis, MaximumAxes); ++axis)
+    for (std::size_t axis = 0; axis < axes.size() && axes[axis] < pixel.size(); ++axis)
     {
-      pixel[axis] = source.centre[axis] + 1;
+      pixel[axes[axis]] = source.centre[axis] + 1;
     }
     double     phi = 0;
     double     theta = 0;

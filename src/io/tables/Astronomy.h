@@ -14,8 +14,10 @@ struct Astronomy
   std::vector<Column> (*readTable)(const std::string & path);
 
   /** `ra` and `dec` of the sources, or nothing if the cards do not place the image on the sky. Throws if they are
-   * wrong. */
-  std::vector<Column> (*placeOnSky)(const std::vector<std::string> & cards, const std::vector<Source> & sources);
+   * wrong. `axes` are the header's that the sources' indices run along. */
+  std::vector<Column> (*placeOnSky)(const std::vector<std::string> & cards,
+                                    const std::vector<std::size_t> & axes,
+                                    const std::vector<Source> &      sources);
 };
 
 const Astronomy &

@@ -18,9 +18,9 @@ CatalogueOf(const Detection & detection, const ImageInput & image, std::string &
   }
   try
   {
-    const std::vector<Column> sky = layout.fitsCards.empty()
-                                      ? std::vector<Column>()
-                                      : LoadAstronomy().placeOnSky(layout.fitsCards, detection.sources);
+    const std::vector<Column> sky =
+      layout.fitsCards.empty() ? std::vector<Column>()
+                               : LoadAstronomy().placeOnSky(layout.fitsCards, image.StoredAxes(), detection.sources);
     columns.insert(
       std::find_if(columns.begin(), columns.end(), [](const Column & column) { return column.name == "value"; }),
       sky.begin(),

@@ -78,7 +78,13 @@ ReadText(const std::string & path)
   return text;
 }
 
-/** Leaves out the rows that are blank. */
+bool
+IsBlank(const Record & record)
+{
+  return std::all_of(record.cells.begin(), record.cells.end(), std::mem_fn(&std::string::empty));
+}
+
+/** Leaves out the lines that have no cell. */
 std::vector<Record>
 Split(const std::string & text, char delimiter)
 {
@@ -91,13 +97,11 @@ Split(const std::string & text, char delimiter)
   const auto endRow = [](int, void * state) {
     auto & records = *static_cast<std::vector<Record> *>(state);
     Record next{ records.back().line + 1, {} };
-    bool   blank = true;
     for (const std::string & cell : records.back().cells)
     {
       next.line += std::count(cell.begin(), cell.end(), '\n');
-      blank = blank && cell.empty();
     }
-    (blank ? records.back() : records.emplace_back()) = next;
+    (records.back().cells.empty() ? records.back() : records.emplace_back()) = next;
   };
   std::vector<Record> records(1);
   csv_parser          parser{};
@@ -180,6 +184,7 @@ FindTable(std::string text, const std::vector<std::string> & required)
     if (header != records.end())
     {
       records.erase(records.begin(), header);
+      records.erase(std::remove_if(records.begin(), records.end(), IsBlank), records.end());
       return { delimiter, std::move(records) };
     }
   }
@@ -209,7 +214,117 @@ FindDecimalMark(const Table & table)
   }
   return table.delimiter == ',' && !anyComma ? std::optional('.') : std::nullopt;
 }
+
+/** Rows without a header, by the delimiter that the last line has. */
+Table
+SplitWithoutNames(std::string text)
+{
+  text.erase(text.find_last_not_of(" \t\n") + 1);
+  const std::string last = text.substr(text.rfind('\n') + 1);
+  for (const char delimiter : { ';', '\t', '|', ',' })
+  {
+    // An empty cell may have ended the line.
+    if (last.find(delimiter) != std::string::npos || (delimiter == '\t' && text.find(delimiter) != std::string::npos))
+    {
+      return { delimiter, Split(text, delimiter) };
+    }
+  }
+  Table table{ ',', Split(text, last.find(' ', last.find_first_not_of(' ')) != std::string::npos ? ' ' : ',') };
+  for (Record & record : table.records)
+  {
+    record.cells.erase(record.cells.size() > 1 ? std::remove(record.cells.begin(), record.cells.end(), "")
+                                               : record.cells.end(),
+                       record.cells.end());
+  }
+  return table;
+}
+
+bool
+IsMissing(const std::string & cell)
+{
+  constexpr std::array<std::string_view, 7> Spellings{ "", "nan", "NaN", "NAN", "-nan", "NA", "#N/A" };
+  return std::find(Spellings.begin(), Spellings.end(), cell) != Spellings.end();
+}
+
+std::runtime_error
+Failure(const Record & record, const std::string & cause)
+{
+  return std::runtime_error("line " + std::to_string(record.line) + ": " + cause);
+}
+
+double
+NumberIn(const Record & record, std::size_t column, const std::string & name, std::optional<char> mark)
+{
+  const std::string           cell = column < record.cells.size() ? record.cells[column] : "";
+  const std::optional<double> number = ParseNumber(cell, mark.value_or('.'));
+  if (!number || (!mark && number != ParseNumber(cell, ',')))
+  {
+    throw Failure(record,
+                  "its " + name + ", '" + (cell.size() > 200 ? "..." : cell) +
+                    (number ? "', could have a decimal mark or thousands; save the table with more decimals"
+                            : "', is not a finite number"));
+  }
+  return *number;
+}
+
+void
+RequireNoMoreCells(const Record & record, std::size_t count)
+{
+  if (!IsBlank({ 0,
+                 { record.cells.begin() + static_cast<std::ptrdiff_t>(std::min(count, record.cells.size())),
+                   record.cells.end() } }))
+  {
+    throw Failure(record, "it has more cells than the header");
+  }
+}
 } // namespace
+
+std::vector<Column>
+ReadAllColumns(const std::string & path)
+{
+  Table                 table = SplitWithoutNames(ReadText(path));
+  std::vector<Record> & records = table.records;
+  const auto            holdsNumbers = [](const Record & record) {
+    return !IsBlank(record) && std::all_of(record.cells.begin(), record.cells.end(), [](const std::string & cell) {
+      return IsMissing(cell) || ParseNumber(cell, '.') || ParseNumber(cell, ',');
+    });
+  };
+  const auto isText = [&](const Record & record) { return !IsBlank(record) && !holdsNumbers(record); };
+  auto       first = std::find_if(records.begin(), records.end(), holdsNumbers);
+  if (first == records.end())
+  {
+    throw std::runtime_error("no line of it has only numbers in its columns");
+  }
+  const std::size_t count = first->cells.size();
+  // Blank rows after the header are missing samples.
+  first = std::find_if(std::make_reverse_iterator(first), records.rend(), isText).base();
+  Cells names = first != records.begin() ? std::prev(first)->cells : Cells();
+  // pandas names its columns by their numbers, beside an unnamed index.
+  if (names.empty() && count > 1 && first->cells[0].empty() && first->cells[1] == "0")
+  {
+    names = first++->cells;
+  }
+  records.erase(records.begin(), first);
+  records.erase(std::find_if_not(records.rbegin(), records.rend(), IsBlank).base(), records.end());
+  const bool                isRow = records.size() == 1 && names.empty();
+  const std::optional<char> mark = FindDecimalMark(table);
+  std::vector<Column>       columns(isRow ? 1 : count);
+  for (const Record & record : records)
+  {
+    RequireNoMoreCells(record, count);
+    for (std::size_t column = 0; column < count; ++column)
+    {
+      const bool isMissing = column < record.cells.size() ? IsMissing(record.cells[column]) : table.delimiter == '\t';
+      columns[isRow ? 0 : column].values.push_back(
+        isMissing ? NAN : NumberIn(record, column, "cell " + std::to_string(column + 1), mark));
+    }
+  }
+  for (std::size_t column = 0; column < count && names.size() == count; ++column)
+  {
+    columns[column].name = names[column];
+  }
+  return columns;
+}
 
 Spreadsheet::Spreadsheet(const std::string &              path,
                          const std::vector<std::string> & required,
@@ -226,33 +341,11 @@ Spreadsheet::Spreadsheet(const std::string &              path,
 
   for (auto record = table.records.begin() + 1; record != table.records.end(); ++record)
   {
-    const auto fail = [&](const std::string & cause) {
-      return std::runtime_error("line " + std::to_string(record->line) + ": " + cause);
-    };
-    const Cells & cells = record->cells;
-    if (cells.size() > header.cells.size() &&
-        std::any_of(cells.begin() + static_cast<std::ptrdiff_t>(header.cells.size()),
-                    cells.end(),
-                    [](const std::string & cell) { return !cell.empty(); }))
-    {
-      throw fail("it has more cells than the header");
-    }
+    RequireNoMoreCells(*record, header.cells.size());
     Row & row = rows.emplace_back(Row{ record->line, std::vector<double>(names.size()) });
     for (std::size_t name = 0; name < names.size(); ++name)
     {
-      if (!columns[name])
-      {
-        continue;
-      }
-      const std::string           cell = *columns[name] < cells.size() ? cells[*columns[name]] : "";
-      const std::optional<double> number = ParseNumber(cell, mark.value_or('.'));
-      if (!number || (!mark && number != ParseNumber(cell, ',')))
-      {
-        throw fail("its " + names[name] + ", '" + (cell.size() > 200 ? "..." : cell) +
-                   (number ? "', could have a decimal mark or thousands; save the table with more decimals"
-                           : "', is not a finite number"));
-      }
-      row.numbers[name] = *number;
+      row.numbers[name] = columns[name] ? NumberIn(*record, *columns[name], names[name], mark) : 0;
     }
   }
 }

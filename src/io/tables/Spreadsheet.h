@@ -1,6 +1,8 @@
 #ifndef dicodile_io_Spreadsheet_h
 #define dicodile_io_Spreadsheet_h
 
+#include "dicodile/Detection.h"
+
 #include <optional>
 #include <string>
 #include <vector>
@@ -24,6 +26,11 @@ struct Spreadsheet
   };
   std::vector<Row> rows;
 };
+
+/** Every column of such a table, named if it has a header. An empty cell, `nan` and `NA` are NaN. A single row is one
+ * column. */
+std::vector<Column>
+ReadAllColumns(const std::string & path);
 } // namespace dicodile::io
 
 #endif

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <regex>
 #include <set>
+#include <utility>
 
 namespace dicodile::fits
 {
@@ -11,7 +12,9 @@ namespace
 std::string
 KeywordOf(const std::string & card)
 {
-  return card.substr(0, std::min<std::size_t>(8, card.find_first_of(" =")));
+  const std::string keyword = card.substr(0, std::min<std::size_t>(8, card.find_first_of(" =")));
+  return keyword == "HIERARCH" ? std::regex_replace(card.substr(0, card.find('=')) + ' ', std::regex(" +"), " ")
+                               : keyword;
 }
 
 /** The continuation of a long value goes with its card. */
@@ -59,7 +62,39 @@ HighestAxis(const std::string & card)
   }
   return highest;
 }
+
+/** The world coordinates of an axis that looks them up in a table, which stays behind. */
+Cards
+WithoutTabulatedAxes(const Cards & cards)
+{
+  static const std::regex tabulated("CTYPE(\\d+)([A-Z]?) *= *'.{4}-TAB.*");
+  Cards                   kept = cards;
+  for (const std::string & card : cards)
+  {
+    if (std::smatch match; card.rfind("CTYPE", 0) == 0 && std::regex_match(card, match, tabulated))
+    {
+      const std::regex ofAxis("(C(TYPE|UNIT|RVAL|NAME|RDER|SYER)" + match.str(1) + "|P[VS]" + match.str(1) + "_\\d+)" +
+                              match.str(2));
+      CopyCards(std::exchange(kept, {}), kept, [&](const std::string & any) {
+        return !std::regex_match(KeywordOf(any), ofAxis);
+      });
+    }
+  }
+  return kept;
+}
 } // namespace
+
+std::string
+Legal(std::string card)
+{
+  std::replace_if(card.begin(), card.end(), [](unsigned char letter) { return letter < ' ' || letter > '~'; }, ' ');
+  std::string keyword = card.substr(0, std::min<std::size_t>(8, card.find('=')));
+  fits_uppercase(keyword.data());
+  int status = 0;
+  fits_test_keyword(keyword.c_str(), &status);
+  fits_clear_errmsg();
+  return status == 0 ? card : ("COMMENT " + card).substr(0, FLEN_CARD - 1);
+}
 
 Cards
 DescriptiveCards(const File & file, const std::vector<LONGLONG> & size)
@@ -83,7 +118,7 @@ DescriptiveCards(const File & file, const std::vector<LONGLONG> & size)
 }
 
 Cards
-CardsThatHold(const Cards & cards, std::vector<LONGLONG> & size)
+CardsThatHold(const Cards & cards, std::vector<LONGLONG> & size, bool gainsAxis)
 {
   std::vector<LONGLONG> described;
   for (const std::string & card : cards)
@@ -103,10 +138,15 @@ CardsThatHold(const Cards & cards, std::vector<LONGLONG> & size)
   {
     size.push_back(1);
   }
-  const bool lostAxes = size.size() < described.size();
+  // A header may have more world axes than the image.
+  const auto isBeyond = [&](const std::string & card) {
+    return HighestAxis(card) > size.size() ||
+           (card.rfind("WCSAXES", 0) == 0 && std::strtoul(&card[card.find('=') + 1], nullptr, 10) > size.size());
+  };
+  const bool lostAxes = size.size() < described.size() || (gainsAxis && !described.empty());
   Cards      kept;
-  CopyCards(cards, kept, [&](const std::string & card) {
-    return IsDescriptive(card) && !(lostAxes && (HighestAxis(card) > size.size() || card.rfind("WCSAXES", 0) == 0));
+  CopyCards(WithoutTabulatedAxes(cards), kept, [&](const std::string & card) {
+    return IsDescriptive(card) && !(lostAxes && isBeyond(card));
   });
   return kept;
 }

@@ -14,9 +14,14 @@ Cards
 DescriptiveCards(const File & file, const std::vector<LONGLONG> & size);
 
 /** What to write of such cards for an image of this size: none if it lies on another grid, and none for the axes that
- * it has lost. Gives `size` back the trailing axes of one pixel that the cards describe. */
+ * it has lost, or whose place the one that it gains would take. Gives `size` back the trailing axes of one pixel that
+ * the cards describe. */
 Cards
-CardsThatHold(const Cards & cards, std::vector<LONGLONG> & size);
+CardsThatHold(const Cards & cards, std::vector<LONGLONG> & size, bool gainsAxis);
+
+/** The card, or a comment that quotes it if FITS does not allow its keyword. */
+std::string
+Legal(std::string card);
 } // namespace dicodile::fits
 
 #endif

@@ -1,6 +1,6 @@
 #include "io/images/fits/File.h"
 
-#include <zlib.h>
+#include "io/images/fits/Packing.h"
 
 #include <algorithm>
 #include <array>
@@ -11,50 +11,13 @@
 #include <memory>
 #include <stdexcept>
 #include <system_error>
+#include <utility>
 
 namespace dicodile::fits
 {
 namespace
 {
 constexpr std::size_t Block = 2880;
-constexpr char        Truncated[] = "it ends before its last pixel";
-
-using Gzip = std::unique_ptr<gzFile_s, int (*)(gzFile)>;
-
-Gzip
-OpenGzip(const std::string & path, const char * mode)
-{
-  return { gzopen(path.c_str(), mode), gzclose };
-}
-
-/** CFITSIO's own unpacking picks its method from letters anywhere in the path, and trusts the size in the trailer. */
-void
-Unpack(const std::string & path, void *& memory, std::size_t & size)
-{
-  const Gzip file = OpenGzip(path, "rb");
-  for (std::size_t room = 100 * Block; file && gzeof(file.get()) == 0; room += room / 2)
-  {
-    void * larger = std::realloc(memory, room);
-    memory = larger != nullptr ? larger : throw std::bad_alloc();
-    size += gzfread(static_cast<char *>(memory) + size, 1, room - size, file.get());
-    int error = Z_OK;
-    gzerror(file.get(), &error);
-    if (error != Z_OK)
-    {
-      throw std::runtime_error(error == Z_BUF_ERROR ? Truncated : "its gzip stream is damaged");
-    }
-  }
-}
-
-void
-Pack(const std::string & path, const void * memory, std::size_t size)
-{
-  Gzip file = OpenGzip(path, "wb");
-  if (!file || gzfwrite(memory, 1, size, file.get()) != size || gzclose(file.release()) != Z_OK)
-  {
-    throw std::system_error(errno, std::generic_category());
-  }
-}
 
 std::optional<int>
 WholeNumber(const std::string & text)
@@ -75,19 +38,22 @@ EndsWith(const std::string & path, const std::string & ending)
 }
 
 bool
-IsGzipped(const std::string & path)
+NeedsHolding(const std::string & path)
 {
-  const Gzip file = OpenGzip(path, "rb");
-  return file && gzdirect(file.get()) == 0;
+  return IsPacked(path) || std::filesystem::file_size(path) % Block != 0;
 }
 
 bool
 IsFits(const std::string & path)
+try
 {
   const std::string start = "SIMPLE  =";
-  std::string       found(start.size(), ' ');
-  const Gzip        file = OpenGzip(path, "rb");
-  return file && gzfread(found.data(), found.size(), 1, file.get()) == 1 && found == start;
+  return std::filesystem::is_regular_file(path) && Unpack(path, start.size()) == start;
+}
+catch (const std::runtime_error &)
+{
+  // Reading it will name the fault.
+  return EndsWith(path, ".fits.gz") || EndsWith(path, ".fits.bz2");
 }
 
 // Even CFITSIO's functions for plain names skip leading blanks and expand a tilde, which an absolute path lacks.
@@ -110,13 +76,18 @@ File::File(const std::string & path, Mode mode)
     {
       throw std::runtime_error("it is not a FITS file");
     }
-    else if (IsGzipped(m_Path))
+    else if (mode == Mode::Read && NeedsHolding(m_Path))
     {
-      Unpack(m_Path, m_Memory, m_MemorySize);
-      fits_open_memfile(&m_File, "unpacked", READONLY, &m_Memory, &m_MemorySize, 0, nullptr, &status);
+      m_Held = Unpack(m_Path);
+      m_Length = m_Held.size();
+      m_Held.resize((m_Length + Block - 1) / Block * Block);
+      m_HeldStart = m_Held.data();
+      m_MemorySize = m_Held.size();
+      fits_open_memfile(&m_File, "unpacked", READONLY, &m_HeldStart, &m_MemorySize, 0, nullptr, &status);
     }
     else
     {
+      m_Length = std::filesystem::file_size(m_Path);
       fits_open_diskfile(&m_File, m_Path.c_str(), mode == Mode::Read ? READONLY : READWRITE, &status);
     }
     Check(status);
@@ -149,7 +120,7 @@ File::Close()
   Check(status);
   if (m_Memory != nullptr)
   {
-    Pack(m_Path, m_Memory, end);
+    Gzip(m_Path, m_Memory, end);
   }
   // CFITSIO overlooks a failure of its last buffered write.
   else if (std::filesystem::file_size(m_Path) < static_cast<std::uintmax_t>(end))
@@ -219,20 +190,31 @@ File::SelectImage(const std::string & hdu) const
   }
 
   LONGLONG start = 0;
-  LONGLONG end = 0;
   int      bits = 0;
-  Call(fits_get_hduaddrll, nullptr, &start, &end);
+  Call(fits_get_hduaddrll, nullptr, &start, nullptr);
   Call(fits_get_img_type, &bits);
   double bytes = std::abs(bits) / 8.0;
   for (const LONGLONG length : Size())
   {
     bytes *= static_cast<double>(length);
   }
-  const std::uintmax_t held = m_Memory != nullptr ? m_MemorySize : std::filesystem::file_size(m_Path);
-  if ((IsTileCompressed() ? static_cast<double>(end) : static_cast<double>(start) + bytes) > static_cast<double>(held))
+  if (IsTileCompressed())
+  {
+    bytes = Number("NAXIS1").value_or(0) * Number("NAXIS2").value_or(0) + Number("PCOUNT").value_or(0);
+  }
+  if (static_cast<double>(start) + bytes > static_cast<double>(m_Length))
   {
     throw std::runtime_error(Truncated);
   }
+  // CFITSIO silently ignores a scale that it cannot parse.
+  for (const char * keyword : { "BSCALE", "BZERO" })
+  {
+    if (!Value(keyword).empty() && !Number(keyword))
+    {
+      throw std::runtime_error(std::string("its ") + keyword + " is no number");
+    }
+  }
+  Call(fits_set_bscale, Number("BSCALE").value_or(1), Number("BZERO").value_or(0));
 }
 
 std::vector<LONGLONG>
@@ -258,14 +240,25 @@ File::IsTileCompressed() const
   return fits_is_compressed_image(m_File, &status) != 0;
 }
 
+std::string
+File::Value(const std::string & keyword) const
+{
+  std::array<char, FLEN_VALUE> value{};
+  int                          status = 0;
+  fits_read_key_str(m_File, keyword.c_str(), value.data(), nullptr, &status);
+  fits_clear_errmsg();
+  return value.data();
+}
+
 std::optional<double>
 File::Number(const std::string & keyword) const
 {
-  double number = 0;
-  int    status = 0;
-  fits_read_key_dbl(m_File, keyword.c_str(), &number, nullptr, &status);
-  fits_clear_errmsg();
-  return status == 0 ? std::optional(number) : std::nullopt;
+  std::string text = Value(keyword);
+  text = text == "T" ? "1" : text == "F" ? "0" : text.erase(0, text.find_first_not_of(" +"));
+  std::replace_if(text.begin(), text.end(), [](char letter) { return letter == 'd' || letter == 'D'; }, 'e');
+  double     number = 0;
+  const auto result = std::from_chars(text.data(), text.data() + text.size(), number);
+  return result.ec == std::errc() && result.ptr == text.data() + text.size() ? std::optional(number) : std::nullopt;
 }
 
 std::vector<std::string>
@@ -286,11 +279,26 @@ File::Cards() const
 std::string
 File::Name() const
 {
-  std::array<char, FLEN_VALUE> name{};
-  int                          status = 0;
-  fits_read_key_str(m_File, "EXTNAME", name.data(), nullptr, &status);
-  fits_clear_errmsg();
+  std::string name = Value("EXTNAME");
   fits_uppercase(name.data());
-  return name.data();
+  return name;
+}
+
+std::vector<std::string>
+File::ListImages() const
+{
+  std::vector<std::string> list;
+  for (int hdu = 0, status = 0; fits_movabs_hdu(m_File, hdu + 1, nullptr, &status) == 0; ++hdu)
+  {
+    std::string  line = std::to_string(hdu) + ": " + Name() + (Value("EXTVER").empty() ? "" : "," + Value("EXTVER"));
+    const char * before = line.back() == ' ' ? "" : " ";
+    for (const LONGLONG length : Size())
+    {
+      line += std::exchange(before, "x") + std::to_string(length);
+    }
+    list.insert(list.end(), HasPixels() ? 1 : 0, line);
+  }
+  fits_clear_errmsg();
+  return list;
 }
 } // namespace dicodile::fits

@@ -13,10 +13,11 @@ namespace dicodile::fits
 bool
 EndsWith(const std::string & path, const std::string & ending);
 
+/** Whether it is read whole: it is packed, or lacks the padding that CFITSIO needs. */
 bool
-IsGzipped(const std::string & path);
+NeedsHolding(const std::string & path);
 
-/** Whether the file, gzipped or not, starts as FITS does. */
+/** Whether the file, packed or not, starts as FITS does. */
 bool
 IsFits(const std::string & path);
 
@@ -68,6 +69,10 @@ public:
   [[nodiscard]] std::vector<std::string>
   Cards() const;
 
+  /** The number, name and size of each HDU that has pixels. It moves to another. */
+  [[nodiscard]] std::vector<std::string>
+  ListImages() const;
+
   /** Finishes what was written. */
   void
   Close();
@@ -80,10 +85,16 @@ private:
   MoveTo(int hdu) const;
   [[nodiscard]] bool
   HasPixels() const;
+  [[nodiscard]] std::string
+  Value(const std::string & keyword) const;
 
-  std::string m_Path;
-  fitsfile *  m_File = nullptr;
-  /** A gzipped file is held whole, in memory that CFITSIO may move. */
+  std::string    m_Path;
+  fitsfile *     m_File = nullptr;
+  std::uintmax_t m_Length = 0;
+  /** A file that is read whole. CFITSIO keeps the address of the pointer. */
+  std::string m_Held;
+  void *      m_HeldStart = nullptr;
+  /** One that is written to be gzipped, in memory that CFITSIO may move. */
   void *      m_Memory = nullptr;
   std::size_t m_MemorySize = 0;
 };

@@ -1,6 +1,7 @@
 #include "itkFITSImageIO.h"
 
 #include "dicodile/Options.h"
+#include "io/images/ImageLayout.h"
 #include "io/images/fits/Cards.h"
 #include "itkDiCoDiLeExceptions.h"
 #include "itkMetaDataObject.h"
@@ -104,7 +105,7 @@ CreateImage(const File & file, ImageIOBase & io)
   }
   Cards cards;
   ExposeMetaData(io.GetMetaDataDictionary(), FITSImageIO::CardsKey, cards);
-  cards = CardsThatHold(cards, size);
+  cards = CardsThatHold(cards, size, io.GetNumberOfComponents() > 1);
   if (io.GetNumberOfComponents() > 1)
   {
     size.push_back(io.GetNumberOfComponents());
@@ -136,7 +137,7 @@ CreateImage(const File & file, ImageIOBase & io)
   });
   for (const std::string & card : cards)
   {
-    file.Call(fits_write_record, card.c_str());
+    file.Call(fits_write_record, Legal(card).c_str());
   }
 }
 
@@ -188,6 +189,7 @@ FITSImageIO::FITSImageIO()
     this->AddSupportedReadExtension(ending);
     this->AddSupportedWriteExtension(ending);
   }
+  this->AddSupportedReadExtension(".fits.bz2");
 }
 
 bool
@@ -213,7 +215,7 @@ FITSImageIO::CanWriteFile(const char * name)
 bool
 FITSImageIO::CanStreamRead()
 {
-  return !IsGzipped(m_FileName);
+  return !std::filesystem::is_regular_file(m_FileName) || !NeedsHolding(m_FileName);
 }
 
 bool
@@ -254,6 +256,7 @@ FITSImageIO::ReadImageInformation()
     }
     EncapsulateMetaData(metadata, "EXTNAME", file.Name());
     EncapsulateMetaData(metadata, CardsKey, DescriptiveCards(file, size));
+    EncapsulateMetaData(metadata, dicodile::io::ChoicesKey, file.ListImages());
   });
 }
 

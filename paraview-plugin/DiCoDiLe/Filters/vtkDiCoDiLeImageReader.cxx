@@ -1,0 +1,110 @@
+#include "vtkDiCoDiLeImageReader.h"
+
+#include "Pieces.h"
+#include "dicodile/Limits.h"
+#include "io/images/ImageInput.h"
+
+#include <vtkDataArray.h>
+#include <vtkInformation.h>
+#include <vtkInformationVector.h>
+#include <vtkObjectFactory.h>
+#include <vtkPointData.h>
+
+using namespace dicodile;
+using namespace dicodile::paraview;
+
+namespace
+{
+io::ImageInput
+Open(const std::string & path, const io::ReadOptions & options, bool asChannels)
+{
+  io::ImageInput image(path, options);
+  if (asChannels)
+  {
+    image.TakeLastAxisAsChannels();
+  }
+  image.RequireVolume();
+  return image;
+}
+
+struct Lattice
+{
+  Placement::Point      origin{};
+  Placement::Point      spacing{ 1, 1, 1 };
+  std::array<double, 9> direction{ 1, 0, 0, 0, 1, 0, 0, 0, 1 };
+};
+
+/** FITS is shown on a plain grid. */
+Lattice
+LatticeOf(const io::ImageLayout & layout)
+{
+  Lattice         lattice;
+  const Placement placement = layout.GetPlacement();
+  for (std::size_t axis = 0; axis < layout.axes.size() && layout.fitsCards.empty(); ++axis)
+  {
+    lattice.origin[axis] = placement.origin[axis];
+    lattice.spacing[axis] = layout.axes[axis].spacing;
+    for (std::size_t coordinate = 0; coordinate < MaximumAxes; ++coordinate)
+    {
+      lattice.direction[3 * coordinate + axis] = placement.steps[axis][coordinate] / lattice.spacing[axis];
+    }
+  }
+  return lattice;
+}
+
+int
+TypeOf(const io::ImageLayout & layout)
+{
+  return layout.component == io::Component::DOUBLE ? VTK_DOUBLE : VTK_FLOAT;
+}
+} // namespace
+
+vtkStandardNewMacro(vtkDiCoDiLeImageReader);
+
+vtkDiCoDiLeImageReader::vtkDiCoDiLeImageReader()
+  : Superclass(0, { "vtkImageData" })
+{}
+
+void
+vtkDiCoDiLeImageReader::Describe(vtkInformationVector ** /*inputs*/, vtkInformationVector * outputs)
+{
+  const io::ImageLayout layout = Open(this->FileName, { this->HDU, this->Series }, this->AsChannels).Layout();
+  vtkInformation &      output = *outputs->GetInformationObject(0);
+  CheckWorkload(
+    { { 1, 1, 1 }, 1, 1, false, static_cast<double>(layout.CountValues()) * sizeof(float) / ParaViewTeam().Size() });
+  DescribeGrid(output, layout.Extent());
+  vtkDataObject::SetPointDataActiveScalarInfo(&output, TypeOf(layout), static_cast<int>(layout.channels));
+  const Lattice lattice = LatticeOf(layout);
+  output.Set(vtkDataObject::ORIGIN(), lattice.origin.data(), 3);
+  output.Set(vtkDataObject::SPACING(), lattice.spacing.data(), 3);
+  output.Set(vtkDataObject::DIRECTION(), lattice.direction.data(), 9);
+  output.Set(CAN_PRODUCE_SUB_EXTENT(), 1);
+}
+
+void
+vtkDiCoDiLeImageReader::Execute(vtkInformationVector ** /*inputs*/, vtkInformationVector * outputs)
+{
+  const io::ImageInput file = Open(this->FileName, { this->HDU, this->Series }, this->AsChannels);
+  vtkImageData &       image = *vtkImageData::GetData(outputs);
+  const Box            box =
+    BoxOf(outputs->GetInformationObject(0)->Get(Pipeline::UPDATE_EXTENT())).Intersection(file.Layout().Extent());
+  if (box.Empty())
+  {
+    return;
+  }
+  const Lattice lattice = LatticeOf(file.Layout());
+  image.SetOrigin(lattice.origin.data());
+  image.SetSpacing(lattice.spacing.data());
+  image.SetDirectionMatrix(lattice.direction.data());
+  image.SetExtent(ExtentOf(box).data());
+  image.AllocateScalars(TypeOf(file.Layout()), static_cast<int>(file.Layout().channels));
+  image.GetPointData()->GetScalars()->SetName("Pixels");
+  if (TypeOf(file.Layout()) == VTK_DOUBLE)
+  {
+    file.AsRaster().Read(box, static_cast<double *>(image.GetScalarPointer()));
+  }
+  else
+  {
+    file.AsRaster().Read(box, static_cast<float *>(image.GetScalarPointer()));
+  }
+}

@@ -1,0 +1,102 @@
+#include "io/images/fits/Packing.h"
+
+#include <bzlib.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <fstream>
+#include <memory>
+#include <system_error>
+
+namespace dicodile::fits
+{
+namespace
+{
+using GzipFile = std::unique_ptr<gzFile_s, int (*)(gzFile)>;
+using Chunk = std::array<char, 1U << 16U>;
+
+bool
+StartsWith(const std::string & path, const std::string & magic)
+{
+  std::string start(magic.size(), '\0');
+  std::ifstream(path, std::ios::binary).read(start.data(), static_cast<std::streamsize>(start.size()));
+  return start == magic;
+}
+
+/** Parallel packers write one stream after another. */
+std::string
+Bunzip(const std::string & path, std::size_t most)
+{
+  std::ifstream file(path, std::ios::binary);
+  std::string   bytes;
+  Chunk         packed{};
+  Chunk         plain{};
+  bz_stream     stream{};
+  while (bytes.size() < most && (stream.avail_in > 0 || file.peek() != EOF))
+  {
+    BZ2_bzDecompressInit(&stream, 0, 0);
+    const std::unique_ptr<bz_stream, int (*)(bz_stream *)> ender(&stream, BZ2_bzDecompressEnd);
+    for (int status = BZ_OK; status != BZ_STREAM_END && bytes.size() < most;)
+    {
+      if (stream.avail_in == 0)
+      {
+        stream.next_in = packed.data();
+        stream.avail_in = file.read(packed.data(), packed.size()).gcount();
+      }
+      const bool isStarved = stream.avail_in == 0;
+      stream.next_out = plain.data();
+      stream.avail_out = plain.size();
+      status = BZ2_bzDecompress(&stream);
+      bytes.append(plain.data(), stream.next_out);
+      if (status < 0 || (status == BZ_OK && isStarved && stream.avail_out > 0))
+      {
+        throw std::runtime_error(status < 0 ? "its bzip2 stream is damaged" : Truncated);
+      }
+    }
+  }
+  bytes.resize(std::min(bytes.size(), most));
+  return bytes;
+}
+} // namespace
+
+bool
+IsPacked(const std::string & path)
+{
+  return StartsWith(path, "\x1F\x8B") || StartsWith(path, "BZh");
+}
+
+std::string
+Unpack(const std::string & path, std::size_t most)
+{
+  if (StartsWith(path, "BZh"))
+  {
+    return Bunzip(path, most);
+  }
+  const GzipFile file(gzopen(path.c_str(), "rb"), gzclose);
+  std::string    bytes;
+  Chunk          plain{};
+  while (file && bytes.size() < most && gzeof(file.get()) == 0)
+  {
+    bytes.append(plain.data(), gzfread(plain.data(), 1, std::min(plain.size(), most - bytes.size()), file.get()));
+    int error = Z_OK;
+    gzerror(file.get(), &error);
+    if (error != Z_OK)
+    {
+      throw std::runtime_error(error == Z_BUF_ERROR ? Truncated : "its gzip stream is damaged");
+    }
+  }
+  return bytes;
+}
+
+void
+Gzip(const std::string & path, const void * memory, std::size_t size)
+{
+  GzipFile file(gzopen(path.c_str(), "wb"), gzclose);
+  if (!file || gzfwrite(memory, 1, size, file.get()) != size || gzclose(file.release()) != Z_OK)
+  {
+    throw std::system_error(errno, std::generic_category());
+  }
+}
+} // namespace dicodile::fits

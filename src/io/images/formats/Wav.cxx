@@ -1,0 +1,139 @@
+// Sound. Whole samples keep their stored scale, with 24 bits at the top of 32, and the spacing is in seconds.
+#include "io/images/formats/Format.h"
+
+#include <sndfile.h>
+
+#include <cmath>
+#include <memory>
+#include <regex>
+
+namespace dicodile::io
+{
+namespace
+{
+using Sound = std::unique_ptr<SNDFILE, int (*)(SNDFILE *)>;
+
+Sound
+OpenSound(const std::string & path, int mode, SF_INFO & info)
+{
+  Sound sound(sf_open(path.c_str(), mode, &info), sf_close);
+  return sound ? std::move(sound) : throw std::runtime_error(sf_strerror(nullptr));
+}
+
+/** The library shortens such a file, and only its log tells. Recorders that cannot seek claim the greatest length. */
+bool
+IsCut(SNDFILE * sound)
+{
+  std::array<char, 4096> log{};
+  sf_command(sound, SFC_GET_LOG_INFO, log.data(), log.size());
+  std::cmatch claim;
+  return std::regex_search(log.data(), claim, std::regex(R"(\ndata : (\d+) \(should be)")) &&
+         std::stod(claim[1]) < 0x7FFF0000;
+}
+
+/** The library's doubles run from -1 to 1. This gives the factor to a type's range, and the level of silence. */
+template <typename TValue>
+constexpr double FullScale = std::is_integral_v<TValue> ? static_cast<double>(1ULL << (8 * sizeof(TValue) - 1)) : 1;
+template <typename TValue>
+constexpr double Silence = std::is_unsigned_v<TValue> ? FullScale<TValue> : 0;
+
+constexpr std::pair<int, Component> Subtypes[] = {
+  { SF_FORMAT_PCM_U8, Component::UCHAR }, { SF_FORMAT_PCM_16, Component::SHORT },
+  { SF_FORMAT_PCM_32, Component::INT },   { SF_FORMAT_PCM_24, Component::INT },
+  { SF_FORMAT_FLOAT, Component::FLOAT },  { SF_FORMAT_DOUBLE, Component::DOUBLE }
+};
+
+class WavFormat : public Format
+{
+public:
+  using Self = WavFormat;
+  using Pointer = itk::SmartPointer<Self>;
+  itkFactorylessNewMacro(Self);
+  itkOverrideGetNameOfClassMacro(WavFormat);
+
+  bool
+  CanReadFile(const char * name) override
+  {
+    return HasEnding(name, { ".wav" });
+  }
+
+  bool
+  CanWriteFile(const char * name) override
+  {
+    return CanReadFile(name);
+  }
+
+private:
+  ImageLayout
+  Open() override
+  {
+    SF_INFO info{};
+    if (IsCut(OpenSound(m_FileName, SFM_READ, info).get()))
+    {
+      throw std::runtime_error(Truncated);
+    }
+    // The codecs all give 16 bits.
+    ImageLayout layout{ {}, static_cast<unsigned int>(info.channels), Component::SHORT };
+    for (const auto & [subtype, component] : Subtypes)
+    {
+      layout.component = subtype == (info.format & SF_FORMAT_SUBMASK) ? component : layout.component;
+    }
+    layout.AddAxis(info.frames, 1.0 / info.samplerate);
+    m_ReadsRegions = info.seekable != 0;
+    return layout;
+  }
+
+  void
+  ReadRegion(const itk::ImageIORegion & region, void * buffer) override
+  {
+    SF_INFO             info{};
+    const Sound         sound = OpenSound(m_FileName, SFM_READ, info);
+    std::vector<double> samples(region.GetSize(0) * m_Layout.channels);
+    const auto          count = static_cast<sf_count_t>(samples.size());
+    if ((region.GetIndex(0) > 0 && sf_seek(sound.get(), region.GetIndex(0), SEEK_SET) < 0) ||
+        sf_read_double(sound.get(), samples.data(), count) != count)
+    {
+      throw std::runtime_error(Truncated);
+    }
+    WithType(m_Layout.component, [&](auto zero) {
+      using Value = decltype(zero);
+      std::transform(samples.begin(), samples.end(), static_cast<Value *>(buffer), [](double sample) {
+        return static_cast<Value>(sample * FullScale<Value> + Silence<Value>);
+      });
+    });
+  }
+
+  void
+  WriteAll(const ImageLayout & layout, const void * buffer) override
+  {
+    const auto * subtype = std::find_if(
+      std::begin(Subtypes), std::end(Subtypes), [&](const auto & any) { return any.second == layout.component; });
+    if (layout.axes.size() != 1 || subtype == std::end(Subtypes))
+    {
+      throw std::runtime_error("WAV holds only signals of some types");
+    }
+    const auto rate = static_cast<int>(std::clamp(std::round(1 / layout.axes.front().spacing), 1.0, 1e9));
+    SF_INFO    info{ 0, rate, static_cast<int>(layout.channels), SF_FORMAT_WAV | subtype->first, 0, 0 };
+    Sound      sound = OpenSound(m_FileName, SFM_WRITE, info);
+    sf_command(sound.get(), SFC_SET_NORM_DOUBLE, nullptr, SF_FALSE);
+    std::vector<double> samples(layout.CountValues());
+    WithType(layout.component, [&](auto zero) {
+      const auto * values = static_cast<const decltype(zero) *>(buffer);
+      std::transform(
+        values, values + samples.size(), samples.begin(), [](double value) { return value - Silence<decltype(zero)>; });
+    });
+    const auto count = static_cast<sf_count_t>(samples.size());
+    if (sf_write_double(sound.get(), samples.data(), count) != count || sf_close(sound.release()) != 0)
+    {
+      throw std::runtime_error(sf_strerror(sound.get()));
+    }
+  }
+};
+} // namespace
+
+void
+RegisterWav()
+{
+  Register<WavFormat>();
+}
+} // namespace dicodile::io

@@ -1,0 +1,277 @@
+#include "io/images/formats/tiff/Page.h"
+
+#include <filesystem>
+
+namespace dicodile::io::tiff
+{
+namespace
+{
+constexpr char Damaged[] = "its pixels are damaged, or it ends before the last";
+/** Of a strip or tile, decoded. */
+constexpr std::int64_t LargestBlock = std::int64_t{ 1 } << 33;
+
+template <typename TValue = std::uint16_t>
+TValue
+Field(TIFF * file, std::uint32_t tag, TValue otherwise = {})
+{
+  TIFFGetField(file, tag, &otherwise);
+  return otherwise;
+}
+
+std::vector<std::uint16_t>
+PaletteOf(TIFF * file, unsigned int bits)
+{
+  std::array<const std::uint16_t *, 3> maps{};
+  if (bits > 16 || TIFFGetField(file, TIFFTAG_COLORMAP, maps.data(), &maps[1], &maps[2]) == 0)
+  {
+    return {};
+  }
+  const std::size_t count = std::size_t{ 1 } << bits;
+  const bool isGrey = std::equal(maps[0], maps[0] + count, maps[1]) && std::equal(maps[0], maps[0] + count, maps[2]);
+  const std::size_t          channels = isGrey ? 1 : 3;
+  std::vector<std::uint16_t> palette(channels * count);
+  for (std::size_t at = 0; at < palette.size(); ++at)
+  {
+    palette[at] = maps.at(at % channels)[at / channels];
+  }
+  return palette;
+}
+
+Page
+Current(TIFF * file, std::uint64_t fileBytes)
+{
+  Page page;
+  page.directory = TIFFCurrentDirOffset(file);
+  page.width = Field<std::uint32_t>(file, TIFFTAG_IMAGEWIDTH);
+  page.height = Field<std::uint32_t>(file, TIFFTAG_IMAGELENGTH);
+  page.samples = Field(file, TIFFTAG_SAMPLESPERPIXEL, page.samples);
+  page.bits = Field<std::uint16_t>(file, TIFFTAG_BITSPERSAMPLE, 1);
+  page.sampleFormat = Field(file, TIFFTAG_SAMPLEFORMAT, page.sampleFormat);
+  page.photometric = Field(file, TIFFTAG_PHOTOMETRIC, page.photometric);
+  page.compression = Field(file, TIFFTAG_COMPRESSION, page.compression);
+  page.isPlanar = Field(file, TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE && page.samples > 1;
+  page.isBottomUp = Field(file, TIFFTAG_ORIENTATION) == ORIENTATION_BOTLEFT;
+  page.isVolume = Field<std::uint32_t>(file, TIFFTAG_IMAGEDEPTH) > 1;
+  page.isAuxiliary = (Field<std::uint32_t>(file, TIFFTAG_SUBFILETYPE) & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) != 0;
+  std::uint16_t         extras = 0;
+  const std::uint16_t * kinds = nullptr;
+  page.hasAlpha = TIFFGetField(file, TIFFTAG_EXTRASAMPLES, &extras, &kinds) != 0 && extras > 0 && page.samples > 1 &&
+                  kinds[extras - 1] != EXTRASAMPLE_UNSPECIFIED;
+  page.palette = page.photometric == PHOTOMETRIC_PALETTE ? PaletteOf(file, page.bits) : page.palette;
+  page.resolution = { Field<float>(file, TIFFTAG_XRESOLUTION), Field<float>(file, TIFFTAG_YRESOLUTION) };
+  const auto unit = Field<std::uint16_t>(file, TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH);
+  page.unit = unit == RESUNIT_INCH ? 25.4 : unit == RESUNIT_CENTIMETER ? 10 : 0;
+  page.description = Field<const char *>(file, TIFFTAG_IMAGEDESCRIPTION, "");
+  page.bigEndian = TIFFIsBigEndian(file) != 0;
+
+  const bool isTiled = TIFFIsTiled(file) != 0;
+  if (page.compression == COMPRESSION_NONE && !isTiled)
+  {
+    page.start = TIFFGetStrileOffset(file, 0);
+  }
+  const std::uint32_t blocks = isTiled ? TIFFNumberOfTiles(file) : TIFFNumberOfStrips(file);
+  bool                isCut =
+    blocks > fileBytes ||
+    (page.start && 1.0 * page.width * page.height * page.samples * page.bits / 8 > static_cast<double>(fileBytes) &&
+     *page.start != 0);
+  for (std::uint32_t block = 0; block < blocks && !isCut; ++block)
+  {
+    isCut = TIFFGetStrileOffset(file, block) > fileBytes;
+  }
+  return isCut ? throw std::runtime_error(Truncated) : page;
+}
+
+/** Samples of any width follow each other from the highest bit on. */
+std::uint16_t
+Unpack(const char * row, std::size_t number, unsigned int bits)
+{
+  if (bits == 16)
+  {
+    return Load<std::uint16_t>(row + 2 * number, HostIsBigEndian());
+  }
+  unsigned int value = 0;
+  for (std::size_t bit = number * bits; bit < (number + 1) * bits; ++bit)
+  {
+    value = 2 * value + (static_cast<unsigned char>(row[bit / 8]) >> (7 - bit % 8)) % 2;
+  }
+  return value;
+}
+} // namespace
+
+File
+OpenFile(const std::string & path)
+{
+  File file(TIFFOpen(path.c_str(), "rm"), TIFFClose);
+  return file ? std::move(file) : throw std::runtime_error("its first directory is damaged, or lies past its end");
+}
+
+std::vector<Page>
+Page::AllOf(const std::string & path)
+{
+  const File          file = OpenFile(path);
+  const std::uint64_t bytes = std::filesystem::file_size(path);
+  std::vector<Page>   pages{ Current(file.get(), bytes) };
+  while (TIFFLastDirectory(file.get()) == 0)
+  {
+    pages.push_back(TIFFReadDirectory(file.get()) != 0
+                      ? Current(file.get(), bytes)
+                      : throw std::runtime_error("its page " + std::to_string(pages.size() + 1) +
+                                                 " is damaged, or it ends before that"));
+  }
+  return pages;
+}
+
+bool
+Page::IsLike(const Page & other) const
+{
+  const auto shape = [](const Page & page) {
+    return std::tuple(page.width,
+                      page.height,
+                      page.samples,
+                      page.bits,
+                      page.sampleFormat,
+                      page.photometric,
+                      page.hasAlpha,
+                      page.palette.size());
+  };
+  return shape(*this) == shape(other);
+}
+
+bool
+Page::NeedsConverting() const
+{
+  return (photometric == PHOTOMETRIC_YCBCR && (compression != COMPRESSION_JPEG || isPlanar)) ||
+         compression == COMPRESSION_OJPEG || photometric == PHOTOMETRIC_LOGLUV || photometric == PHOTOMETRIC_LOGL;
+}
+
+unsigned int
+Page::Channels() const
+{
+  return NeedsConverting() ? 3 : !palette.empty() ? palette.size() >> bits : samples - (hasAlpha ? 1 : 0);
+}
+
+Encoding
+Page::Result() const
+{
+  if (TIFFIsCODECConfigured(compression) == 0)
+  {
+    throw std::runtime_error("libtiff lacks its compression, number " + std::to_string(compression) +
+                             "; save it with Deflate, LZW or none");
+  }
+  const char kind = sampleFormat == SAMPLEFORMAT_IEEEFP ? 'f' : sampleFormat == SAMPLEFORMAT_INT ? 'i' : 'u';
+  const bool isWhole = bits == 8 || bits == 16 || bits == 32 || bits == 64;
+  if (isVolume || sampleFormat > SAMPLEFORMAT_VOID || !(isWhole || (kind == 'u' && bits < 16)) ||
+      std::max(width, height) > INT_MAX)
+  {
+    throw std::runtime_error(
+      "its pages are volumes, or its samples complex or of an odd width; save it as plain pages of floats");
+  }
+  return NeedsConverting()  ? Encoding{ 'u', 1 }
+         : !palette.empty() ? Encoding{ 'u', 2 }
+                            : Encoding{ kind, (bits + 7) / 8 };
+}
+
+void
+Page::ReadConverted(TIFF * file, const Box & box, char * to, std::size_t step) const
+{
+  std::vector<std::uint32_t> pixels(std::size_t{ width } * height);
+  if (TIFFReadRGBAImageOriented(file, width, height, pixels.data(), ORIENTATION_TOPLEFT, 1) == 0)
+  {
+    throw std::runtime_error(Damaged);
+  }
+  ForEachIndex(box, [&](const Index & at) {
+    for (unsigned int channel = 0; channel < 3; ++channel)
+    {
+      to[box.Offset(at) * step + channel] =
+        static_cast<char>(pixels[std::size_t{ width } * at[1] + at[0]] >> 8 * channel);
+    }
+  });
+}
+
+void
+Page::DecodeRow(const char * row, std::size_t first, std::size_t count, unsigned int plane, char * to, std::size_t step)
+  const
+{
+  const Encoding     encoding = Result();
+  const std::size_t  bytes = encoding.ResultBytes();
+  const std::size_t  adjacent = isPlanar ? 1 : samples;
+  const unsigned int end = isPlanar && palette.empty() ? plane + 1 : Channels();
+  for (unsigned int channel = plane; channel < end; ++channel)
+  {
+    const std::size_t sample = first * adjacent + (palette.empty() ? channel - plane : 0);
+    if (palette.empty() && bits % 8 == 0)
+    {
+      encoding.Decode(row + sample * encoding.bytes, adjacent, count, to + channel * bytes, step);
+      continue;
+    }
+    for (std::size_t at = 0; at < count; ++at)
+    {
+      std::uint16_t value = Unpack(row, sample + at * adjacent, bits);
+      value = palette.empty() ? value : palette[value * end + channel];
+      const auto narrow = static_cast<std::uint8_t>(value);
+      std::memcpy(to + (at * step + channel) * bytes, bytes == 1 ? static_cast<const void *>(&narrow) : &value, bytes);
+    }
+  }
+}
+
+void
+Page::Read(TIFF * file, const Box & box, char * to, std::size_t step) const
+{
+  if (TIFFSetSubDirectory(file, directory) == 0)
+  {
+    throw std::runtime_error(Damaged);
+  }
+  if (NeedsConverting())
+  {
+    return ReadConverted(file, box, to, step);
+  }
+  if (photometric == PHOTOMETRIC_YCBCR)
+  {
+    TIFFSetField(file, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
+  }
+  const bool         isTiled = TIFFIsTiled(file) != 0;
+  const std::int64_t across = isTiled ? Field<std::uint32_t>(file, TIFFTAG_TILEWIDTH) : width;
+  const std::int64_t down = isTiled ? Field<std::uint32_t>(file, TIFFTAG_TILELENGTH)
+                                    : std::min(height, Field(file, TIFFTAG_ROWSPERSTRIP, height));
+  const std::int64_t rowBytes = (across * (isPlanar ? 1 : samples) * bits + 7) / 8;
+  if (across < 1 || down < 1 || rowBytes > LargestBlock / down)
+  {
+    throw std::runtime_error("its strips or tiles have an impossible size");
+  }
+  const std::int64_t            top = isBottomUp ? height - box.upper[1] : box.lower[1];
+  const std::int64_t            bottom = top + box.Size()[1];
+  const std::size_t             pixelBytes = step * Result().ResultBytes();
+  const std::unique_ptr<char[]> block(new char[rowBytes * down]);
+  for (unsigned int plane = 0; plane < (isPlanar && palette.empty() ? Channels() : 1); ++plane)
+  {
+    for (std::int64_t y = top / down * down; y < bottom; y += down)
+    {
+      for (std::int64_t x = box.lower[0] / across * across; x < box.upper[0]; x += across)
+      {
+        const std::uint32_t number = isTiled ? TIFFComputeTile(file, x, y, 0, plane) : TIFFComputeStrip(file, y, plane);
+        const std::int64_t  bytes = rowBytes * (isTiled ? down : std::min(down, height - y));
+        // A sparse file leaves out the blocks that are zero.
+        if (TIFFGetStrileByteCount(file, number) == 0)
+        {
+          std::fill_n(block.get(), bytes, 0);
+        }
+        else if ((isTiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(file, number, block.get(), bytes) != bytes)
+        {
+          throw std::runtime_error(Damaged);
+        }
+        const std::int64_t left = std::max<std::int64_t>(x, box.lower[0]);
+        for (std::int64_t row = std::max(y, top); row < std::min(y + down, bottom); ++row)
+        {
+          const std::int64_t pixel = (isBottomUp ? bottom - 1 - row : row - top) * box.Size()[0] + left - box.lower[0];
+          DecodeRow(&block[(row - y) * rowBytes],
+                    left - x,
+                    std::min<std::int64_t>(x + across, box.upper[0]) - left,
+                    plane,
+                    to + pixel * pixelBytes,
+                    step);
+        }
+      }
+    }
+  }
+}
+} // namespace dicodile::io::tiff

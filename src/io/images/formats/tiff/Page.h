@@ -1,0 +1,78 @@
+#ifndef dicodile_io_tiff_Page_h
+#define dicodile_io_tiff_Page_h
+
+#include "io/images/formats/Encoding.h"
+
+// Debian's ITK leaves this header out, and uses the system's library.
+#if __has_include("itk_tiff.h")
+#include "itk_tiff.h"
+#else
+#include <tiffio.h>
+#endif
+
+#include <memory>
+
+namespace dicodile::io::tiff
+{
+using File = std::unique_ptr<TIFF, void (*)(TIFF *)>;
+
+File
+OpenFile(const std::string & path);
+
+/** One directory of a file. */
+struct Page
+{
+  /** All of a file's. Throws if one lies past its end. */
+  static std::vector<Page>
+  AllOf(const std::string & path);
+
+  /** Whether they can be planes of one image. */
+  [[nodiscard]] bool
+  IsLike(const Page & other) const;
+
+  /** Of what Read gives. Throws if the page cannot be read. */
+  [[nodiscard]] Encoding
+  Result() const;
+  [[nodiscard]] unsigned int
+  Channels() const;
+
+  /** Fills `to` with the box's pixels, `step` values apart. */
+  void
+  Read(TIFF * file, const Box & box, char * to, std::size_t step) const;
+
+  std::uint64_t directory = 0;
+  std::uint32_t width = 0;
+  std::uint32_t height = 0;
+  std::uint16_t samples = 1;
+  std::uint16_t bits = 8;
+  std::uint16_t sampleFormat = SAMPLEFORMAT_UINT;
+  std::uint16_t photometric = PHOTOMETRIC_MINISBLACK;
+  std::uint16_t compression = COMPRESSION_NONE;
+  bool          isPlanar = false;
+  bool          isBottomUp = false;
+  bool          isVolume = false;
+  bool          hasAlpha = false;
+  /** A thumbnail, a level of a pyramid or a mask. */
+  bool isAuxiliary = false;
+  /** The colours of each index: one if all are grey, else three. */
+  std::vector<std::uint16_t> palette;
+  /** Pixels to a unit, and the unit in millimetres or 0. */
+  std::array<float, 2> resolution{};
+  double               unit = 0;
+  std::string          description;
+  /** If it is neither compressed nor tiled: where its pixels start, and their byte order. */
+  std::optional<std::uint64_t> start;
+  bool                         bigEndian = false;
+
+private:
+  [[nodiscard]] bool
+  NeedsConverting() const;
+  void
+  ReadConverted(TIFF * file, const Box & box, char * to, std::size_t step) const;
+  void
+  DecodeRow(const char * row, std::size_t first, std::size_t count, unsigned int plane, char * to, std::size_t step)
+    const;
+};
+} // namespace dicodile::io::tiff
+
+#endif

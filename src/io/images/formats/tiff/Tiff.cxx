@@ -1,0 +1,177 @@
+// ITK's class reduces many kinds of TIFF to 8 bits and stacks any pages. It still writes them.
+#include "io/images/formats/RawFormat.h"
+#include "io/images/formats/tiff/Stack.h"
+
+namespace dicodile::io
+{
+namespace
+{
+using tiff::Page;
+using tiff::Stack;
+
+std::string
+Describe(const Stack & stack)
+{
+  if (stack.pages.empty())
+  {
+    return "incomplete";
+  }
+  const Page & page = stack.pages.front();
+  return std::to_string(static_cast<std::size_t>(stack.CountPlanes())) + " of " + std::to_string(page.width) + 'x' +
+         std::to_string(page.height) + ", " + std::to_string(page.samples) + 'x' + std::to_string(page.bits) + " bits";
+}
+
+/** A pyramid's lower levels, and thumbnails, need not be marked as such. */
+bool
+FirstIsLargest(const std::vector<Stack> & stacks)
+{
+  return !stacks.front().isDescribed && std::all_of(stacks.begin() + 1, stacks.end(), [&](const Stack & stack) {
+    const auto & [first, other] = std::tie(stacks.front().pages.front(), stack.pages.front());
+    return other.width < first.width && other.height < first.height;
+  });
+}
+
+class TiffFormat : public Format
+{
+public:
+  using Self = TiffFormat;
+  using Pointer = itk::SmartPointer<Self>;
+  itkFactorylessNewMacro(Self);
+  itkOverrideGetNameOfClassMacro(TiffFormat);
+
+  bool
+  CanReadFile(const char * name) override
+  {
+    using namespace std::string_view_literals;
+    const Header header = Header::Of(name, 4);
+    // ITK has a class for Zeiss's kind.
+    return !HasEnding(name, { ".lsm", ".gz" }) && (header.Has(0, "II*\0"sv) || header.Has(0, "MM\0*"sv) ||
+                                                   header.Has(0, "II+\0"sv) || header.Has(0, "MM\0+"sv));
+  }
+
+private:
+  ImageLayout
+  Open() override
+  {
+    const std::vector<Stack> stacks = tiff::StacksOf(Page::AllOf(m_FileName));
+    std::vector<std::string> descriptions(stacks.size());
+    std::transform(
+      stacks.begin(), stacks.end(), descriptions.begin(), [](const Stack & stack) { return Describe(stack); });
+    if (m_Choice.empty() && stacks.size() > 1 && FirstIsLargest(stacks))
+    {
+      m_Choice = "1";
+      m_Notes.emplace_back("its smaller pages are left out; --series takes them");
+    }
+    m_Stack = stacks[Choose(descriptions)];
+    if (m_Stack.pages.empty())
+    {
+      throw std::runtime_error(
+        "some planes that its OME-XML lists are missing, or in other files; convert it to one file");
+    }
+    const Page & page = m_Stack.pages.front();
+    ImageLayout  layout{ {}, page.Channels(), page.Result().Result() };
+    layout.AddAxis(page.width, m_Stack.spacing[0]);
+    layout.AddAxis(page.height, m_Stack.spacing[1]);
+    CheckPlanes(layout);
+    Arrange(layout);
+    return layout;
+  }
+
+  /** Large stacks have one directory, and their other planes follow its pixels. */
+  void
+  CheckPlanes(ImageLayout layout)
+  {
+    const Page & page = m_Stack.pages.front();
+    m_Planes.reset();
+    if (m_Stack.CountPlanes() == static_cast<double>(m_Stack.pages.size()))
+    {
+      return;
+    }
+    if (m_Stack.pages.size() > 1 || !page.start || page.bits % 8 != 0 || page.hasAlpha || !page.palette.empty() ||
+        page.photometric == PHOTOMETRIC_YCBCR || page.isPlanar || m_Stack.CountPlanes() > 1e12)
+    {
+      throw std::runtime_error("it has other pages than its description says");
+    }
+    m_Planes = { m_FileName, *page.start, page.Result() };
+    m_Planes->encoding.bigEndian = page.bigEndian;
+    layout.AddAxis(static_cast<std::size_t>(m_Stack.CountPlanes()), 1);
+    m_ReadsRegions = m_Planes->Check(layout);
+    m_PlanesLayout = layout;
+  }
+
+  /** Channels become a pixel's components, and z comes before time. */
+  void
+  Arrange(ImageLayout & layout)
+  {
+    m_Strides = { 0 };
+    for (const bool ofTime : { false, true })
+    {
+      std::size_t stride = 1;
+      for (const auto & [letter, size, spacing] : m_Stack.dimensions)
+      {
+        if (size != 1 && letter == 'C' && m_Strides.front() == 0)
+        {
+          layout.channels *= std::min<std::size_t>(size, UINT_MAX / layout.channels);
+          m_Strides.front() = stride;
+        }
+        else if (size != 1 && (letter == 'T') == ofTime && (letter != 'C' || stride != m_Strides.front()))
+        {
+          layout.AddAxis(size, spacing > 0 ? spacing : 1);
+          m_Strides.push_back(stride);
+        }
+        stride *= size;
+      }
+    }
+  }
+
+  void
+  ReadRegion(const itk::ImageIORegion & region, void * buffer) override
+  {
+    const tiff::File  file = tiff::OpenFile(m_FileName);
+    const Box         box = FaceOf(region);
+    const std::size_t bytes = this->GetComponentSize();
+    const std::size_t samples = m_Stack.pages.front().Channels();
+    for (std::size_t slice = 0; slice < region.GetNumberOfPixels() / box.Count(); ++slice)
+    {
+      std::size_t plane = 0;
+      for (std::size_t axis = 2, rest = slice; axis < m_Layout.axes.size(); rest /= region.GetSize(axis++))
+      {
+        plane += (region.GetIndex(axis) + rest % region.GetSize(axis)) * m_Strides[axis - 1];
+      }
+      for (std::size_t channel = 0; channel < m_Layout.channels; channel += samples, plane += m_Strides.front())
+      {
+        char * const to = static_cast<char *>(buffer) + (slice * box.Count() * m_Layout.channels + channel) * bytes;
+        m_Planes ? ReadBarePlane(plane, box, to) : m_Stack.pages[plane].Read(file.get(), box, to, m_Layout.channels);
+      }
+    }
+  }
+
+  void
+  ReadBarePlane(std::size_t plane, const Box & box, char * to) const
+  {
+    itk::ImageIORegion region(3);
+    region.SetIndex({ box.lower[0], box.lower[1], static_cast<std::int64_t>(plane) });
+    region.SetSize({ 1UL * box.Size()[0], 1UL * box.Size()[1], 1 });
+    const std::size_t pixelBytes = m_PlanesLayout.channels * this->GetComponentSize();
+    std::vector<char> pixels(box.Count() * pixelBytes);
+    m_Planes->Read(m_PlanesLayout, region, pixels.data());
+    for (std::int64_t pixel = 0; pixel < box.Count(); ++pixel)
+    {
+      std::memcpy(to + pixel * this->GetPixelSize(), &pixels[pixel * pixelBytes], pixelBytes);
+    }
+  }
+
+  Stack m_Stack;
+  /** In planes: from one channel to the next, then along each axis past y. */
+  std::vector<std::size_t> m_Strides;
+  std::optional<RawArray>  m_Planes;
+  ImageLayout              m_PlanesLayout;
+};
+} // namespace
+
+void
+RegisterTiff()
+{
+  Register<TiffFormat>();
+}
+} // namespace dicodile::io
