@@ -102,6 +102,17 @@ class ProgramTest(unittest.TestCase):
         self.messages = result.stderr
         return self.read("seen.mha").squeeze()
 
+    def expect(self, name: object, values: np.ndarray, matrix: object = None, flags: str = "") -> None:
+        """The file must read as these values, channels last, with this 3 x 4 matrix from an index to its point."""
+        flags = f"--atoms 1 --atom-size 1 --lambda 1e30 --dictionary dot.mha --residual seen.mha {flags}"
+        self.messages = self.succeed(f"learn {name} {flags}").stderr
+        np.testing.assert_allclose(self.read("seen.mha").squeeze(), np.squeeze(values), rtol=1e-6, atol=1e-9)
+        if matrix is not None:
+            keys = ("Offset", "ElementSpacing", "TransformMatrix")
+            origin, spacing, direction = (np.array(self.header("seen.mha")[key].split(), float) for key in keys)
+            found = np.column_stack([(direction.reshape(len(origin), -1).T * spacing)[:3, :3], origin[:3]])
+            np.testing.assert_allclose(found, matrix, rtol=1e-5, atol=1e-4)
+
     def report(self) -> dict:
         return json.loads((self.folder / "report.json").read_text())
 

@@ -11,7 +11,7 @@ LEARN = "learn image.mha --dictionary learned.mha"
 
 class BadInputTest(ProgramTest):
     def test_flags(self) -> None:
-        self.refuse("", "encode, learn or reconstruct")
+        self.refuse("", "encode, learn, reconstruct")
         self.refuse("encode image.mha", "--dictionary")
         self.refuse(f"{ENCODE} --nonsense", "--nonsense")
         self.refuse(f"{ENCODE} image.mha", "IMAGE|image.mha")

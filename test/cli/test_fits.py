@@ -1,3 +1,4 @@
+import bz2
 import gzip
 import warnings
 
@@ -141,3 +142,52 @@ class FitsTest(ProgramTest):
         self.assertEqual(found["CRVAL3"], 1.4e9)
         pixels, found = self.load("c.fits")
         self.assertEqual((pixels.shape, [key for key in header if key in found]), ((4, 30, 40), ["CRVAL1"]))
+
+
+class OddFileTest(ProgramTest):
+    values = np.arange(24, dtype="i2").reshape(4, 6)
+
+    def raw(self, *cards: str) -> bytes:
+        first = fits.PrimaryHDU(self.values).header.tostring(endcard=False, padding=False)
+        header = (first + "".join(card.ljust(80) for card in (*cards, "END"))).ljust(2880)
+        return header.encode("latin1") + self.values.astype(">i2").tobytes()
+
+    def test_no_padding_a_d_exponent_and_bzip2(self) -> None:
+        content = self.raw("BSCALE  = 1.0d+1", "BZERO   = 5D-1")
+        for packed in (content, gzip.compress(content), bz2.compress(content[:99]) + bz2.compress(content[99:])):
+            (self.folder / "a.fits").write_bytes(packed)
+            self.expect("a.fits", 10 * self.values + 0.5)
+        for packed in (content[:-1], bz2.compress(content[:-1]), bz2.compress(content)[:-20]):
+            (self.folder / "a.fits.bz2").write_bytes(packed)
+            self.refuse("info a.fits.bz2", "ends before")
+        (self.folder / "a.fits").write_bytes(self.raw("BSCALE  = ten"))
+        self.refuse("info a.fits", "BSCALE is no number")
+
+    def test_odd_cards_do_not_cost_the_output(self) -> None:
+        odd = ("GAIN.SPE= 2.0", "A B     = 1", "lower   = 3", " INDENT = 4", "OBSERVER= 'Mu\xf1oz'", "OPEN    = 'quote")
+        (self.folder / "a.fits").write_bytes(self.raw(*odd))
+        self.expect("a.fits", self.values, flags="--codes c.fits")
+        header = fits.getheader(self.folder / "c.fits")
+        self.assertIn("GAIN.SPE= 2.0", header["COMMENT"])
+        self.assertEqual(header["LOWER"], 3)
+
+    def test_an_axis_of_one_pixel_in_any_place(self) -> None:
+        cube = np.arange(120, dtype="f4").reshape(4, 5, 6)
+        for place in range(4):
+            stored = np.expand_dims(cube, place)
+            fits.writeto(self.folder / "a.fits", stored, fits.Header({"CTYPE4": "STOKES"}), overwrite=True)
+            self.succeed("learn a.fits --atoms 2 --atom-size 2 --lambda 1e30 --dictionary d.mha --residual r.fits --codes c.fits")
+            assert_array_equal(fits.getdata(self.folder / "r.fits", memmap=False), stored)
+            self.assertEqual(fits.getdata(self.folder / "c.fits", memmap=False).shape, (2, *stored.shape))
+            self.assertEqual(fits.getval(self.folder / "c.fits", "CTYPE4"), "STOKES")
+
+    def test_an_output_has_only_the_cards_that_hold_for_it(self) -> None:
+        primary = fits.PrimaryHDU(header=fits.Header({"HIERARCH ESO DET GAIN": 1, "HIERARCH ESO TEL NAME": "UT1"}))
+        cards = {"INHERIT": True, "HIERARCH ESO DET GAIN": 2, "WCSAXES": 3, "CTYPE1": "X", "CTYPE3": "FREQ"}
+        cards |= {"CTYPE2": "WAVE-TAB", "PS2_0": "WCS-TAB", "CRVAL2": 1.0}
+        fits.HDUList([primary, fits.ImageHDU(self.values, fits.Header(cards))]).writeto(self.folder / "a.fits")
+        self.succeed("learn a.fits --atoms 2 --atom-size 2 --dictionary d.mha --residual r.fits --codes c.fits")
+        residual, codes = (fits.getheader(self.folder / name) for name in ("r.fits", "c.fits"))
+        self.assertEqual(list(residual["ESO*"].values()), [2, "UT1"])
+        self.assertEqual([key for key in cards if key in residual][1:], ["WCSAXES", "CTYPE1", "CTYPE3"])
+        self.assertEqual([key for key in cards if key in codes][1:], ["CTYPE1"])

@@ -41,7 +41,7 @@ class FormatsTest(ProgramTest):
             self.refuse(f"encode image.mha --dictionary atoms.mha {output}", "cannot hold")
         self.refuse("learn image.mha --dictionary a.png", "cannot hold")
         self.write_noise("long.mha", 40000, 1)
-        self.refuse("learn long.mha --dictionary a.mha --residual a.nii", "cannot hold")
+        self.refuse("learn long.mha --dictionary a.mha --residual a.png", "cannot hold")
 
     def test_slow_format_libraries_load_only_when_needed(self) -> None:
         def loads_hdf5(output: str) -> bool:

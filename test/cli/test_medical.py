@@ -4,7 +4,6 @@ from pathlib import Path
 import nibabel
 import numpy as np
 import pydicom
-import tifffile
 from harness import ProgramTest, random_atoms
 from nibabel.affines import apply_affine
 from nibabel.eulerangles import euler2mat
@@ -33,7 +32,6 @@ class DicomTest(ProgramTest):
         (self.folder / "cut.dcm").write_bytes((DICOM / "MR_small_implicit.dcm").read_bytes()[:-200])
         for path in (DICOM / "MR_truncated.dcm", "cut.dcm"):
             self.refuse(f"encode {path} --dictionary atoms.mha", "ends before its last pixel")
-        self.refuse(f"encode {DICOM}/rtdose_1frame.dcm --dictionary atoms.mha", "cannot read")
 
     def test_a_slice_takes_and_gives_flat_atoms(self) -> None:
         self.succeed(f"learn {DICOM}/CT_small.dcm --atoms 2 --atom-size 6 --iterations 2 --dictionary d.mha")
@@ -113,16 +111,6 @@ class NiftiTest(ProgramTest):
 
 
 class PictureTest(ProgramTest):
-    def test_a_tiff_stack_of_16_bits(self) -> None:
-        stack = np.random.default_rng(1).integers(0, 2**16, (5, 12, 14), "u2")
-        for options in ({}, {"byteorder": ">", "imagej": True}, {"compression": "zlib", "bigtiff": True}):
-            tifffile.imwrite(self.folder / "a.tif", stack, **options)
-            assert_array_equal(self.pixels_of("a.tif", axes=3), stack)
-        tifffile.imwrite(self.folder / "tiles.tif", stack, tile=(16, 16))
-        tifffile.imwrite(self.folder / "bands.tif", stack.T, photometric="minisblack", planarconfig="contig")
-        for name in ("tiles.tif", "bands.tif"):
-            self.refuse(f"encode {name} --dictionary dot.mha", "would lose values")
-
     def test_palettes_are_looked_up_and_alpha_is_dropped(self) -> None:
         rgba = Image.fromarray(np.random.default_rng(1).integers(0, 256, (12, 14, 4), "u1"))
         for picture, name, plain in (

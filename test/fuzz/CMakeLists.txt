@@ -1,4 +1,4 @@
-# libFuzzer needs Clang, which Debian's ITK refuses, so this is a project of its own. tools/fuzz runs it.
+# libFuzzer needs Clang and its own flags, so this is a project of its own. tools/fuzz runs it.
 cmake_minimum_required(VERSION 3.21)
 project(DiCoDiLeFuzzers LANGUAGES C CXX)
 
@@ -7,9 +7,22 @@ add_link_options(-fsanitize=fuzzer,address,undefined)
 include(../../cmake/DiCoDiLeCore.cmake)
 dicodile_import(CSV csv.h csv)
 
+find_package(ITK REQUIRED COMPONENTS ITKIOImageBase ITKExpat ITKGDCM ITKNIFTI)
+find_package(TIFF REQUIRED)
+dicodile_import(BZIP2 bzlib.h bz2)
+include(../../cmake/DiCoDiLeClang.cmake)
+
 include_directories(../../src)
 link_libraries(DiCoDiLeCore)
 add_executable(AtomSize AtomSizeFuzzer.cxx ../../src/cli/AtomSize.cxx)
 add_executable(Checkpoint CheckpointFuzzer.cxx)
 add_executable(Table TableFuzzer.cxx ../../src/io/tables/Spreadsheet.cxx)
 target_link_libraries(Table DiCoDiLe::CSV)
+
+set(io ../../src/io)
+file(GLOB_RECURSE formats ${io}/images/formats/*.cxx)
+list(FILTER formats EXCLUDE REGEX "/(Minc|Wav).cxx$")
+add_executable(Formats FormatsFuzzer.cxx ${formats} ${io}/images/ImageLayout.cxx ${io}/images/fits/Packing.cxx
+  ${io}/tables/Spreadsheet.cxx ${io}/tables/TableFile.cxx)
+target_include_directories(Formats SYSTEM PRIVATE ${ITK_INCLUDE_DIRS})
+target_link_libraries(Formats ${ITK_LIBRARIES} TIFF::TIFF ZLIB::ZLIB DiCoDiLe::BZIP2 DiCoDiLe::CSV)

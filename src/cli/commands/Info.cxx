@@ -83,7 +83,7 @@ AddGrid(Sheet & sheet, const io::ImageLayout & layout)
 }
 
 void
-AddValues(Sheet & sheet, io::ImageInput image)
+AddValues(Sheet & sheet, io::ImageInput image, bool isDictionary)
 {
   const auto & axes = image.Layout().axes;
   const auto   longAxes = std::count_if(axes.begin(), axes.end(), [](const io::Axis & axis) { return axis.size > 1; });
@@ -94,7 +94,8 @@ AddValues(Sheet & sheet, io::ImageInput image)
   }
   if (longAxes > MaximumAxes)
   {
-    sheet.Add("note", Lines{ "it needs --as-channels, which takes the last axis as channels" });
+    sheet.AddEach("note",
+                  isDictionary ? Lines() : Lines{ "it needs --as-channels, which takes the last axis as channels" });
     image.TakeLastAxisAsChannels();
   }
   image.RequireVolume();
@@ -108,17 +109,21 @@ AddValues(Sheet & sheet, io::ImageInput image)
   {
     sheet.Add("infinite", std::vector{ census.infinite });
   }
-  sheet.Add("noise", census.noise);
+  if (!isDictionary)
+  {
+    sheet.Add("noise", census.noise);
+  }
 }
 
-void
+/** Returns whether it is a dictionary. */
+bool
 AddAtoms(Sheet & sheet, const io::ImageReader & file)
 {
   const io::ImageLayout & layout = file.Layout();
   if (layout.axes.size() < 2 || layout.axes.size() > MaximumAxes + 1 || layout.CountValues() > 1U << 24U ||
       layout.axes.back().size > MostAtoms || layout.CountValues() / layout.axes.back().size > MostPixelsInAnAtom)
   {
-    return;
+    return false;
   }
   const std::vector<int> sides = io::SidesOfAtoms(file);
   Dictionary             dictionary{ { 1, 1, 1 },
@@ -127,12 +132,14 @@ AddAtoms(Sheet & sheet, const io::ImageReader & file)
                          std::vector<float>(layout.CountValues()) };
   std::copy(sides.begin(), sides.end(), dictionary.atomSize.begin());
   file.Read(dictionary.values.data());
-  if (layout.highPass || LooksLearned(dictionary))
+  if (!layout.highPass && !LooksLearned(dictionary))
   {
-    sheet.Add("atoms", std::vector{ dictionary.atoms });
-    sheet.Add("atom size", sides, " x ");
-    sheet.Add("high-pass", std::vector{ layout.highPass.value_or(0) });
+    return false;
   }
+  sheet.Add("atoms", std::vector{ dictionary.atoms });
+  sheet.Add("atom size", sides, " x ");
+  sheet.Add("high-pass", std::vector{ layout.highPass.value_or(0) });
+  return true;
 }
 } // namespace
 
@@ -155,8 +162,8 @@ DescribeFile(const Arguments & arguments)
   {
     sheet.Add("unit", Lines{ image.Unit() });
   }
-  AddValues(sheet, image);
-  AddAtoms(sheet, image.File());
+  const bool isDictionary = AddAtoms(sheet, image.File());
+  AddValues(sheet, image, isDictionary);
   sheet.AddEach("note", image.File().Entry<Lines>(io::NotesKey));
   return sheet.text;
 }

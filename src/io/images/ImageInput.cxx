@@ -49,9 +49,8 @@ ImageInput::RequireVolume()
   }
   if (const std::size_t count = m_StoredAxes.size() + (m_ChannelAxis ? 1 : 0); m_StoredAxes.size() > MaximumAxes)
   {
-    throw std::invalid_argument(
-      "an image has 1 to 3 axes, but " + Path() + " has " + std::to_string(count) +
-      (count == MaximumAxes + 1 && stored.channels == 1 ? "; --as-channels takes the last as channels" : ""));
+    throw std::invalid_argument("an image has 1 to 3 axes, but " + Path() + " has " + std::to_string(count) +
+                                (count == MaximumAxes + 1 ? "; --as-channels takes the last as channels" : ""));
   }
   // An axis that moves down runs in the direction of the one whose place it takes.
   m_Layout.axes.resize(m_StoredAxes.size());

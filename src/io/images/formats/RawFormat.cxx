@@ -42,23 +42,16 @@ public:
   {
     if (m_Gzip)
     {
-      return gzseek(m_Gzip.get(), static_cast<z_off_t>(start), SEEK_SET) < 0 ? 0
-                                                                             : gzfread(bytes, 1, count, m_Gzip.get());
+      count =
+        gzseek(m_Gzip.get(), static_cast<z_off_t>(start), SEEK_SET) < 0 ? 0 : gzfread(bytes, 1, count, m_Gzip.get());
+      // The checksum comes after the last byte.
+      int error = Z_OK;
+      gzungetc(gzgetc(m_Gzip.get()), m_Gzip.get());
+      gzerror(m_Gzip.get(), &error);
+      return error != Z_DATA_ERROR ? count : throw std::runtime_error("its gzip stream is damaged");
     }
     m_Plain.clear();
     return m_Plain.seekg(static_cast<std::streamoff>(start)).read(bytes, static_cast<std::streamsize>(count)).gcount();
-  }
-
-  /** The checksum comes after the last byte. */
-  [[nodiscard]] bool
-  IsDamaged() const
-  {
-    int error = Z_OK;
-    if (m_Gzip && gzgetc(m_Gzip.get()) < 0)
-    {
-      gzerror(m_Gzip.get(), &error);
-    }
-    return error == Z_DATA_ERROR;
   }
 
 private:
@@ -159,10 +152,6 @@ RawArray::Read(const ImageLayout & layout, const itk::ImageIORegion & region, vo
       encoding.Decode(
         stored.data(), 1, count, static_cast<char *>(buffer) + (to + done * run.step) * resultBytes, run.step);
     }
-  }
-  if (file.IsDamaged())
-  {
-    throw std::runtime_error("its gzip stream is damaged");
   }
 }
 

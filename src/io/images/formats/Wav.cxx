@@ -115,6 +115,7 @@ private:
     const auto rate = static_cast<int>(std::clamp(std::round(1 / layout.axes.front().spacing), 1.0, 1e9));
     SF_INFO    info{ 0, rate, static_cast<int>(layout.channels), SF_FORMAT_WAV | subtype->first, 0, 0 };
     Sound      sound = OpenSound(m_FileName, SFM_WRITE, info);
+    sf_command(sound.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
     sf_command(sound.get(), SFC_SET_NORM_DOUBLE, nullptr, SF_FALSE);
     std::vector<double> samples(layout.CountValues());
     WithType(layout.component, [&](auto zero) {

@@ -43,10 +43,11 @@ public:
   CanReadFile(const char * name) override
   {
     using namespace std::string_view_literals;
-    const Header header = Header::Of(name, 4);
-    // ITK has a class for Zeiss's kind.
-    return !HasEnding(name, { ".lsm", ".gz" }) && (header.Has(0, "II*\0"sv) || header.Has(0, "MM\0*"sv) ||
-                                                   header.Has(0, "II+\0"sv) || header.Has(0, "MM\0+"sv));
+    const Header header = Header::Of(name, 132);
+    // ITK has a class for Zeiss's kind, and DICOM's preamble may pose as TIFF.
+    return !HasEnding(name, { ".lsm", ".gz" }) && !header.Has(128, "DICM") &&
+           (header.Has(0, "II*\0"sv) || header.Has(0, "MM\0*"sv) || header.Has(0, "II+\0"sv) ||
+            header.Has(0, "MM\0+"sv));
   }
 
 private:

@@ -1,0 +1,151 @@
+"""DICOM files that are made here, by the standard's rules, from known values."""
+
+from pathlib import Path
+
+import numpy as np
+import pydicom
+from harness import ProgramTest
+from pydicom.dataset import Dataset, FileMetaDataset
+from pydicom.encaps import encapsulate
+from pydicom.pixel_data_handlers import apply_color_lut, convert_color_space
+
+SAMPLES = Path(pydicom.__file__).parent / "data" / "test_files"
+VALUES = np.arange(2 * 4 * 5 * 6, dtype="u2").reshape(2, 4, 5, 6)
+MATRIX = np.array([[0.5, 0, 0, 10], [0, 0.75, 0, 20], [0, 0, 2, 30]])
+PLANE = {"ImageOrientationPatient": [1, 0, 0, 0, 1, 0], "PixelSpacing": [0.75, 0.5]}
+
+
+def item(**attributes):
+    dataset = Dataset()
+    dataset.update(attributes)
+    return [dataset]
+
+
+def at(level, tilt=0.0):
+    return {"ImagePositionPatient": [10, 20 + tilt * level, 30 + 2 * level]}
+
+
+class DicomFileTest(ProgramTest):
+    def dataset(self, pixels, **attributes):
+        samples = attributes.get("SamplesPerPixel", 1)
+        shape = pixels.shape[: pixels.ndim - (samples > 1)]
+        bits = 8 * pixels.itemsize
+        plain = {"Modality": "MR", "SamplesPerPixel": 1, "PhotometricInterpretation": "MONOCHROME2"}
+        plain |= {"BitsAllocated": bits, "BitsStored": bits, "HighBit": bits - 1, "Rows": shape[-2], "Columns": shape[-1]}
+        plain |= {"PixelRepresentation": int(pixels.dtype.kind == "i"), "NumberOfFrames": int(np.prod(shape[:-2]))}
+        plain |= {"SeriesInstanceUID": "1.2", "SOPInstanceUID": pydicom.uid.generate_uid(), "InstanceNumber": 1}
+        (dataset,) = item(**plain | attributes, SOPClassUID=pydicom.uid.SecondaryCaptureImageStorage)
+        dataset.add_new("PixelData", "OW", pixels.tobytes())
+        return dataset
+
+    def save(self, name, dataset, syntax=pydicom.uid.ExplicitVRLittleEndian):
+        dataset.file_meta = FileMetaDataset()
+        dataset.file_meta.TransferSyntaxUID = syntax
+        dataset.is_implicit_VR, dataset.is_little_endian = syntax.is_implicit_VR, syntax.is_little_endian
+        (self.folder / name).parent.mkdir(exist_ok=True)
+        dataset.save_as(self.folder / name, write_like_original=False)
+
+
+class DicomTest(DicomFileTest):
+    def enhanced(self, frames, rounding=0.0):
+        """Frames are pairs of a time and a level, and each has a slope of its own."""
+        own = [
+            item(
+                FrameContentSequence=item(TemporalPositionIndex=time + 1),
+                PlanePositionSequence=item(ImagePositionPatient=[10 + rounding * (level == 3), 20, 30 + 2 * level]),
+                PixelValueTransformationSequence=item(RescaleSlope=1 + level / 2, RescaleIntercept=-time),
+            )[0]
+            for time, level in frames
+        ]
+        shared = item(PlaneOrientationSequence=item(**PLANE), PixelMeasuresSequence=item(**PLANE))
+        pixels = np.array([VALUES[frame] for frame in frames])
+        return self.dataset(pixels, PerFrameFunctionalGroupsSequence=own, SharedFunctionalGroupsSequence=shared)
+
+    def test_enhanced_frames_in_any_order_with_their_own_slopes(self):
+        expected = VALUES * (1 + np.arange(4) / 2)[:, None, None] - np.arange(2)[:, None, None, None]
+        frames = [(time, level) for level in (2, 0, 3, 1) for time in (1, 0)]
+        for syntax in (pydicom.uid.ExplicitVRLittleEndian, pydicom.uid.ImplicitVRLittleEndian):
+            self.save("all.dcm", self.enhanced(frames, rounding=0.01), syntax)
+            self.expect("all.dcm", expected, MATRIX, "--as-channels")
+        for time in (0, 1):
+            self.save(f"times/{1 - time}", self.enhanced([frame for frame in frames if frame[0] == time]))
+        self.expect("times", expected, MATRIX, "--as-channels")
+
+    def test_echoes_with_the_same_or_crossed_numbers_under_a_tilt(self):
+        for number_of in (lambda echo, level: level, lambda echo, level: 2 * level + (echo + level) % 2):
+            for echo, level in np.ndindex(2, 4):
+                numbers = {"InstanceNumber": number_of(echo, level), "EchoTime": 5 + 10 * echo}
+                self.save(f"scan/{level}{1 - echo}", self.dataset(VALUES[echo, level], **PLANE, **at(level, 0.7), **numbers))
+            self.expect("scan", VALUES, MATRIX + 0.7 * np.outer([0, 1, 0], [0, 0, 1, 0]), "--as-channels")
+        (self.folder / "scan/11").write_bytes((self.folder / "scan/11").read_bytes()[:-9])
+        self.refuse("info scan", "11: it ends before its last pixel")
+
+    def test_a_dose_in_either_byte_order(self):
+        counts = 100_000 * VALUES[0].astype("u4")
+        for syntax, order in ((pydicom.uid.ExplicitVRLittleEndian, "<"), (pydicom.uid.ExplicitVRBigEndian, ">")):
+            grid = {"GridFrameOffsetVector": [30, 32, 34, 36], "DoseGridScaling": 1e-5, **PLANE, **at(0)}
+            self.save("dose.dcm", self.dataset(counts.astype(f"{order}u4"), Modality="RTDOSE", **grid), syntax)
+            self.expect("dose.dcm", VALUES[0], MATRIX)
+
+    def test_tables_padding_and_unused_bits(self):
+        stored = VALUES[0, 0].astype("i2") - 4
+        (table,) = item()
+        table.add_new("LUTDescriptor", "SS", [20, -2, 16])
+        table.add_new("LUTData", "OW", (np.arange(20, dtype="u2") ** 3).tobytes())
+        self.save("a.dcm", self.dataset(stored, ModalityLUTSequence=[table]))
+        self.expect("a.dcm", np.clip(stored + 2, 0, 19) ** 3)
+        for modality, padded in (("CT", np.nan), ("MR", stored - 1024)):
+            dataset = self.dataset(stored, Modality=modality, RescaleSlope=1, RescaleIntercept=-1024)
+            dataset.add_new("PixelPaddingValue", "SS", -1)
+            dataset.add_new("PixelPaddingRangeLimit", "SS", -3)
+            self.save("a.dcm", dataset)
+            self.expect("a.dcm", np.where((stored >= -3) & (stored <= -1), padded, stored - 1024))
+        self.save("a.dcm", self.dataset(stored & 0x40FF | 0x2000, BitsStored=8, HighBit=7, **PLANE, **at(0)))
+        self.expect("a.dcm", stored, MATRIX * [1, 1, 0.5, 1])
+
+    def test_a_mosaic(self):
+        tiles = np.block([[VALUES[0, 0], VALUES[0, 1]], [VALUES[0, 2], 0 * VALUES[0, 3]]])
+        corner = {"ImagePositionPatient": [10 - 3 * 0.5, 20 - 2.5 * 0.75, 30], "SpacingBetweenSlices": 2}
+        dataset = self.dataset(tiles, ImageType=["ORIGINAL", "PRIMARY", "MOSAIC"], **PLANE, **corner)
+        self.save("a.dcm", dataset)
+        self.refuse("info a.dcm", "mosaic that does not say how many")
+        dataset.private_block(0x19, "SIEMENS MR HEADER", create=True).add_new(0x0A, "US", 3)
+        self.save("a.dcm", dataset)
+        self.expect("a.dcm", VALUES[0, :3], MATRIX)
+
+    def test_run_length_colour_of_any_depth(self):
+        for kind in ("u1", "u2", "u4"):
+            colours = np.random.default_rng(1).integers(0, 2 ** min(24, 8 * int(kind[1])), (5, 6, 3), kind)
+            colours[1:4] = 7
+            dataset = self.dataset(colours, SamplesPerPixel=3, PhotometricInterpretation="RGB", PlanarConfiguration=0)
+            planes = colours.astype(f">{kind}").view("u1").reshape(30, -1).T
+            segments = [bytes([5, *plane[:6], 128, 257 - 18, plane[6], 5, *plane[24:], 0]) for plane in planes]
+            starts = [len(segments), *range(64, 64 + 18 * len(segments), 18)]
+            frame = np.pad(starts, (0, 16 - len(starts))).astype("<u4").tobytes() + b"".join(segments)
+            dataset.PixelData = encapsulate([frame])
+            self.save("a.dcm", dataset, pydicom.uid.RLELossless)
+            self.expect("a.dcm", colours)
+
+    def test_palettes_plain_and_segmented(self):
+        indices = (VALUES[0, 0] % 8).astype("u1")
+        for name, entries in (("", np.arange(8) * 1000), ("Segmented", np.array([0, 2, 0, 1000, 1, 6, 7000]))):
+            dataset = self.dataset(indices, PhotometricInterpretation="PALETTE COLOR")
+            for colour in ("Red", "Green", "Blue"):
+                dataset.add_new(f"{colour}PaletteColorLookupTableDescriptor", "US", [8, 0, 16])
+                values = entries + (entries >= 1000) * entries * len(colour) // 1000
+                dataset.add_new(f"{name}{colour}PaletteColorLookupTableData", "OW", values.astype("u2").tobytes())
+            self.save("a.dcm", dataset)
+            self.expect("a.dcm", indices[..., None] * np.array([1003.0, 1005, 1004]))
+            np.testing.assert_array_equal(self.read("seen.mha")[0], apply_color_lut(indices, dataset))
+
+    def test_lossless_codecs_and_halved_colour(self):
+        plain = pydicom.dcmread(SAMPLES / "MR_small.dcm").pixel_array
+        for name in ("jp2klossless", "jpeg_ls_lossless"):
+            self.expect(SAMPLES / f"MR_small_{name}.dcm", plain)
+        halved = SAMPLES / "SC_ybr_full_422_uncompressed.dcm"
+        self.expect(halved, convert_color_space(pydicom.dcmread(halved).pixel_array, "YBR_FULL", "RGB"))
+
+    def test_a_header_that_claims_too_much(self):
+        for claim in ({"NumberOfFrames": 2**31 - 1}, {"Rows": 65535, "Columns": 65535}):
+            self.save("a.dcm", self.dataset(VALUES[0], **claim))
+            self.refuse("info a.dcm", "ends before its last pixel")
