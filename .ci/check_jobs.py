@@ -68,17 +68,33 @@ def events(program: Program, seeds: list[int]) -> Iterator[Score]:
             yield f"spikes, {damage or 'clean'}: {name}", np.mean([score[name] for score in scores]), 0.95, 1
 
 
+def restorations(program: Program) -> Iterator[Score]:
+    tasks = importlib.import_module("restoration")
+    denoising = {"brain-gauss10": 34.1, "brain-gauss20": 30.5, "head-rice15": 31.1}
+    denoising |= {"camera-gauss20": 30.8, "tissue-gauss20": 29.1}
+    biharmonic = {"camera-half": 29.0, "tissue-half": 32.9, "camera-holes": 25.5, "tissue-holes": 26.3}
+    scores = {}
+    for name, floor in (denoising | biharmonic).items():
+        task = tasks.make(name)
+        program.run(f"restore image.fits --reconstruction out.fits {'--rician' * task.rician}", image=task.given)
+        scores[name] = task.score(fits.getdata(program.scratch / "out.fits"))["psnr"]
+        yield f"{name}: dB", scores[name], floor, np.inf
+    yield "fillings: dB over biharmonic", sum(scores[name] - biharmonic[name] for name in biharmonic) / 4, 0.4, np.inf
+
+
 def main(path: str, shared: str, *words: str) -> int:
     if not Path(shared, "tasks").is_dir():
         print(f"Skipping the users' jobs: there is no {shared}/tasks.")
         return 0
+    packages = ("python3-skimage", "python3-nibabel", "mricron-data")
+    subprocess.run([Path(__file__).parents[1] / "tools/install-packages", *packages], check=True)
     sys.dont_write_bytecode = True
     sys.path.append(str(Path(shared, "tasks")))
     seeds = [int(word) for word in words] or [21, 22, 23]
     failures = 0
     with tempfile.TemporaryDirectory() as scratch:
         program = Program(path, Path(scratch))
-        for scores in (stars(program, seeds), spitzer(program), events(program, seeds)):
+        for scores in (stars(program, seeds), spitzer(program), events(program, seeds), restorations(program)):
             for name, value, least, most in scores:
                 failures += not least <= value <= most
                 print(f"{name}: {value:.4g}", "" if least <= value <= most else f"is outside {least} to {most}")

@@ -15,8 +15,9 @@ LAYERS = {
     "checkpoint": r"src/checkpoint/",
     "coding": r"src/coding/|include/dicodile/Coding\.h",
     "learning": r"src/learning/|include/dicodile/Learning\.h",
-    "problem": r"src/problem/|include/dicodile/(Limits|Options|Problem|Raster|Solution)\.h",
+    "problem": r"src/problem/|include/dicodile/(Limits|Options|Outcome|Problem|Raster|Solution)\.h",
     "detection": r"src/detection/|include/dicodile/Detection\.h",
+    "restoration": r"src/restoration/|include/dicodile/Restoration\.h",
     "filters": r"include/itk(Convolutional|DiCoDiLe(?!ImageIOs))",
     "io": r"src/io/|include/itk(FITS|DiCoDiLeImageIOs)",
     "cli": r"src/cli/",
@@ -25,7 +26,7 @@ LAYERS = {
 }
 FRONT_ENDS = {"cli", "python", "paraview"}
 # Above the problem, nothing may reach past it into the solver.
-SOLVER = r"src/(kernels|checkpoint|coding|learning|detection)/"
+SOLVER = r"src/(kernels|checkpoint|coding|learning|detection|restoration)/"
 LIBRARIES = {
     r"hwy/|fftw3": {"kernels"},
     r"mpi\.h": {"exchange"},

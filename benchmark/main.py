@@ -23,6 +23,7 @@ def job(name: str) -> str:
 def main() -> None:
     parts: dict[str, Callable[[], str]] = {
         "detection": lambda: job("detection"),
+        "restoration": lambda: job("restoration"),
         "kernels": kernels,
         "coding": lambda: against_peers.coding(folder, arguments.peer_limit, arguments.retune),
         "learning": lambda: against_peers.learning(folder),

@@ -90,12 +90,16 @@ public:
   SetHighPass(double sigma)
   {
     this->Change(m_Options.highPass, sigma);
+    this->SetAutoHighPass(false);
   }
   double
   GetHighPass() const
   {
     return m_Options.highPass.value_or(DiCoDiLeDetail::HighPassOf(this->GetGivenDictionary()));
   }
+
+  /** In place of that sigma: what the dictionary remembers, or else half the atoms' longest side. */
+  itkSetGetFlagMacro(AutoHighPass, autoHighPass);
 
   /** None, or one for each atom, which multiplies its lambda. */
   itkSetGetOptionMacro(LambdaWeights, const std::vector<double> &, lambdaWeights);

@@ -78,6 +78,8 @@ public:
   itkSetGetOptionMacro(CostTolerance, double, costTolerance);
   /** Tapers the atoms with a Tukey window, which draws each pattern to the middle of its atom. */
   itkSetGetFlagMacro(Window, window);
+  /** Moves each pattern back to the middle of its atom as it drifts. The cost may rise when it does. */
+  itkSetGetFlagMacro(CentredAtoms, centredAtoms);
   /** Each channel of each atom sums to 0. */
   itkSetGetFlagMacro(ZeroMeanAtoms, zeroMeanAtoms);
   /** No atom has a negative value. */
@@ -87,8 +89,14 @@ public:
   /** Below 1, the iterations run on seeded random windows that cover this fraction of the pixels. One more then runs on
    * everything, and only that one counts in the costs and the elapsed iterations. */
   itkSetGetOptionMacro(Sample, double, sample);
-  /** The cost after each iteration of the last run. It never rises. */
+  /** The cost after each iteration of the last run. It never rises, unless CentredAtoms is on. */
   itkGetResultMacro(Costs, const std::vector<double> &, costs);
+  /** The fraction of the images' variance, after any high-pass, that the code explains. */
+  itkGetResultMacro(ExplainedVariance, double, explainedVariance);
+  /** The activations for each pixel. */
+  itkGetResultMacro(Density, double, density);
+  /** How many atoms have no activation. */
+  itkGetResultMacro(UnusedAtoms, int, unusedAtoms);
 
 protected:
   ConvolutionalDictionaryLearningFilter();

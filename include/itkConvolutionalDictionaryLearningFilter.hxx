@@ -43,7 +43,7 @@ ConvolutionalDictionaryLearningFilter<TInputImage>::GenerateOutputInformation()
   dictionary.SetSpacing(spacing);
   dictionary.SetNumberOfComponentsPerPixel(this->GetInput()->GetNumberOfComponentsPerPixel());
   dictionary.GetMetaDataDictionary().Erase(dicodile::HighPassKey);
-  if (const double sigma = this->GetHighPass(); sigma != 0)
+  if (const double sigma = this->StateProblem(false).HighPass(); sigma != 0)
   {
     EncapsulateMetaData(dictionary.GetMetaDataDictionary(), dicodile::HighPassKey, NumberToString<double>()(sigma));
   }

@@ -1,4 +1,4 @@
-"""Adds noise to part of a head MRI, and removes it with atoms learned from the noisy scan and with ITK's denoisers."""
+"""Adds noise to part of a head MRI, and removes it with `restore` and with ITK's denoisers."""
 
 import time
 from collections.abc import Callable
@@ -42,10 +42,7 @@ def main() -> None:
     def score(image: sitk.Image) -> float:
         return psnr(sitk.GetArrayFromImage(image), truth, truth.max())
 
-    seconds = run(
-        "learn noisy.nii --atoms 32 --atom-size 6 --high-pass 1 --significance 3 --iterations 8"
-        " --dictionary atoms.nii --reconstruction denoised.nii"
-    )
+    seconds = run("restore noisy.nii --reconstruction denoised.nii")
     ours = sitk.ReadImage("denoised.nii")
     print(f"noisy: {score(noisy):.2f} dB\nitk-dicodile: {score(ours):.2f} dB in {seconds:.1f} s")
 
@@ -62,7 +59,7 @@ def main() -> None:
     rival = max(best.values(), key=score)
     shown = {
         f"{title}, {score(image):.1f} dB": image
-        for title, image in (("Noisy", noisy), ("Learned atoms", ours), ("ITK's best", rival))
+        for title, image in (("Noisy", noisy), ("itk-dicodile restore", ours), ("ITK's best", rival))
     }
     pictures = {title: sitk.GetArrayFromImage(image)[20] for title, image in {"Original": scan, **shown}.items()}
     save(panels(pictures, 0, 130), "denoise_mri.png")

@@ -13,10 +13,7 @@ def main() -> None:
     sky = np.where(hidden, np.nan, truth)
     fits.writeto("sky.fits", sky, overwrite=True)
 
-    seconds = run(
-        "learn sky.fits --atoms 25 --atom-size 12 --high-pass 8 --regularization 0.02 --iterations 20"
-        " --dictionary atoms.fits --reconstruction filled.fits"
-    )
+    seconds = run("restore sky.fits --strength 0 --reconstruction filled.fits")
     filled = fits.getdata("filled.fits")
     print(f"{hidden.mean():.0%} hidden. On those pixels:")
     print(f"itk-dicodile {psnr(filled[hidden], truth[hidden], 255):.2f} dB in {seconds:.1f} s")
@@ -24,7 +21,7 @@ def main() -> None:
         guess = griddata(np.argwhere(~hidden), truth[~hidden], np.argwhere(hidden), method, np.nanmedian(sky))
         print(f"{method} interpolation {psnr(guess, truth[hidden], 255):.2f} dB")
 
-    pictures = {"Original": truth, "With missing pixels": sky, "Reconstruction": filled}
+    pictures = {"Original": truth, "With missing pixels": sky, "itk-dicodile restore": filled}
     save(panels({title: picture[40:200, 20:180] for title, picture in pictures.items()}, 0, 200), "fill_sky.png")
 
 

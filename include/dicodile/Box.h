@@ -130,6 +130,18 @@ ForEachIndex(const Box & box, const TVisitor & visit)
     }
   });
 }
+
+/** Copies `part` between two buffers of interleaved pixels, each of which holds its own box. */
+template <typename TFrom, typename TTo>
+void
+CopyBox(const TFrom * from, const Box & fromBox, TTo * to, const Box & toBox, const Box & part, int channels)
+{
+  ForEachRow(part, [&](const Index & row) {
+    std::copy_n(from + fromBox.Offset(row) * channels,
+                std::int64_t{ part.Size()[0] } * channels,
+                to + toBox.Offset(row) * channels);
+  });
+}
 } // namespace dicodile
 
 #endif

@@ -123,6 +123,8 @@ struct CodingResult
   std::string warning;
   /** Threads, over all ranks, idle ones included. */
   int workers = 0;
+  /** Half the weighted sum of the squared residual, after any refit. */
+  double misfit = 0;
   /** Refreshes (coding) or dictionary steps (learning). */
   int    iterations = 0;
   double seconds = 0;

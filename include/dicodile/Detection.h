@@ -1,8 +1,8 @@
 #ifndef dicodile_Detection_h
 #define dicodile_Detection_h
 
+#include "dicodile/Outcome.h"
 #include "dicodile/Placement.h"
-#include "dicodile/Solution.h"
 
 namespace dicodile
 {
@@ -44,13 +44,15 @@ struct Column
   std::string         unit{};
 };
 
-/** The sources of one image, with its background and their patterns. Every rank has all of them. */
-class Detection
+/** The sources of one image, with its background and their patterns. Every rank has all of them.
+ *
+ * The certificate is that of the sparse codings that gave the first list, and does not cover their refinement. */
+class Detection : public Outcome
 {
 public:
   Detection() = default;
 
-  /** Collective. Bad input throws on every rank. If an observer stops the run, the ending is Aborted. */
+  /** Collective. Bad input throws on every rank. */
   explicit Detection(const Problem & problem);
 
   /** This rank's piece of the image, and the pixels that it reads. Throws if the problem is ill-posed. */
@@ -61,27 +63,26 @@ public:
   std::vector<Source> sources;
   /** At the pixels' centres. Learned ones have a norm of 1; there are none if nothing stood out to learn from. */
   Dictionary patterns;
-  /** The certificate is that of the sparse codings that gave the first list, and does not cover their refinement. */
-  CodingResult       result;
-  std::exception_ptr observerError;
 
   /** The sources as the columns of a catalogue with this many axes; with `x` and so on if there is a placement. */
   [[nodiscard]] std::vector<Column>
   Catalogue(int axes, const std::optional<Placement> & placement) const;
 
-  /** Where the residual can be drawn. The reconstruction, which is the sources over the background, can be anywhere. */
+  /** The reconstruction, which is the sources over the background, can be drawn anywhere. */
   [[nodiscard]] Box
-  Held() const;
-
-  /** TValue is float or double. */
-  template <typename TValue>
+  Drawable(Picture picture) const override;
   void
-  Draw(Picture picture, const Box & box, TValue * values) const;
-
+  Draw(Picture picture, const Box & box, float * values) const override;
+  void
+  Draw(Picture picture, const Box & box, double * values) const override;
   [[nodiscard]] std::vector<Figure>
-  Report() const;
+  Report() const override;
 
 private:
+  template <typename TValue>
+  void
+  DrawAs(Picture picture, const Box & box, TValue * values) const;
+
   struct Model;
   std::shared_ptr<const Model> m_Model;
 };

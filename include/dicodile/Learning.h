@@ -29,6 +29,8 @@ struct LearningOptions : CodingOptions
   double costTolerance = 1e-4;
   /** Tapers the atoms with a Tukey window, which draws each pattern to the middle of its atom. */
   bool window = false;
+  /** Moves each pattern back to the middle of its atom as it drifts. The cost may rise when it does. */
+  bool centredAtoms = false;
   /** Each channel of each atom sums to 0. */
   bool zeroMeanAtoms = false;
   bool nonNegativeAtoms = false;
@@ -50,10 +52,17 @@ struct LearningResult : CodingResult
 {
   /** The most used atom, by the sum of its |values|, comes first, unless the atoms have lambda weights. */
   Dictionary dictionary;
-  /** One for each iteration, never rising; the last is the certificate's. */
+  /** One for each iteration, never rising unless atoms are centred; the last is the certificate's. */
   std::vector<double> costs;
   /** The activations come image by image: those of image i end at `imageEnds[i]`. */
   std::vector<std::size_t> imageEnds;
+  /** Each atom's sum of |values|. */
+  std::vector<double> use;
+  /** A Solution fills these in: the fraction of the variance that the code explains, the activations for each pixel,
+   * and how many atoms have none. */
+  double explainedVariance = 0;
+  double density = 0;
+  int    unusedAtoms = 0;
 };
 
 void

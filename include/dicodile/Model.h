@@ -4,6 +4,7 @@
 #include "dicodile/Box.h"
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -22,6 +23,35 @@ struct ImageView
   /** If not null, laid out like `pixels`: the inverse variances over `precisionUnit`. Missing pixels have 0. */
   const float * precisions = nullptr;
   double        precisionUnit = 1;
+  /** In place of the two pointers, for an image that is not in memory. Any thread may call them. */
+  std::function<void(const Box &, float *)> fetchPixels{};
+  std::function<void(const Box &, float *)> fetchPrecisions{};
+
+  [[nodiscard]] bool
+  HasPrecisions() const
+  {
+    return precisions != nullptr || fetchPrecisions;
+  }
+
+  /** Fills a buffer that holds `box`, which must be held. */
+  void
+  Read(const Box & box, float * values) const
+  {
+    fetchPixels ? fetchPixels(box, values) : Copy(pixels, box, values);
+  }
+
+  void
+  ReadPrecisions(const Box & box, float * values) const
+  {
+    fetchPrecisions ? fetchPrecisions(box, values) : Copy(precisions, box, values);
+  }
+
+private:
+  void
+  Copy(const float * from, const Box & box, float * to) const
+  {
+    CopyBox(from, held.value_or(Box{ {}, size }), to, box, box, channels);
+  }
 };
 
 /** Atoms one after another, each laid out like an image: the buffer of a dictionary image. */

@@ -33,7 +33,8 @@ enum class Task : std::uint8_t
   /** Draws the given activations. */
   Reconstruct,
   /** For a Detection. The options' atom size may then be all zero, to have it chosen. */
-  Detect
+  Detect,
+  Restore
 };
 
 /** What a user states, in any front end. Only a Solution reads pixels or the dictionary's values. */
@@ -67,10 +68,7 @@ struct Problem
   }
 
   [[nodiscard]] double
-  HighPass() const
-  {
-    return task == Task::Detect ? 0 : options.highPass.value_or(dictionary ? dictionary->highPass : 0);
-  }
+  HighPass() const;
 
   /** This rank's share of each input, with the pixels that the high-pass reaches among the needed ones. */
   [[nodiscard]] std::vector<Share>

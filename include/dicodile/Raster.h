@@ -31,11 +31,8 @@ struct Raster
   {
     using Value = std::decay_t<decltype(*locate().first)>;
     const auto read = [=](const Box & box, auto * values) {
-      const auto         found = locate();
-      const std::int64_t length = std::int64_t{ box.Size()[0] } * channels;
-      ForEachRow(box, [&](const Index & row) {
-        values = std::copy_n(found.first + found.second.Offset(row) * channels, length, values);
-      });
+      const auto found = locate();
+      CopyBox(found.first, found.second, values, box, box, channels);
     };
     const bool precise = std::is_floating_point_v<Value> && !std::is_same_v<Value, float>;
     Raster     raster{ size, channels, precise, locate().second, read, read, true };

@@ -71,6 +71,11 @@
           out of the atoms.
         </Documentation>
       </DoubleVectorProperty>
+      <IntVectorProperty name="AutoHighPass" command="SetOption" initial_string="auto_high_pass"
+        number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>In place of High Pass: what the dictionary remembers, or else half an atom's size.</Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="UseDictionaryHighPass" command="SetUseDictionaryHighPass" number_of_elements="1"
         default_values="1" panel_visibility="advanced">
         <BooleanDomain name="bool"/>
@@ -198,6 +203,32 @@
       </Hints>
     </SourceProxy>
 
+    <SourceProxy name="ConvolutionalRestoration" label="Convolutional Restoration"
+      class="vtkConvolutionalRestoration" base_proxygroup="internal_filters" base_proxyname="DiCoDiLeImage">
+      <Documentation short_help="Take the noise off an image, and fill its missing pixels."/>
+      <DoubleVectorProperty name="Strength" command="SetStrength" number_of_elements="1" default_values="-1">
+        <Documentation>A factor on the noise to remove; 0 only fills. -1 is 1, or 0 for a clean image.</Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="Rician" command="SetOption" initial_string="rician"
+        number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>The noise is Rician, as in the magnitude images of MRI.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="Dictionary" command="SetDictionary" number_of_elements="1" default_values=""
+        panel_visibility="advanced">
+        <FileListDomain name="files"/>
+        <Documentation>A file of atoms, in place of learning.</Documentation>
+      </StringVectorProperty>
+      <IntVectorProperty name="Threads" command="SetOption" initial_string="threads"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <IntRangeDomain name="range" min="0"/>
+        <Documentation>Threads in each process; 0 takes the free cores.</Documentation>
+      </IntVectorProperty>
+      <Hints>
+        <ShowInMenu category="DiCoDiLe"/>
+      </Hints>
+    </SourceProxy>
+
     <SourceProxy name="ConvolutionalDictionaryLearning" label="Convolutional Dictionary Learning"
       class="vtkConvolutionalDictionaryLearning" base_proxygroup="internal_filters" base_proxyname="DiCoDiLeSolver">
       <Documentation short_help="Learn the small patterns that recur in an image."/>
@@ -247,6 +278,11 @@
         <BooleanDomain name="bool"/>
         <Documentation>Taper the atoms, which draws each pattern to the middle.</Documentation>
       </IntVectorProperty>
+      <IntVectorProperty name="CentredAtoms" command="SetOption" initial_string="centred_atoms"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <BooleanDomain name="bool"/>
+        <Documentation>Keep each pattern in the middle of its atom.</Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="ZeroMeanAtoms" command="SetOption" initial_string="zero_mean_atoms"
         number_of_elements="1" default_values="0" panel_visibility="advanced">
         <BooleanDomain name="bool"/>
@@ -292,6 +328,7 @@
         <Property name="CostTolerance"/>
         <Property name="Sample"/>
         <Property name="Window"/>
+        <Property name="CentredAtoms"/>
         <Property name="ZeroMeanAtoms"/>
         <Property name="NonNegativeAtoms"/>
         <Property name="RankOneAtoms"/>

@@ -47,6 +47,15 @@ AddOption(CLI::App & command, const std::string & flag, TValue & value, const st
   }
 }
 
+CLI::Option *
+AddHighPass(CLI::App & command, Options & options, const std::string & help)
+{
+  return command.add_option("--high-pass", options.highPass, help)->transform([&](const std::string & text) {
+    options.autoHighPass = text == "auto";
+    return options.autoHighPass ? "0" : text;
+  });
+}
+
 void
 AddOptions(CLI::App & command, Options & options, Option::Scope task)
 {
@@ -54,7 +63,10 @@ AddOptions(CLI::App & command, Options & options, Option::Scope task)
   {
     std::string flag = "--" + option.name;
     std::replace(flag.begin(), flag.end(), '_', '-');
-    const auto add = [&](auto member) { return AddOption(command, flag, options.*member, option.help); };
+    const auto add = [&](auto member) {
+      return option.name == "high_pass" ? AddHighPass(command, options, option.help)
+                                        : AddOption(command, flag, options.*member, option.help);
+    };
     if (CLI::Option * added = (option.scope & task) != 0 ? std::visit(add, option.member) : nullptr;
         added != nullptr && !option.placeholder.empty())
     {
@@ -137,6 +149,21 @@ AddDetectionFlags(CLI::App & detect, Arguments & arguments)
   {
     output->group("Outputs");
   }
+}
+
+void
+AddRestorationFlags(CLI::App & restore, Arguments & arguments)
+{
+  restore.add_option("IMAGE", arguments.images, "A signal, image or volume; NaN is missing")
+    ->type_name("FILE")
+    ->required()
+    ->expected(1);
+  AddOptions(restore, arguments.options, Option::Restoring);
+  AddFile(restore, "--dictionary", arguments.inputDictionary, "The atoms; else they are learned");
+  AddVarianceFlags(restore, arguments);
+  AddImageFlags(restore, arguments);
+  restore.get_option("--reconstruction")->description("The restored image")->required();
+  AddFile(restore, "--report", arguments.report, "The run's figures, as JSON")->group("Outputs");
 }
 
 void
@@ -281,6 +308,9 @@ ParseArguments(int count, const char * const * words)
   AddDetectionFlags(detect, arguments);
   AddImageFlags(detect, arguments);
 
+  CLI::App & restore = *program.add_subcommand("restore", "Take the noise off an image, and fill its missing pixels");
+  AddRestorationFlags(restore, arguments);
+
   CLI::App & encode = *program.add_subcommand("encode", "Write an image as a sparse sum of given atoms");
   encode.add_option("IMAGE", arguments.images, "An image of 1 to 3 axes")->type_name("FILE")->required()->expected(1);
   AddFile(encode, "--dictionary", arguments.inputDictionary, "The atoms, along one more axis")->required();
@@ -332,14 +362,15 @@ ParseArguments(int count, const char * const * words)
     arguments.text = DescribeFile(arguments);
     return arguments;
   }
-  arguments.task = detect.parsed()   ? Task::Detect
-                   : learn.parsed()  ? Task::Learn
-                   : encode.parsed() ? Task::Encode
-                                     : Task::Reconstruct;
-  arguments.command = detect.parsed()   ? RunDetect
-                      : learn.parsed()  ? RunLearn
-                      : encode.parsed() ? RunEncode
-                                        : RunReconstruct;
+  for (const auto & [command, task, run] : { std::tuple(&detect, Task::Detect, &RunDetect),
+                                             std::tuple(&restore, Task::Restore, &RunRestore),
+                                             std::tuple(&encode, Task::Encode, &RunEncode),
+                                             std::tuple(&learn, Task::Learn, &RunLearn),
+                                             std::tuple(&reconstruct, Task::Reconstruct, &RunReconstruct) })
+  {
+    arguments.task = command->parsed() ? task : arguments.task;
+    arguments.command = command->parsed() ? run : arguments.command;
+  }
   Verify(arguments);
   return arguments;
 }

@@ -56,18 +56,16 @@ Console::ShowProgress(const Progress & progress)
 }
 
 void
-Console::Summarise(const Detection & detection)
+Console::Summarise(const std::string & what, const CodingResult & result)
 {
-  const CodingResult &  result = detection.result;
   std::array<char, 100> line{};
   std::snprintf(line.data(),
                 line.size(),
-                "%zu sources in %.2f s on %d worker%s\n",
-                detection.sources.size(),
+                " in %.2f s on %d worker%s\n",
                 result.seconds,
                 result.workers,
                 result.workers == 1 ? "" : "s");
-  Print(line.data());
+  Print(what + line.data());
   if (!result.warning.empty())
   {
     Complain("warning", result.warning);
@@ -75,7 +73,7 @@ Console::Summarise(const Detection & detection)
 }
 
 void
-Console::Summarise(const CodingResult & result)
+Console::Summarise(const LearningResult & result)
 {
   if (m_Mute)
   {
@@ -96,6 +94,16 @@ Console::Summarise(const CodingResult & result)
               result.seconds,
               result.workers,
               result.workers == 1 ? "" : "s");
+  if (!result.use.empty())
+  {
+    std::printf(
+      "%.1f%% of the variance%s is explained, with %.3g activations for each pixel; %d of %d atoms are unused\n",
+      100 * result.explainedVariance,
+      result.dictionary.highPass != 0 ? " that the high-pass leaves" : "",
+      result.density,
+      result.unusedAtoms,
+      result.dictionary.atoms);
+  }
   std::fflush(stdout);
   if (!result.warning.empty())
   {

@@ -1,7 +1,7 @@
 #ifndef dicodile_cli_Console_h
 #define dicodile_cli_Console_h
 
-#include "dicodile/Detection.h"
+#include "dicodile/Learning.h"
 
 #include <chrono>
 #include <string>
@@ -25,9 +25,10 @@ public:
   ShowProgress(const Progress & progress);
 
   void
-  Summarise(const CodingResult & result);
+  Summarise(const LearningResult & result);
+  /** `what` was done. */
   void
-  Summarise(const Detection & detection);
+  Summarise(const std::string & what, const CodingResult & result);
 
   /** `kind` is "warning" or "error". */
   void

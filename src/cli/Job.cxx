@@ -87,6 +87,16 @@ Job::Solve()
   return solution;
 }
 
+const Problem &
+Job::WatchedProblem()
+{
+  inputs.problem.options.observer = [&](const Progress & progress) {
+    console.ShowProgress(progress.fraction, std::to_string(static_cast<int>(100 * progress.fraction)) + "% done");
+    return true;
+  };
+  return inputs.problem;
+}
+
 void
 Job::WriteDictionary(const Dictionary & dictionary)
 {
@@ -113,6 +123,21 @@ Job::WritePictures(const Solution & solution)
         picture == Picture::Codes ? solution.Channels(picture) : 0,
         solution.Known(image),
         [&, picture = picture](const Box & band, auto * values) { solution.Draw(picture, image, band, values); });
+    }
+  }
+}
+
+void
+Job::WritePictures(const Outcome & outcome)
+{
+  for (const auto & [picture, paths] : { std::pair(Picture::Residual, arguments.residuals),
+                                         std::pair(Picture::Reconstruction, arguments.reconstructions) })
+  {
+    for (const std::string & path : paths)
+    {
+      WritePicture(path, 0, 0, outcome.piece, [&, picture = picture](const Box & band, auto * values) {
+        outcome.Draw(picture, band, values);
+      });
     }
   }
 }

@@ -16,25 +16,17 @@ public:
   Solution
   Solve();
 
+  /** For a job that tells only how much is done. */
+  const Problem &
+  WatchedProblem();
+
   void
   WriteDictionary(const Dictionary & dictionary);
 
   void
   WritePictures(const Solution & solution);
-
-  /** On the grid of an image, and with its channels if `channels` is 0. `draw` fills a box with floats or doubles. */
-  template <typename TDrawer>
   void
-  WritePicture(const std::string & path, std::size_t image, int channels, const Box & piece, const TDrawer & draw)
-  {
-    const io::ImageInput & input = inputs.images[image];
-    const io::ImageLayout  drawn = input.Layout().With(channels > 0 ? channels : input.Layout().channels, inputs.real);
-    const io::ImageLayout  stored = m_Outputs      ? m_Outputs->LayoutOf(path)
-                                    : channels > 0 ? drawn
-                                                   : input.StoredLayout(inputs.real);
-    inputs.real == io::Component::DOUBLE ? writer.WriteImage<double>(path, drawn, stored, piece, draw)
-                                          : writer.WriteImage<float>(path, drawn, stored, piece, draw);
-  }
+  WritePictures(const Outcome & outcome);
 
   /** Writes the report, and puts all files in place. */
   void
@@ -51,6 +43,20 @@ public:
   Writer            writer{ team };
 
 private:
+  /** On the grid of an image, and with its channels if `channels` is 0. `draw` fills a box with floats or doubles. */
+  template <typename TDrawer>
+  void
+  WritePicture(const std::string & path, std::size_t image, int channels, const Box & piece, const TDrawer & draw)
+  {
+    const io::ImageInput & input = inputs.images[image];
+    const io::ImageLayout  drawn = input.Layout().With(channels > 0 ? channels : input.Layout().channels, inputs.real);
+    const io::ImageLayout  stored = m_Outputs      ? m_Outputs->LayoutOf(path)
+                                    : channels > 0 ? drawn
+                                                   : input.StoredLayout(inputs.real);
+    inputs.real == io::Component::DOUBLE ? writer.WriteImage<double>(path, drawn, stored, piece, draw)
+                                          : writer.WriteImage<float>(path, drawn, stored, piece, draw);
+  }
+
   void
   WriteActivations(const Solution & solution);
 

@@ -18,8 +18,6 @@ namespace
 {
 namespace fs = std::filesystem;
 
-constexpr std::int64_t BandValues = 1 << 22;
-
 void
 WriteBand(const SharedFile & file,
           std::uint64_t      start,
@@ -195,7 +193,7 @@ Writer::WriteImage(const std::string &                                path,
 
   Together(path, [&] {
     SharedFile          file(raw.path);
-    const Grid          bands = Bands(piece, BandValues / drawn.channels);
+    const Grid          bands = Bands(piece, 4 * BandValues / drawn.channels);
     std::vector<TValue> values;
     for (std::size_t number = 0; number < bands.Count(); ++number)
     {

@@ -238,6 +238,7 @@ Coder::Refresh()
                      maxima.supportViolation / ToFloat(m_Lambda),
                      static_cast<std::int64_t>(sums.activations),
                      1 };
+  standing.misfit = sums.misfit;
   standing.rounding =
     RoundingErrors * std::numeric_limits<float>::epsilon() / 2 * std::max(m_LambdaMax, maxima.mass) / ToFloat(m_Lambda);
   if (lambda > 0)

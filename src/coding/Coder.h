@@ -38,6 +38,7 @@ struct Standing
   double       refitViolation = 0;
   /** The violation that rounding alone can cause. */
   double rounding = 0;
+  double misfit = 0;
 };
 
 enum class Method : std::uint8_t

@@ -139,6 +139,7 @@ Driver::Refit(Coder & coder, Standing & standing) const
     const Standing refitted = coder.Refit({ m_Options.tolerance, Deadline() });
     standing.refitViolation = refitted.violation;
     standing.activations = refitted.activations;
+    standing.misfit = refitted.misfit;
     standing.ending = refitted.ending == Ending::Converged ? standing.ending : refitted.ending;
   }
 }
@@ -276,6 +277,7 @@ Driver::Summarise(const Coder & coder, const Standing & standing) const
   const bool empty = standing.activations == 0 && result.certificate.converged && standing.ending != Ending::Aborted;
   result.ending = empty ? Ending::NothingToCode : standing.ending;
   result.activationCount = standing.activations;
+  result.misfit = UserCost(coder, standing.misfit);
   result.workers = m_Crew.Workers();
   result.iterations = standing.refreshes;
   result.warning = Explain(result, m_Options);

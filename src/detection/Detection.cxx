@@ -2,10 +2,7 @@
 
 #include "detection/Detector.h"
 #include "kernels/Patch.h"
-#include "problem/Agreement.h"
-#include "problem/Checks.h"
 
-#include <chrono>
 #include <cmath>
 #include <stdexcept>
 
@@ -15,13 +12,12 @@ using namespace detection;
 
 struct Detection::Model
 {
-  std::unique_ptr<PreparedImage> image;
+  std::shared_ptr<PreparedImage> image;
   Patterns                       patterns;
   Surface                        background;
   Index                          knotSpacing{};
   /** Of the background. */
   double unit = 1;
-  int    ranks = 1;
   double significance = 0;
 };
 
@@ -70,45 +66,33 @@ Detection::ShareOf(const Problem & problem)
   problem.Check();
   const Panelling panelling(problem);
   Check(problem, panelling);
-  const Box piece = panelling.PieceOf(problem.team);
-  return { piece,
+  const Box own = PieceOf(panelling.cores, problem.team);
+  return { own,
            problem.preparesWhole ? Box{ {}, problem.inputs.front().pixels.size }
-           : piece.Empty()       ? Box{}
-                                 : panelling.WithHalo(piece, panelling.largestSize) };
+           : own.Empty()         ? Box{}
+                                 : panelling.WithHalo(own, panelling.largestSize) };
 }
 
 Detection::Detection(const Problem & problem)
 {
-  const auto start = std::chrono::steady_clock::now();
-  const auto model = std::make_shared<Model>();
-  Share      share;
-  problem.team.Together([&] {
-    share = ShareOf(problem);
-    if (problem.dictionary)
-    {
-      CheckDictionary(*problem.dictionary);
-    }
-    problem.CheckMemory();
-    model->image = std::make_unique<PreparedImage>(problem.inputs.front(), share.needed, problem);
-  });
-  RequireOneSetOfOptions(problem.options, problem.team);
-  const ImageView & view = model->image->View();
-  RequireOneShape(
-    Scene({ view }, Ones, view.channels), problem.dictionary ? &*problem.dictionary : nullptr, problem.team);
-  RequireOneImage({ view }, { share }, problem.team);
-  Detector detector(problem, *model->image, share);
+  PanelRun          run(problem, ShareOf);
+  const ImageView & view = run.image->View();
+  Detector          detector(problem, run);
   try
   {
     detector.FindPatterns();
     detector.FindSources();
   }
-  catch (const Detector::Stopped &)
+  catch (const PanelRun::Stopped &)
   {
-    observerError = detector.observerError;
+    observerError = run.observerError;
     result.ending = Ending::Aborted;
     return;
   }
-  model->image->Finish(problem.team, share.piece);
+  piece = run.share.piece;
+  channels = view.channels;
+  m_Ranks = problem.team.Size();
+  run.image->Finish(problem.team, piece);
 
   sources = std::move(detector.sources);
   patterns = { detector.patternSize, view.channels, static_cast<int>(detector.patterns.size()), {} };
@@ -118,22 +102,19 @@ Detection::Detection(const Problem & problem)
   }
   for (Source & source : sources)
   {
-    Complete(source, detector.patterns[source.atom], { {}, view.size }, detector.unit);
+    Complete(source, detector.patterns[source.atom], { {}, view.size }, run.unit);
   }
-  *model = { std::move(model->image),
-             std::move(detector.patterns),
-             std::move(detector.background),
-             Panelling(problem).KnotSpacing(detector.patternSize),
-             detector.unit,
-             problem.team.Size(),
-             detector.significance };
-  m_Model = model;
-  result = detector.coding;
+  m_Model = std::make_shared<Model>(Model{ run.image,
+                                           std::move(detector.patterns),
+                                           std::move(detector.background),
+                                           Panelling(problem).KnotSpacing(detector.patternSize),
+                                           run.unit,
+                                           detector.significance });
+  result.certificate = detector.proof.Whole();
   result.ending = sources.empty() ? Ending::NothingToCode : Ending::Converged;
-  result.workers = detector.threads * problem.team.Size();
-  result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  run.Conclude(result);
   const int wanted = problem.options.atoms.value_or(patterns.atoms);
-  result.warning = detector.isConstant ? "the catalogue is empty: the image is constant, or all its pixels are missing"
+  result.warning = run.isConstant ? "the catalogue is empty: the image is constant, or all its pixels are missing"
                    : patterns.atoms == 0 ? "the catalogue is empty: no peak stands far enough above the noise to learn "
                                            "a pattern from; a given dictionary reaches fainter sources"
                    : sources.empty()     ? "the catalogue is empty: nothing reaches the significance"
@@ -172,14 +153,16 @@ Detection::Catalogue(int axes, const std::optional<Placement> & placement) const
 }
 
 Box
-Detection::Held() const
+Detection::Drawable(Picture picture) const
 {
-  return m_Model ? *m_Model->image->View().held : Box{};
+  return !m_Model                       ? Box{}
+         : picture == Picture::Residual ? *m_Model->image->View().held
+                                        : Box{ {}, m_Model->image->View().size };
 }
 
 template <typename TValue>
 void
-Detection::Draw(Picture picture, const Box & box, TValue * values) const
+Detection::DrawAs(Picture picture, const Box & box, TValue * values) const
 {
   if (box.Empty())
   {
@@ -207,27 +190,24 @@ Detection::Draw(Picture picture, const Box & box, TValue * values) const
   }
 }
 
-template void
-Detection::Draw(Picture, const Box &, float *) const;
-template void
-Detection::Draw(Picture, const Box &, double *) const;
+void
+Detection::Draw(Picture picture, const Box & box, float * values) const
+{
+  DrawAs(picture, box, values);
+}
+
+void
+Detection::Draw(Picture picture, const Box & box, double * values) const
+{
+  DrawAs(picture, box, values);
+}
 
 std::vector<Figure>
 Detection::Report() const
 {
-  const Certificate & proof = result.certificate;
-  return { { "sources", static_cast<std::int64_t>(sources.size()) },
-           { "significance", m_Model ? m_Model->significance : 0 },
-           { "atoms", std::int64_t{ patterns.atoms } },
-           { "atom_size", std::vector<double>(patterns.atomSize.begin(), patterns.atomSize.end()) },
-           { "cost", proof.cost },
-           { "duality_gap", proof.dualityGap },
-           { "violation", proof.violation },
-           { "converged", proof.converged },
-           { "ending", std::string(NameOf(result.ending)) },
-           { "workers", std::int64_t{ result.workers } },
-           { "ranks", std::int64_t{ m_Model ? m_Model->ranks : 0 } },
-           { "seconds", result.seconds },
-           { "warning", result.warning, !result.warning.empty() } };
+  return ReportWith({ { "sources", static_cast<std::int64_t>(sources.size()) },
+                      { "significance", m_Model ? m_Model->significance : 0 },
+                      { "atoms", std::int64_t{ patterns.atoms } },
+                      { "atom_size", std::vector<double>(patterns.atomSize.begin(), patterns.atomSize.end()) } });
 }
 } // namespace dicodile

@@ -3,9 +3,7 @@
 #include "detection/FirstPatterns.h"
 #include "detection/PatternStep.h"
 #include "detection/Search.h"
-#include "exchange/Crew.h"
 #include "exchange/Parcel.h"
-#include "kernels/Loops.h"
 
 #include <cmath>
 
@@ -25,60 +23,34 @@ constexpr std::size_t MostPanelsToLearnOn = 8;
 constexpr double LearningFraction = 0.3;
 } // namespace
 
-Detector::Detector(const Problem & problem, const PreparedImage & image, const Share & share)
-  : threads(Crew(problem.team, problem.options.threads, problem.options.mostThreads).Threads())
-  , m_Problem(problem)
-  , m_Image(image.View())
+Detector::Detector(const Problem & problem, PanelRun & run)
+  : m_Problem(problem)
+  , m_Run(run)
+  , m_Image(run.image->View())
   , m_Panelling(problem)
-{
-  m_Panelling.cores.ForEachRun(share.piece, [&](std::size_t first, std::size_t end) {
-    for (; first < end; ++first)
-    {
-      m_OwnPanels.push_back(first);
-    }
-  });
-  struct Range
-  {
-    double least = INFINITY;
-    double most = -std::numeric_limits<double>::infinity();
-  } own, all;
-  ForEachRow(share.piece, [&](const Index & row) {
-    const float * first = m_Image.pixels + m_Image.held->Offset(row) * m_Image.channels;
-    std::for_each(first, first + std::int64_t{ share.piece.Size()[0] } * m_Image.channels, [&](float value) {
-      own = { std::fmin(own.least, value * m_Image.unit), std::fmax(own.most, value * m_Image.unit) };
-    });
-  });
-  for (Parcel & parcel : Parcel().Put(std::vector{ own }).GatherOver(problem.team))
-  {
-    const Range range = parcel.Take<Range>().front();
-    all = { std::min(all.least, range.least), std::max(all.most, range.most) };
-  }
-  const double largest = all.least <= all.most ? std::max(-all.least, all.most) : 0;
-  if (std::isinf(largest))
-  {
-    throw std::invalid_argument("the image has infinite pixels");
-  }
-  isConstant = !(all.least < all.most);
-  // A power of two, so that results do not depend on the data's unit.
-  unit = largest > 0 ? std::ldexp(1.0, std::ilogb(largest)) : 1;
-}
+  , m_OwnPanels(run.OwnPanels(m_Panelling.cores))
+{}
 
 Detector::Cutting
 Detector::Cut(std::size_t panel, const Index & size) const
 {
-  Cutting cutting{ m_Panelling.WithHalo(m_Panelling.cores.Block(panel), size), {}, {} };
-  ForEachRow(cutting.box, [&](const Index & row) {
-    const std::int64_t first = m_Image.held->Offset(row) * m_Image.channels;
-    for (std::int64_t at = first; at < first + std::int64_t{ cutting.box.Size()[0] } * m_Image.channels; ++at)
-    {
-      cutting.pixels.push_back(static_cast<float>(m_Image.pixels[at] * (m_Image.unit / unit)));
-      if (m_Image.precisions != nullptr)
-      {
-        cutting.variance.push_back(static_cast<float>(
-          std::clamp(1 / (m_Image.precisions[at] * m_Image.precisionUnit * unit) / unit, 1e-16, 1e16)));
-      }
-    }
-  });
+  const Box         box = m_Panelling.WithHalo(m_Panelling.cores.Block(panel), size);
+  const std::size_t count = box.Count() * m_Image.channels;
+  const double      unit = m_Run.unit;
+  Cutting           cutting{ box, std::vector<float>(count), std::vector<float>(m_Image.HasPrecisions() ? count : 0) };
+  m_Image.Read(box, cutting.pixels.data());
+  if (m_Image.HasPrecisions())
+  {
+    m_Image.ReadPrecisions(box, cutting.variance.data());
+  }
+  for (float & value : cutting.pixels)
+  {
+    value = static_cast<float>(value * (m_Image.unit / unit));
+  }
+  for (float & value : cutting.variance)
+  {
+    value = static_cast<float>(std::clamp(1 / (value * m_Image.precisionUnit * unit) / unit, 1e-16, 1e16));
+  }
   return cutting;
 }
 
@@ -88,70 +60,6 @@ Detector::Open(Cutting cutting, const Index & size) const
   return {
     cutting.box, m_Image.channels, std::move(cutting.pixels), std::move(cutting.variance), m_Panelling.KnotSpacing(size)
   };
-}
-
-void
-Detector::Report(double fraction)
-{
-  const Options & options = m_Problem.options;
-  if (std::this_thread::get_id() == m_Caller && !m_Stopped)
-  {
-    ++m_Progress.iteration;
-    m_Progress.fraction = std::max(m_Progress.fraction, fraction);
-    m_Progress.activations = m_Found;
-    try
-    {
-      m_Stopped = (options.heartbeat && !options.heartbeat()) || (options.observer && !options.observer(m_Progress));
-    }
-    catch (...)
-    {
-      observerError = std::current_exception();
-      m_Stopped = true;
-    }
-  }
-  if (m_Stopped)
-  {
-    throw Stopped();
-  }
-}
-
-void
-Detector::ForEach(std::size_t count, const std::function<void(std::size_t)> & work)
-{
-  std::atomic<std::size_t> next = 0;
-  Crew({}, static_cast<int>(std::clamp<std::size_t>(count, 1, threads))).Run([&](Exchange &) {
-    try
-    {
-      for (std::size_t number = next++; number < count; number = next++)
-      {
-        work(number);
-      }
-    }
-    catch (...)
-    {
-      next = count;
-      throw;
-    }
-  });
-}
-
-void
-Detector::Together(const std::function<void()> & step)
-{
-  m_Problem.team.Together([&] {
-    try
-    {
-      step();
-    }
-    catch (const Stopped &)
-    {
-      m_Stopped = true;
-    }
-  });
-  if (!m_Problem.team.Agree(m_Stopped ? "stopped" : "") || m_Stopped)
-  {
-    throw Stopped();
-  }
 }
 
 std::vector<Detector::Cutting>
@@ -165,12 +73,12 @@ Detector::GatherRichestPanels()
   const Index & size = m_Panelling.largestSize;
   const Index modest = PerAxis([&](int axis) { return m_Panelling.givenSize ? size[axis] : DivideUp(size[axis], 3); });
   std::vector<Count> counts(m_OwnPanels.size());
-  Together([&] {
-    ForEach(counts.size(), [&](std::size_t own) {
+  m_Run.Together([&] {
+    m_Run.ForEach(counts.size(), [&](std::size_t own) {
       counts[own] = { m_OwnPanels[own],
                       m_Panelling.cores.Count() == 1 ? 1
                                                      : FindPeaks(Open(Cut(m_OwnPanels[own], Ones), modest)).size() };
-      Report(LearningFraction / 3 * static_cast<double>(own) / static_cast<double>(counts.size()));
+      m_Run.Report(LearningFraction / 3 * static_cast<double>(own) / static_cast<double>(counts.size()));
     });
   });
   std::vector<Count> all;
@@ -239,14 +147,14 @@ Detector::Learn(const std::vector<Cutting> & cuttings)
   {
     // While the patterns are rough, faint sources would grow in their errors and keep them so.
     const double least = std::max(3.75, 6.0 - round);
-    ForEach(panels.size(), [&](std::size_t panel) {
+    m_Run.ForEach(panels.size(), [&](std::size_t panel) {
       panels[panel].setsWidth = panel == 0;
       panels[panel].teaches = true;
       round == 0 ? static_cast<void>(CodeSources(panels[panel], patterns, least))
                  : Refine(panels[panel], patterns, least);
     });
     StepPatterns(panels, patterns);
-    Report(LearningFraction * (1 + 2.0 * round / LearningRounds) / 3);
+    m_Run.Report(LearningFraction * (1 + 2.0 * round / LearningRounds) / 3);
   }
 }
 
@@ -271,8 +179,8 @@ Detector::FindPatterns()
     }
     return;
   }
-  const std::vector<Cutting> cuttings = isConstant ? std::vector<Cutting>() : GatherRichestPanels();
-  Together([&] {
+  const std::vector<Cutting> cuttings = m_Run.isConstant ? std::vector<Cutting>() : GatherRichestPanels();
+  m_Run.Together([&] {
     if (m_Problem.team.Rank() == 0)
     {
       Learn(cuttings);
@@ -300,29 +208,27 @@ Detector::FindSources()
 {
   struct Summary
   {
-    std::size_t panel;
-    double      significance;
-    double      cost;
-    double      dualityGap;
-    double      violation;
-    bool        converged;
+    std::size_t      panel;
+    double           significance;
+    WorstCertificate proof;
   };
   std::vector<Parcel>      results(m_OwnPanels.size());
   std::atomic<std::size_t> done = 0;
-  Together([&] {
-    ForEach(results.size(), [&](std::size_t own) {
-      Panel       panel = Open(Cut(m_OwnPanels[own], patternSize), patternSize);
-      Certificate proof{ 0, 0, 0, 0, 0, true };
-      double      least = m_Problem.options.significance.value_or(SureSignificance);
-      const auto  report = [&](int round) {
-        Report(LearningFraction + (1 - LearningFraction) *
-                                    (static_cast<double>(done) + round / (RefiningRounds + 1.0)) /
-                                    static_cast<double>(results.size()));
+  m_Run.Together([&] {
+    m_Run.ForEach(results.size(), [&](std::size_t own) {
+      Panel            panel = Open(Cut(m_OwnPanels[own], patternSize), patternSize);
+      WorstCertificate coded;
+      double           least = m_Problem.options.significance.value_or(SureSignificance);
+      const auto       report = [&](int round) {
+        m_Run.Report(LearningFraction + (1 - LearningFraction) *
+                                          (static_cast<double>(done) + round / (RefiningRounds + 1.0)) /
+                                          static_cast<double>(results.size()),
+                     m_Found);
       };
       report(0);
-      if (!patterns.empty() && !isConstant)
+      if (!patterns.empty() && !m_Run.isConstant)
       {
-        proof = CodeSources(panel, patterns, least).certificate;
+        coded.Include(CodeSources(panel, patterns, least).certificate);
         for (int round = 1; round <= RefiningRounds; ++round)
         {
           const double crowding = Crowding(panel, patterns);
@@ -341,8 +247,7 @@ Detector::FindSources()
                                          [&](const Source & source) { return !Panelling::Concerns(core, source); }),
                           panel.sources.end());
       results[own]
-        .Put(std::vector{
-          Summary{ m_OwnPanels[own], least, proof.cost, proof.dualityGap, proof.violation, proof.converged } })
+        .Put(std::vector{ Summary{ m_OwnPanels[own], least, coded } })
         .Put(panel.sources)
         .Put(panel.background.heights);
       m_Found += static_cast<std::int64_t>(panel.sources.size());
@@ -357,9 +262,8 @@ Detector::FindSources()
   }
   const Index                      spacing = m_Panelling.KnotSpacing(patternSize);
   std::vector<std::vector<Source>> found(m_Panelling.cores.Count());
-  Certificate &                    proof = coding.certificate;
+
   background = Surface({ {}, m_Image.size }, spacing, m_Image.channels);
-  proof.converged = true;
   for (Parcel & parcel : own.GatherOver(m_Problem.team))
   {
     while (!parcel.Empty())
@@ -371,10 +275,7 @@ Detector::FindSources()
       part.heights = parcel.Take<float>();
       background.Copy(part, part.KnotsOf(core, m_Image.size));
       significance = std::min(significance, summary.significance);
-      proof.cost += summary.cost;
-      proof.dualityGap = std::max(proof.dualityGap, summary.dualityGap);
-      proof.violation = std::max(proof.violation, summary.violation);
-      proof.converged = proof.converged && summary.converged;
+      proof.Include(summary.proof);
     }
   }
   sources = m_Panelling.Stitch(found);

@@ -2,22 +2,16 @@
 #define dicodile_detection_Detector_h
 
 #include "detection/Panelling.h"
-#include "problem/PreparedImage.h"
-
-#include <atomic>
-#include <thread>
+#include "problem/PanelRun.h"
 
 namespace dicodile::detection
 {
-/** One rank's part in a detection. Its values are the image's over `unit`. The public functions are collective. */
+/** One rank's part in a detection. Its values are the image's over the run's unit. The public functions are collective.
+ */
 class Detector
 {
 public:
-  /** Thrown on all ranks once an observer has asked to stop. */
-  struct Stopped : std::exception
-  {};
-
-  Detector(const Problem & problem, const PreparedImage & image, const Share & share);
+  Detector(const Problem & problem, PanelRun & run);
 
   /** Takes the given ones, or learns them on the panels that have the most peaks. There are none without peaks. */
   void
@@ -27,17 +21,13 @@ public:
   void
   FindSources();
 
-  double              unit = 1;
-  bool                isConstant = true;
-  int                 threads;
   Patterns            patterns;
   Index               patternSize{};
   std::vector<Source> sources;
   Surface             background;
-  CodingResult        coding;
+  WorstCertificate    proof;
   /** The least that any panel asked for. */
-  double             significance = INFINITY;
-  std::exception_ptr observerError;
+  double significance = INFINITY;
 
 private:
   struct Cutting
@@ -55,23 +45,13 @@ private:
   GatherRichestPanels();
   void
   Learn(const std::vector<Cutting> & cuttings);
-  /** On this rank's threads. */
-  void
-  ForEach(std::size_t count, const std::function<void(std::size_t)> & work);
-  /** Tells the observer, on the caller's thread. Throws Stopped on any thread once that has asked to stop. */
-  void
-  Report(double fraction);
-  void
-  Together(const std::function<void()> & step);
 
   const Problem &           m_Problem;
+  PanelRun &                m_Run;
   const ImageView &         m_Image;
   Panelling                 m_Panelling;
   std::vector<std::size_t>  m_OwnPanels;
-  std::thread::id           m_Caller = std::this_thread::get_id();
-  std::atomic<bool>         m_Stopped = false;
   std::atomic<std::int64_t> m_Found = 0;
-  Progress                  m_Progress;
 };
 } // namespace dicodile::detection
 

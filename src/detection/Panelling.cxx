@@ -1,7 +1,5 @@
 #include "detection/Panelling.h"
 
-#include "geometry/Canvas.h"
-
 #include <cmath>
 
 namespace dicodile::detection
@@ -25,8 +23,7 @@ Within(const Box & box, const Point & point, double margin)
 
 Panelling::Panelling(const Problem & problem)
   : m_Image{ {}, problem.inputs.at(0).pixels.size }
-  , m_Axes(
-      static_cast<int>(std::count_if(m_Image.upper.begin(), m_Image.upper.end(), [](int side) { return side > 1; })))
+  , m_Axes(CountLongAxes(m_Image.upper))
 {
   const Index & image = m_Image.upper;
   const int     oversampling = problem.options.oversampling;
@@ -44,21 +41,8 @@ Panelling::Panelling(const Problem & problem)
   constexpr std::array<int, 4> LargestChosen{ 1, 255, 63, 21 };
   constexpr std::array<int, 4> Side{ 1, 1 << 17, 400, 96 };
   largestSize = givenSize.value_or(PerAxis([&](int axis) { return std::min(image[axis], LargestChosen.at(m_Axes)); }));
-  cores =
-    Grid(m_Image, PerAxis([&](int axis) {
-           return DivideUp(image[axis],
-                           DivideUp(image[axis], std::max(Side.at(m_Axes), givenSize ? 4 * largestSize[axis] : 1)));
-         }));
-}
-
-Box
-Panelling::PieceOf(const Team & team) const
-{
-  const Box places{ {}, cores.Shape() };
-  const Box own = Canvas({ cores.Shape() }, Ones).PartOf(places, team.Size(), team.Rank());
-  return own.Empty()
-           ? Box{}
-           : Hull(cores.Block(places.Offset(own.lower)), cores.Block(places.Offset(Subtract(own.upper, Ones))));
+  cores = EvenGrid(m_Image,
+                   PerAxis([&](int axis) { return std::max(Side.at(m_Axes), givenSize ? 4 * largestSize[axis] : 1); }));
 }
 
 Box

@@ -18,10 +18,6 @@ public:
   /** The panels without their halos. */
   Grid cores;
 
-  /** The cores that this rank fits, as one box. */
-  [[nodiscard]] Box
-  PieceOf(const Team & team) const;
-
   [[nodiscard]] Box
   WithHalo(const Box & core, const Index & patternSize) const;
 

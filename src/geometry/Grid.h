@@ -192,6 +192,23 @@ private:
   std::vector<std::size_t> m_Starts;
 };
 
+/** A box cut into blocks of nearly one size, at most `side` long. */
+inline Grid
+EvenGrid(const Box & box, const Index & side)
+{
+  return { box, PerAxis([&](int axis) { return DivideUp(box.Size()[axis], DivideUp(box.Size()[axis], side[axis])); }) };
+}
+
+/** How many axes have more than one pixel. */
+inline int
+CountLongAxes(const Index & size)
+{
+  return static_cast<int>(std::count_if(size.begin(), size.end(), [](int side) { return side > 1; }));
+}
+
+/** In a band of a pass over an image: enough to make each read worth its call, and little memory. */
+constexpr std::int64_t BandValues = 1 << 18;
+
 /** Blocks of at most this many pixels, or of one, that cut as few rows as possible. */
 inline Grid
 Bands(const Box & box, std::int64_t pixels)

@@ -29,6 +29,7 @@ Identity(const LearningOptions & options)
                       options.nonNegativeAtoms ? 1.0 : 0.0,
                       options.rankOneAtoms ? 1.0 : 0.0 });
   }
+  identity.insert(identity.end(), options.centredAtoms ? 1 : 0, -3.0);
   return identity;
 }
 
@@ -102,6 +103,11 @@ Learner::Alternate(int iterations)
   const int planned = m_Options.iterations + (m_Options.sample < 1 ? 1 : 0);
   for (;;)
   {
+    // The last iterations are left to mend what a move cuts off.
+    if (m_Options.centredAtoms && left() > iterations / 5 && Centre())
+    {
+      m_Standing = SolveFor(m_Change);
+    }
     const std::optional<Ending> ending = Iterate(left() == 1);
     ++m_Steps;
     m_Checkpoint.SaveIfDue(State());
@@ -114,6 +120,23 @@ Learner::Alternate(int iterations)
       return Stop(*ending);
     }
   }
+}
+
+/** Returns whether any pattern was moved, which clears the code. */
+bool
+Learner::Centre()
+{
+  // One worker decides for all: ranks on different CPUs would round differently.
+  const bool decides = m_Exchange.Worker() == 0;
+  if (!m_Exchange.Any(decides && m_Shapes.Centre()))
+  {
+    return false;
+  }
+  CopyShapes(m_Exchange.Broadcast(decides, { m_Shapes.free.values.begin(), m_Shapes.free.values.end() }).data(),
+             m_Shapes);
+  m_Coder.SetDictionary(m_Shapes.Windowed());
+  m_Coder.SetCode({});
+  return true;
 }
 
 std::optional<Ending>
@@ -136,7 +159,9 @@ Learner::Iterate(bool last)
     m_Coder.SetDictionary(m_Shapes.Windowed());
     m_Coder.SetCode(codeBefore);
   }
-  const bool settled = !gained || m_Change < m_Options.costTolerance;
+  const bool drifted =
+    m_Options.centredAtoms && !last && m_Steps < m_Options.iterations / 2 && m_Exchange.Any(Shapes(m_Shapes).Centre());
+  const bool settled = !gained || (m_Change < m_Options.costTolerance && !drifted);
   if (settled)
   {
     m_Standing = SolveFor(0);

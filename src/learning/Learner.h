@@ -29,6 +29,8 @@ private:
   RunStages();
   Standing
   Alternate(int iterations);
+  bool
+  Centre();
   std::optional<Ending>
   Iterate(bool last);
   [[nodiscard]] bool

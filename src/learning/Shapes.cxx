@@ -48,6 +48,27 @@ ReduceToRankOne(Matrix & shape)
 }
 } // namespace
 
+Spread::Spread(const Dictionary & dictionary, int atom)
+{
+  double        total = 1e-300;
+  const float * values = dictionary.Atom(atom);
+  ForEachIndex({ {}, dictionary.atomSize }, [&](const Index & at) {
+    const double energy = std::inner_product(values, values + dictionary.channels, values, 0.0);
+    values += dictionary.channels;
+    total += energy;
+    for (int axis = 0; axis < MaximumAxes; ++axis)
+    {
+      offset[axis] += energy * (at[axis] - dictionary.Half()[axis]);
+      width[axis] += energy * std::pow(at[axis] - dictionary.Half()[axis], 2);
+    }
+  });
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    offset[axis] /= total;
+    width[axis] = std::sqrt(std::max(0.0, width[axis] / total - offset[axis] * offset[axis]));
+  }
+}
+
 Shapes::Shapes(const Index & atomSize, int channels, const LearningOptions & options)
   : free{ atomSize, channels, options.CountAtoms(), {} }
   , m_Options(&options)
@@ -102,6 +123,31 @@ Shapes::Project(float * shape) const
   Constrain(shape);
   Eigen::Map<Eigen::VectorXf> values(shape, static_cast<Eigen::Index>(free.ValuesPerAtom()));
   values /= std::max(1.0F, values.norm());
+}
+
+bool
+Shapes::Centre()
+{
+  // Above a half, so that a pattern between two pixels is not moved to and fro.
+  constexpr double Slack = 0.6;
+  const Dictionary atoms = Windowed();
+  const Box        box{ {}, free.atomSize };
+  bool             moved = false;
+  for (int atom = 0; atom < free.atoms; ++atom)
+  {
+    const Spread spread(atoms, atom);
+    const Index  shift = PerAxis([&](int axis) {
+      return std::abs(spread.offset[axis]) > Slack ? -static_cast<int>(std::lround(spread.offset[axis])) : 0;
+    });
+    if (shift != Index{})
+    {
+      const Box           shifted{ shift, Add(shift, box.upper) };
+      std::vector<double> values(free.ValuesPerAtom());
+      CopyBox(free.Atom(atom), shifted, values.data(), box, shifted.Intersection(box), free.channels);
+      moved = Assign(atom, values.data()) || moved;
+    }
+  }
+  return moved;
 }
 
 bool

@@ -5,6 +5,17 @@
 
 namespace dicodile
 {
+/** Where an atom's energy lies on each axis, in pixels. */
+struct Spread
+{
+  Spread(const Dictionary & dictionary, int atom);
+
+  /** From the atom's centre. */
+  std::array<double, MaximumAxes> offset{};
+  /** The standard deviation. */
+  std::array<double, MaximumAxes> width{};
+};
+
 /** What learning adjusts. Each atom is the window times a shape, of norm at most 1, that obeys the options. */
 class Shapes
 {
@@ -23,6 +34,10 @@ public:
   /** Makes an allowed shape of norm 1 from these values. False, with no change, if nothing of them is allowed. */
   bool
   Assign(int atom, const double * values);
+
+  /** Moves each pattern by whole pixels to the middle. Returns whether any moved. */
+  bool
+  Centre();
 
   Dictionary free;
   /** Laid out like the dictionary: the window, over each atom's lambda weight. */

@@ -28,17 +28,6 @@ GaussianWeights(double sigma)
   return weights;
 }
 
-std::ptrdiff_t
-Mirrored(std::ptrdiff_t index, std::ptrdiff_t length)
-{
-  if (index >= 0 && index < length)
-  {
-    return index;
-  }
-  const std::ptrdiff_t folded = (index < 0 ? -index - 1 : index) % (2 * length);
-  return folded < length ? folded : 2 * length - 1 - folded;
-}
-
 /** Sums differences from the centre, so that a constant image comes back exactly. */
 template <typename TValue>
 void
@@ -87,6 +76,7 @@ BlurColumns(const std::vector<TValue> & weights, std::ptrdiff_t length, std::ptr
     }
   }
 }
+} // namespace
 
 template <typename TValue>
 void
@@ -104,7 +94,9 @@ Blur(const Index & size, int channels, double sigma, std::vector<TValue> & value
     stride *= length;
   }
 }
-} // namespace
+
+template void
+Blur(const Index &, int, double, std::vector<float> &);
 
 int
 BlurRadius(const Index & size, double sigma)

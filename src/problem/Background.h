@@ -12,6 +12,23 @@ namespace dicodile
 int
 BlurRadius(const Index & size, double sigma);
 
+/** Where an index of an endless, mirrored line lies in the line itself. */
+inline std::ptrdiff_t
+Mirrored(std::ptrdiff_t index, std::ptrdiff_t length)
+{
+  if (index >= 0 && index < length)
+  {
+    return index;
+  }
+  const std::ptrdiff_t folded = (index < 0 ? -index - 1 : index) % (2 * length);
+  return folded < length ? folded : 2 * length - 1 - folded;
+}
+
+/** A Gaussian blur, in place, of interleaved pixels that are mirrored at their edges. */
+template <typename TValue>
+void
+Blur(const Index & size, int channels, double sigma, std::vector<TValue> & values);
+
 /** Each channel's Gaussian blur of `sigma` pixels. TValue is float or double.
  *
  * The Gaussian ends at 4 sigma, the pixels are mirrored at the edges of what is held, and NaN does not count. */

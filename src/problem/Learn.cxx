@@ -11,10 +11,11 @@ namespace
 {
 /** Renumbers the atoms, the most used first. */
 void
-SortByUse(LearningResult & result, const std::vector<double> & use)
+SortByUse(LearningResult & result)
 {
-  const Dictionary unsorted = result.dictionary;
-  std::vector<int> order(unsorted.atoms);
+  const std::vector<double> use = result.use;
+  const Dictionary          unsorted = result.dictionary;
+  std::vector<int>          order(unsorted.atoms);
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return use[a] > use[b]; });
 
@@ -22,6 +23,7 @@ SortByUse(LearningResult & result, const std::vector<double> & use)
   for (int atom = 0; atom < unsorted.atoms; ++atom)
   {
     place[order[atom]] = atom;
+    result.use[atom] = use[order[atom]];
     std::copy_n(unsorted.Atom(order[atom]), unsorted.ValuesPerAtom(), result.dictionary.Atom(atom));
   }
   for (Activation & activation : result.activations)
@@ -81,9 +83,8 @@ Learn(const std::vector<ImageView> & images, const LearningOptions & options, co
   });
   RequireOneShape(*scene, options.initialDictionary ? &*options.initialDictionary : nullptr, team);
 
-  LearningResult      result;
-  std::vector<double> use;
-  Driver              driver(*scene, options, team, 1);
+  LearningResult result;
+  Driver         driver(*scene, options, team, 1);
   RequireOneImage(*scene, team, options.piece);
   static_cast<CodingResult &>(result) = driver.Run([&](Exchange & exchange, Coder & coder) {
     Learner             learner(driver, exchange, coder, options);
@@ -91,21 +92,21 @@ Learn(const std::vector<ImageView> & images, const LearningOptions & options, co
     std::vector<double> finalUse = GatherUse(exchange, coder);
     if (driver.IsCaller(exchange))
     {
-      use = std::move(finalUse);
+      result.use = std::move(finalUse);
       result.dictionary = coder.GetDictionary();
       result.costs = learner.Costs();
     }
     return standing;
   });
   // An interrupted run has no dictionary for its code.
-  if (use.empty())
+  if (result.use.empty())
   {
     result.activations.clear();
   }
   // Lambda weights belong to the atoms by their numbers.
   if (options.lambdaWeights.empty())
   {
-    SortByUse(result, use);
+    SortByUse(result);
   }
   else
   {

@@ -53,9 +53,10 @@ Option::All()
   // clang-format off
   static const std::vector<Option> all{
     { "high_pass", &Options::highPass, OfPictures,
-      "Take off a Gaussian blur of this many pixels first, or none for 0; by default what the dictionary remembers", "SIGMA" },
+      "Take off a Gaussian blur of this many pixels first: none for 0, half an atom for auto; by default what the dictionary remembers", "SIGMA|auto" },
+    { "auto_high_pass", &Options::autoHighPass, Unlisted, "" },
     { "overhang", &Options::overhang, OfPictures, "Let atoms cross the image's edge" },
-    { "variance_kind", &Options::varianceKind, OfSolving,
+    { "variance_kind", &Options::varianceKind, OfEstimating,
       "What the variance image holds; by default a variance, or what the name of its HDU says", "variance|error|weight" },
     { "weigh_channels", &Options::weighChannels, OfCoding, "Weight each channel by the inverse variance of its noise" },
     { "regularization", &Options::regularization, OfCoding, "Lambda as a fraction of lambda max" },
@@ -68,7 +69,7 @@ Option::All()
     { "time_limit", &Options::timeLimit, OfCoding, "Stop then, and write the result so far", "SECONDS" },
     { "checkpoint", &Options::checkpoint, OfCoding, "Resume from this file, and save to it" },
     { "checkpoint_interval", &Options::checkpointInterval, OfCoding, "Between two saves", "SECONDS" },
-    { "threads", &Options::threads, OfSolving, "Threads in each process; 0 takes the free cores" },
+    { "threads", &Options::threads, OfEstimating, "Threads in each process; 0 takes the free cores" },
     { "atoms", &Options::atoms, OfFinding,
       "How many atoms; by default as many as are given, or else 25 to learn and 1 to detect" },
     { "start", &Options::start, OfLearning, "The first atoms; patches by default", "patches|noise" },
@@ -76,12 +77,15 @@ Option::All()
     { "iterations", &Options::iterations, OfLearning, "The most iterations to run" },
     { "cost_tolerance", &Options::costTolerance, OfLearning, "End when the cost falls by less than this fraction" },
     { "window", &Options::window, OfLearning, "Taper the atoms, to centre their patterns" },
+    { "centred_atoms", &Options::centredAtoms, OfLearning, "Keep each pattern in the middle of its atom" },
     { "zero_mean_atoms", &Options::zeroMeanAtoms, OfLearning, "Make each channel of each atom sum to 0" },
     { "non_negative_atoms", &Options::nonNegativeAtoms, OfLearning, "Allow no negative value in an atom" },
     { "rank_one_atoms", &Options::rankOneAtoms, OfLearning, "Make each atom one spectrum times one shape" },
     { "sample", &Options::sample, OfLearning, "Iterate on random windows that cover this fraction of the pixels", "FRACTION" },
     { "oversampling", &Options::oversampling, Detecting, "The dictionary's samples to a pixel" },
     { "bad_bits", &Options::badBits, Detecting, "The bits of the quality image that mark a bad pixel; 0 for all" },
+    { "strength", &Options::strength, Restoring, "A factor on the noise to remove; 0 only fills; by default 1, or 0 for a clean image" },
+    { "rician", &Options::rician, Restoring, "The noise is Rician, as in the magnitude images of MRI" },
   };
   // clang-format on
   return all;

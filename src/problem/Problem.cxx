@@ -7,6 +7,16 @@
 
 namespace dicodile
 {
+double
+Problem::HighPass() const
+{
+  const double remembered = dictionary ? dictionary->highPass : 0;
+  return task == Task::Detect || task == Task::Restore ? 0
+         : !options.autoHighPass                       ? options.highPass.value_or(remembered)
+         : remembered != 0                             ? remembered
+                                                       : HighPassFor(AtomSize());
+}
+
 std::vector<Share>
 Problem::Shares() const
 {
@@ -37,7 +47,9 @@ Problem::Check() const
   require(task == Task::Learn || inputs.size() == 1, "coding takes one image");
   require(options.oversampling >= 1, "the oversampling must be at least 1");
   require(CountAtoms() >= 1 || dictionary, "the number of atoms must be at least 1");
-  require(task == Task::Learn || task == Task::Detect || dictionary, "the dictionary is not set");
+  require(std::isfinite(options.strength.value_or(1)) && options.strength.value_or(1) >= 0,
+          "the strength must be a finite number, 0 or more");
+  require((task != Task::Encode && task != Task::Reconstruct) || dictionary, "the dictionary is not set");
   require(!dictionary || (dictionary->atoms > 0 && dictionary->ValuesPerAtom() > 0), "the dictionary is empty");
   for (std::size_t image = 0; image < inputs.size(); ++image)
   {

@@ -2,6 +2,7 @@
 
 #include "problem/Agreement.h"
 #include "problem/PreparedImage.h"
+#include "problem/Review.h"
 
 namespace dicodile
 {
@@ -62,6 +63,10 @@ Solution::RunSolver(const Problem & problem)
   {
     options.initialDictionary = problem.dictionary;
     result = Learn(views, options, problem.team);
+    if (result.ending != Ending::Aborted)
+    {
+      Review(result, problem, views, problem.Shares());
+    }
     return;
   }
   result.dictionary = *problem.dictionary;
@@ -146,6 +151,9 @@ Solution::Report() const
            { "channel_noise", proof.channelNoise, !proof.channelNoise.empty() },
            { "high_pass", result.dictionary.highPass, result.dictionary.highPass != 0 },
            { "costs", result.costs, !result.imageEnds.empty() },
+           { "explained_variance", result.explainedVariance, !result.imageEnds.empty() },
+           { "density", result.density, !result.imageEnds.empty() },
+           { "unused_atoms", std::int64_t{ result.unusedAtoms }, !result.imageEnds.empty() },
            { "warning", result.warning, !result.warning.empty() } };
 }
 } // namespace dicodile

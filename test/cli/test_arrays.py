@@ -67,7 +67,7 @@ class SignalTest(ProgramTest):
                 self.expect("a.csv", np.array(values, float))
         self.succeed("learn a.csv --atom-size 1 --lambda 1e30 --dictionary d.mha --residual r.csv")
         self.assertEqual((self.folder / "r.csv").read_text().splitlines()[1::2], ["2,1.5,2", "2.5,5,6"])
-        for text, cause in (("1,2\n3,x\n", "line 2.*'x'"), ("1,2\n3,4,5\n", "line 2.*more cells"), ("a,b\n", "no line")):
+        for text, cause in (("1,2\n3,x\n", "line 2.*'x'"), ("1,2\n3,4,5\n", "line 2.*more cells"), ("a,b\n", "no line"), (",0", "no numbers")):
             (self.folder / "a.csv").write_text(text)
             self.refuse("info a.csv", cause)
 

@@ -26,6 +26,7 @@ class NameTest(ProgramTest):
         super().setUp()
         self.flags = self.flags_of("encode") | self.flags_of("learn")
         self.of_detection = self.flags_of("detect")
+        self.of_restoration = self.flags_of("restore")
         self.assertIn("atom-size", self.flags & self.of_detection)
 
     def flags_of(self, command: str) -> set[str]:
@@ -39,14 +40,16 @@ class NameTest(ProgramTest):
 
         self.assertEqual(
             (setters("*Coding*") | setters("*Learning*") | setters("Reconstruction*")) ^ (self.flags | OF_LAUNCHERS),
-            {"communicator", "gather", "piece", "number-of-work-units"},
+            {"communicator", "gather", "piece", "number-of-work-units", "auto-high-pass"},
         )
-        self.assertEqual(setters("Detection*") ^ (self.of_detection | OF_LAUNCHERS), {"communicator"})
+        of_panels = setters("Panel*") - OF_LAUNCHERS
+        self.assertEqual((setters("Detection*") | of_panels) ^ self.of_detection, {"communicator"})
+        self.assertEqual((setters("Restoration*") | of_panels) ^ self.of_restoration, {"communicator", "gather"})
 
     def test_python_has_every_flag(self) -> None:
-        for module, flags in (("_solve", self.flags), ("_detect", self.of_detection)):
+        for module, flags in (("_solve", self.flags), ("_detect", self.of_detection), ("_restore", self.of_restoration)):
             tree = ast.parse((ROOT / f"wrapping/python/itk_dicodile/{module}.py").read_text())
-            functions = [node for node in tree.body if getattr(node, "name", "") in ("encode", "learn", "detect")]
+            functions = [node for node in tree.body if getattr(node, "name", "") in ("encode", "learn", module[1:])]
             names = {as_flag(name.arg) for node in functions for name in node.args.args + node.args.kwonlyargs}
             self.assertEqual(names ^ flags, {"image", "channel-axis", "communicator", "progress"})
 
@@ -57,13 +60,15 @@ class NameTest(ProgramTest):
             proxies = [proxy for proxy in tree.iterfind("*/*") if wanted(proxy.attrib["name"])]
             return {as_flag(node.attrib["name"]) for proxy in proxies for node in proxy.iterfind("*[@command]")}
 
-        names = properties(lambda name: name != "ConvolutionalDetection")
+        names = properties(lambda name: name not in ("ConvolutionalDetection", "ConvolutionalRestoration"))
         self.assertEqual(self.flags - names, set())
-        own = {"input", "input-array", "use-dictionary-high-pass", "save-dictionary-as", "codes"}
+        own = {"input", "input-array", "use-dictionary-high-pass", "auto-high-pass", "save-dictionary-as", "codes"}
         self.assertEqual(names - self.flags, own | {"columns", "gap", "scale-each-atom"})
         names = properties(lambda name: name in ("ConvolutionalDetection", "DiCoDiLeImage"))
         self.assertEqual(names ^ self.of_detection, {"input", "input-array"})
+        names = properties(lambda name: name in ("ConvolutionalRestoration", "DiCoDiLeImage"))
+        self.assertEqual(names ^ self.of_restoration, {"input", "input-array"})
 
     def test_the_manual_has_every_flag(self) -> None:
         manual = set(re.findall(r"--([a-z-]+)", (ROOT / "docs/command-line.md").read_text()))
-        self.assertEqual((self.flags | self.of_detection) - manual, set())
+        self.assertEqual((self.flags | self.of_detection | self.of_restoration) - manual, set())

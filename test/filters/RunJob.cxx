@@ -72,6 +72,7 @@ OwnSetters(Learner & filter)
            SETTER("iterations", SetIterations(std::stoi(text))),
            SETTER("cost_tolerance", SetCostTolerance(std::stod(text))),
            SETTER("window", WindowOn()),
+           SETTER("centred_atoms", CentredAtomsOn()),
            SETTER("zero_mean_atoms", ZeroMeanAtomsOn()),
            SETTER("non_negative_atoms", NonNegativeAtomsOn()),
            SETTER("rank_one_atoms", RankOneAtomsOn()),

@@ -144,6 +144,17 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
             fit = all_points(simple.OutputPort(detector, 1)).GetPointData()
             self.assertAlmostEqual(vtk_to_numpy(fit.GetArray("Residual")).std(), 1, delta=0.05)
 
+    def test_restoration_gives_the_programs_image(self) -> None:
+        frame = abs(star_field(shape=(40, 400))[0] - 500).astype("f4")[..., None]
+        self.write("frame.mha", frame)
+        self.succeed("restore frame.mha --rician --strength 0.8 --reconstruction restored.mha")
+        source = simple.InstrumentReader(FileName=self.path("frame.mha"))
+        points = all_points(simple.ConvolutionalRestoration(Input=source, Rician=1, Strength=0.8))
+        x, y, _ = vtk_to_numpy(points.GetPoints().GetData()).astype(int).T
+        self.assertEqual(len(set(zip(x, y))), frame.size)
+        restored = vtk_to_numpy(points.GetPointData().GetArray("Reconstruction"))
+        assert_allclose(restored, self.read("restored.mha")[y, x, 0], atol=1e-3)
+
     def test_the_codes_hold_the_activations(self) -> None:
         coder = simple.ConvolutionalSparseCoding(Input=self.in_pieces(), Dictionary=self.dictionary, Codes=1)
         points = all_points(coder)

@@ -50,6 +50,7 @@ VALUES = {
         "iterations": 3,
         "cost_tolerance": 0.9,
         "window": True,
+        "centred_atoms": True,
         "zero_mean_atoms": True,
         "non_negative_atoms": True,
         "rank_one_atoms": True,

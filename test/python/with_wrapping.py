@@ -55,6 +55,9 @@ assert "flux" in detector.GetColumnNames()
 assert np.allclose(np.sort(detector.GetColumn("i")), np.repeat([9.5, 29.5, 49.5], 3), atol=0.1)
 assert detector.GetPatterns().GetImageDimension() == 3
 
+restored = itk.convolutional_restoration_image_filter(itk.image_from_array(spots), strength=1)
+assert itk.array_view_from_image(restored)[::20].std() < spots[::20].std() / 2
+
 print(
     json.dumps(
         {

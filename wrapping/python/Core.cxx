@@ -1,5 +1,6 @@
 // The problem on NumPy arrays. Images are (z, y, x, channel), dictionaries (atom, z, y, x, channel), both contiguous.
 #include "dicodile/Detection.h"
+#include "dicodile/Restoration.h"
 #include "problem/MosaicGrid.h"
 #include "storage/StagedFile.h"
 
@@ -66,7 +67,7 @@ SetOption(Problem & problem, const std::string & name, const py::object & value)
   }
 }
 
-/** TAnswer is a Solution or a Detection. */
+/** TAnswer is a Solution or an Outcome. */
 template <typename TAnswer>
 TAnswer
 Solve(Problem problem, std::optional<int> communicator, const py::object & observer)
@@ -177,7 +178,8 @@ PYBIND11_MODULE(_core, module)
   py::enum_<Task>(module, "Task")
     .value("ENCODE", Task::Encode)
     .value("LEARN", Task::Learn)
-    .value("DETECT", Task::Detect);
+    .value("DETECT", Task::Detect)
+    .value("RESTORE", Task::Restore);
 
   py::class_<Problem>(module, "Problem")
     .def(py::init([](Task task) {
@@ -209,7 +211,8 @@ PYBIND11_MODULE(_core, module)
            problem.activations.assign(rows.data(), rows.data() + rows.size());
          })
     .def("solve", &Solve<Solution>)
-    .def("detect", &Solve<Detection>);
+    .def("detect", &Solve<Detection>)
+    .def("restore", &Solve<Restoration>);
 
   py::class_<Solution>(module, "Solution")
     .def("report", &ReportOf<Solution>)
@@ -225,13 +228,15 @@ PYBIND11_MODULE(_core, module)
       });
     });
 
-  py::class_<Detection>(module, "Detection")
-    .def("report", &ReportOf<Detection>)
-    .def("dictionary", [](const Detection & detection) { return ArrayOf(detection.patterns); })
-    .def("catalogue", &CatalogueOf)
-    .def("draw", [](const Detection & detection, Picture picture, std::size_t /*image*/, bool doubles) {
-      return Draw(detection.Held(), detection.patterns.channels, doubles, [&](const Box & box, auto * values) {
-        detection.Draw(picture, box, values);
+  py::class_<Outcome>(module, "Outcome")
+    .def("report", &ReportOf<Outcome>)
+    .def("draw", [](const Outcome & outcome, Picture picture, std::size_t /*image*/, bool doubles) {
+      return Draw(outcome.Drawable(picture), outcome.channels, doubles, [&](const Box & box, auto * values) {
+        outcome.Draw(picture, box, values);
       });
     });
+  py::class_<Detection, Outcome>(module, "Detection")
+    .def("dictionary", [](const Detection & detection) { return ArrayOf(detection.patterns); })
+    .def("catalogue", &CatalogueOf);
+  const py::class_<Restoration, Outcome> restoration(module, "Restoration");
 }

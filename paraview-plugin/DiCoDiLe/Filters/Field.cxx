@@ -1,6 +1,7 @@
 #include "Field.h"
 
 #include "dicodile/Detection.h"
+#include "dicodile/Restoration.h"
 
 #include <vtkAOSDataArrayTemplate.h>
 #include <vtkCellData.h>
@@ -188,7 +189,10 @@ Field::GiveTo(Problem & problem) const
   Box needed;
   problem.team.Together([&] {
     problem.Check();
-    needed = (problem.task == Task::Detect ? Detection::ShareOf(problem) : problem.Shares().front()).needed;
+    needed = (problem.task == Task::Detect    ? Detection::ShareOf(problem)
+              : problem.task == Task::Restore ? Restoration::ShareOf(problem)
+                                              : problem.Shares().front())
+               .needed;
   });
   input.pixels = doubles ? Fetch<double>(m_Array, channels, needed) : Fetch<float>(m_Array, channels, needed);
   input.mask = m_Mask ? std::optional(Fetch<double>(*m_Mask, 1, needed)) : std::nullopt;

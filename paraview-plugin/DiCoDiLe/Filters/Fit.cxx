@@ -77,14 +77,15 @@ PutFit(vtkImageData & output, const Field & field, const Solution & solution, bo
 }
 
 void
-PutFit(vtkImageData & output, const Field & field, const Detection & detection, const Box & piece)
+PutFit(vtkImageData & output, const Field & field, const Outcome & outcome)
 {
   for (const Picture picture : { Picture::Reconstruction, Picture::Residual })
   {
-    PutPicture(
-      output, picture, field, piece, field.channels, [&](auto * values) { detection.Draw(picture, piece, values); });
+    PutPicture(output, picture, field, outcome.piece, field.channels, [&](auto * values) {
+      outcome.Draw(picture, outcome.piece, values);
+    });
   }
-  PutReport(*output.GetFieldData(), detection.Report());
+  PutReport(*output.GetFieldData(), outcome.Report());
 }
 
 void

@@ -13,9 +13,8 @@ namespace dicodile::paraview
 void
 PutFit(vtkImageData & output, const Field & field, const Solution & solution, bool withCodes);
 
-/** The same for a detection, of which this rank fitted `piece`. */
 void
-PutFit(vtkImageData & output, const Field & field, const Detection & detection, const Box & piece);
+PutFit(vtkImageData & output, const Field & field, const Outcome & outcome);
 
 /** All on the first rank, with the catalogue's columns as arrays. */
 void

@@ -47,5 +47,5 @@ vtkConvolutionalDetection::Execute(vtkInformationVector ** inputs, vtkInformatio
   PutSources(*vtkPolyData::GetData(outputs, 0), field, detection);
   vtkImageData & fit = *vtkImageData::GetData(outputs, 1);
   fit.CopyStructure(vtkImageData::GetData(inputs[0]));
-  PutFit(fit, field, detection, Detection::ShareOf(problem).piece);
+  PutFit(fit, field, detection);
 }

@@ -14,6 +14,8 @@ void
 RunLearn(Job & job);
 void
 RunReconstruct(Job & job);
+void
+RunRestore(Job & job);
 
 /** What `info` prints. It is not collective. */
 std::string

@@ -9,25 +9,11 @@ namespace dicodile::cli
 void
 RunDetect(Job & job)
 {
-  Problem & problem = job.inputs.problem;
-  problem.options.observer = [&](const Progress & progress) {
-    job.console.ShowProgress(progress.fraction, std::to_string(static_cast<int>(100 * progress.fraction)) + "% done");
-    return true;
-  };
+  const Problem &        problem = job.WatchedProblem();
   const Detection        detection(problem);
   const Arguments &      arguments = job.arguments;
   const io::ImageInput & image = job.inputs.images.front();
-  const Box              piece = Detection::ShareOf(problem).piece;
-  for (const auto & [picture, paths] : { std::pair(Picture::Residual, arguments.residuals),
-                                         std::pair(Picture::Reconstruction, arguments.reconstructions) })
-  {
-    for (const std::string & path : paths)
-    {
-      job.WritePicture(path, 0, 0, piece, [&, picture = picture](const Box & band, auto * values) {
-        detection.Draw(picture, band, values);
-      });
-    }
-  }
+  job.WritePictures(detection);
   std::string note;
   job.writer.WriteTable(arguments.catalogue, "CATALOGUE", [&] { return io::CatalogueOf(detection, image, note); });
   job.writer.WriteText(arguments.regions, [&] { return job.team.Rank() == 0 ? io::FormatRegions(detection) : ""; });
@@ -45,7 +31,7 @@ RunDetect(Job & job)
     job.console.Complain("warning", "there are no patterns to write");
   }
   job.Commit(detection.Report());
-  job.console.Summarise(detection);
+  job.console.Summarise(std::to_string(detection.sources.size()) + " sources", detection.result);
   if (!note.empty())
   {
     job.console.Complain("warning", note);

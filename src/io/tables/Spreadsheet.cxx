@@ -306,6 +306,10 @@ ReadAllColumns(const std::string & path)
   }
   records.erase(records.begin(), first);
   records.erase(std::find_if_not(records.rbegin(), records.rend(), IsBlank).base(), records.end());
+  if (records.empty())
+  {
+    throw std::runtime_error("it has no numbers below its header");
+  }
   const bool                isRow = records.size() == 1 && names.empty();
   const std::optional<char> mark = FindDecimalMark(table);
   std::vector<Column>       columns(isRow ? 1 : count);

@@ -1,9 +1,10 @@
-"""Detection, convolutional sparse coding and dictionary learning of NumPy arrays and ITK images."""
+"""Detection, restoration, convolutional sparse coding and dictionary learning of NumPy arrays and ITK images."""
 
 from ._arrays import Dictionary
 from ._detect import Detection, detect
 from ._files import read_dictionary, write_dictionary
 from ._progress import Progress
+from ._restore import Restoration, restore
 from ._result import CodedImage, Result
 from ._solve import encode, learn
 
@@ -12,10 +13,12 @@ __all__ = [
     "Detection",
     "Dictionary",
     "Progress",
+    "Restoration",
     "Result",
     "detect",
     "encode",
     "learn",
     "read_dictionary",
+    "restore",
     "write_dictionary",
 ]

@@ -81,7 +81,9 @@ class Problem:
         if sum(options.get(name) is not None for name in ("regularization", "lambda_", "significance")) > 1:
             raise ValueError("give only one of regularization, lambda_ and significance")
         for name, value in options.items():
-            if value is not None:
+            if name == "high_pass" and isinstance(value, str) and value == "auto":
+                self.core.set("auto_high_pass", True)
+            elif value is not None:
                 self.core.set(name.rstrip("_"), os.fspath(value) if name == "checkpoint" else value)
 
 

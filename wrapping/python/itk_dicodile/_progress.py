@@ -19,7 +19,7 @@ Observer = Callable[[Progress], object]
 
 
 @contextmanager
-def observer_for(progress: bool | Observer | None, first_rank: bool, detects: bool = False) -> Iterator[Observer]:
+def observer_for(progress: bool | Observer | None, first_rank: bool, by_panels: bool = False) -> Iterator[Observer]:
     """By default a bar on a terminal or in a notebook, once the run has lasted a moment."""
     if callable(progress):
         yield progress
@@ -34,7 +34,7 @@ def observer_for(progress: bool | Observer | None, first_rank: bool, detects: bo
         if wanted and time.monotonic() >= due:
             due, shown = time.monotonic() + 0.1, True
             text = f"iteration {state.iteration}: cost {state.cost:.7g}, {state.activations} activations"
-            text = f"{state.fraction:.0%} done" if detects else text
+            text = f"{state.fraction:.0%} done" if by_panels else text
             print(f"\r[{'#' * int(16 * state.fraction):16}] {text:60}", end="", file=sys.stderr, flush=True)
 
     try:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-Answer = TypeVar("Answer", _core.Solution, _core.Detection)
+Answer = TypeVar("Answer", bound=_core.Solution | _core.Outcome)
 
 
 class Pictures(Generic[Answer]):
@@ -55,7 +55,8 @@ class CodedImage(Pictures[_core.Solution]):
 class Result:
     """The code and its certificate: `cost` is within the fraction `duality_gap` of the least that the atoms allow.
 
-    `activations`, `reconstruction`, `residual` and `codes` are those of the first of `images`.
+    `activations`, `reconstruction`, `residual` and `codes` are those of the first of `images`. Only learning
+    finds `explained_variance`, `density` (activations for each pixel) and `unused_atoms`.
     """
 
     lambda_: float
@@ -72,6 +73,9 @@ class Result:
     noise: float = field(repr=False)
     channel_noise: list[float] = field(repr=False)
     refit_violation: float = field(repr=False)
+    explained_variance: float = field(repr=False)
+    density: float = field(repr=False)
+    unused_atoms: int = field(repr=False)
     costs: list[float] = field(repr=False)
     images: list[CodedImage] = field(repr=False)
     _solution: _core.Solution = field(repr=False)

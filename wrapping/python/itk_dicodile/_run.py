@@ -9,6 +9,7 @@ from ._progress import Progress, observer_for
 
 Answer = TypeVar("Answer")
 Method = Callable[[_core.Problem, int | None, Callable[[int, float, float, float, int], object]], Answer]
+_BY_PANELS = (_core.Task.DETECT, _core.Task.RESTORE)
 
 
 class Communicator(Protocol):
@@ -41,7 +42,7 @@ def run(given: dict[str, Any], task: _core.Task, method: Method[Answer]) -> tupl
     alone = communicator is None
     problem = prepare(arguments, task) if alone else _prepare_together(arguments, task, communicator)
     costs: list[float] = []
-    with observer_for(progress, alone or communicator.rank == 0, task == _core.Task.DETECT) as observer:
+    with observer_for(progress, alone or communicator.rank == 0, task in _BY_PANELS) as observer:
 
         def observe(iteration: int, fraction: float, cost: float, gap: float, activations: int) -> None:
             costs.append(cost)

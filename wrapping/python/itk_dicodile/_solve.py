@@ -23,7 +23,7 @@ def encode(
     variance_kind: Literal["variance", "error", "weight"] = "variance",
     weigh_channels: bool = False,
     overhang: bool = False,
-    high_pass: float | None = None,
+    high_pass: float | Literal["auto"] | None = None,
     regularization: float | None = None,
     lambda_: float | None = None,
     significance: float | None = None,
@@ -50,7 +50,8 @@ def encode(
         variance_kind: What `variance` holds: the variance, its root or its inverse.
         weigh_channels: Weights each channel by the inverse variance of its estimated noise.
         overhang: Lets atoms cross the edge.
-        high_pass: Takes off a Gaussian blur of this many pixels first. By default what the dictionary remembers.
+        high_pass: Takes off a Gaussian blur of this many pixels first; "auto" is half an atom. By default what
+            the dictionary remembers.
         regularization: λ as a fraction of the least λ that gives an empty code; 0.1 by default.
         lambda_: λ itself.
         significance: λ in standard deviations of the estimated noise.
@@ -80,6 +81,7 @@ def learn(
     initial_dictionary: Image = None,
     window: bool = False,
     sample: float = 1,
+    centred_atoms: bool = False,
     zero_mean_atoms: bool = False,
     non_negative_atoms: bool = False,
     rank_one_atoms: bool = False,
@@ -89,7 +91,7 @@ def learn(
     variance_kind: Literal["variance", "error", "weight"] = "variance",
     weigh_channels: bool = False,
     overhang: bool = False,
-    high_pass: float | None = None,
+    high_pass: float | Literal["auto"] | None = None,
     regularization: float | None = None,
     lambda_: float | None = None,
     significance: float | None = None,
@@ -117,6 +119,7 @@ def learn(
         initial_dictionary: Starts from these atoms instead.
         window: Tapers the atoms, which draws each pattern to the middle.
         sample: Below 1, iterates on windows that cover this fraction of the pixels, and then once on all.
+        centred_atoms: Keeps each pattern in the middle of its atom.
         zero_mean_atoms: Makes each channel of each atom sum to 0.
         non_negative_atoms: Allows no negative value in an atom.
         rank_one_atoms: Makes each atom one spectrum times one shape.

@@ -1,0 +1,261 @@
+#include "problem/Review.h"
+
+#include "exchange/Parcel.h"
+#include "geometry/Grid.h"
+#include "kernels/Loops.h"
+#include "learning/Shapes.h"
+
+#include <cmath>
+#include <iomanip>
+#include <sstream>
+
+namespace dicodile
+{
+namespace
+{
+/** Weighted sums over one channel, about its running mean, so that an offset costs no digits. */
+struct Moments
+{
+  double weight = 0;
+  double mean = 0;
+  double squares = 0;
+
+  void
+  Include(const Moments & other)
+  {
+    if (other.weight > 0)
+    {
+      const double share = other.weight / (weight + other.weight);
+      squares += other.squares + (other.mean - mean) * (other.mean - mean) * weight * share;
+      mean += (other.mean - mean) * share;
+      weight += other.weight;
+    }
+  }
+};
+
+/** Collective. The weighted sum of the squared distances from each channel's mean. */
+double
+SumOfDeviations(const std::vector<ImageView> & views,
+                const std::vector<Share> &     shares,
+                const std::vector<double> &    channelNoise,
+                const Team &                   team)
+{
+  const int            channels = views.front().channels;
+  std::vector<Moments> own(channels);
+  team.Together([&] {
+    std::vector<float> values;
+    std::vector<float> precisions;
+    for (std::size_t image = 0; image < views.size(); ++image)
+    {
+      const ImageView & view = views[image];
+      const Grid        bands = Bands(shares[image].piece, BandValues / channels);
+      for (std::size_t band = 0; band < bands.Count(); ++band)
+      {
+        values.resize(bands.Block(band).Count() * channels);
+        precisions.assign(values.size(), 1);
+        view.Read(bands.Block(band), values.data());
+        if (view.HasPrecisions())
+        {
+          view.ReadPrecisions(bands.Block(band), precisions.data());
+        }
+        for (std::size_t first = 0; first < values.size(); first += channels)
+        {
+          for (std::size_t channel = 0, at = first; channel < own.size(); ++channel, ++at)
+          {
+            own[channel].Include(
+              { std::isnan(values[at]) ? 0 : precisions[at] * view.precisionUnit, values[at] * view.unit });
+          }
+        }
+      }
+    }
+  });
+  std::vector<Moments> all(channels);
+  for (Parcel & parcel : Parcel().Put(own).GatherOver(team))
+  {
+    own = parcel.Take<Moments>();
+    for (int channel = 0; channel < channels; ++channel)
+    {
+      all[channel].Include(own[channel]);
+    }
+  }
+  double sum = 0;
+  for (int channel = 0; channel < channels; ++channel)
+  {
+    const double noise = channelNoise.empty() ? 1 : channelNoise[channel];
+    sum += noise > 0 ? all[channel].squares / noise / noise : 0;
+  }
+  return sum;
+}
+
+/** The sizes of the brightest pixel, and of the brightest that has a neighbour as bright along each axis. */
+struct Brightest
+{
+  double any = 0;
+  Index  place{};
+  double supported = 0;
+};
+
+/** Collective. */
+Brightest
+FindBrightest(const std::vector<ImageView> & views, const std::vector<Share> & shares, const Team & team)
+{
+  Brightest own;
+  team.Together([&] {
+    std::vector<float> values;
+    for (std::size_t image = 0; image < views.size(); ++image)
+    {
+      const ImageView & view = views[image];
+      const Grid        bands = Bands(shares[image].piece, BandValues / view.channels);
+      for (std::size_t band = 0; band < bands.Count(); ++band)
+      {
+        const Box box = Near(bands.Block(band), Ones).Intersection(shares[image].needed);
+        values.resize(box.Count() * view.channels);
+        view.Read(box, values.data());
+        const auto sizeAt = [&](const Index & at) {
+          return box.Contains(at)
+                   ? view.unit * loops::FindRange(&values[box.Offset(at) * view.channels], view.channels).largest
+                   : 0;
+        };
+        ForEachIndex(bands.Block(band), [&](const Index & at) {
+          double size = sizeAt(at);
+          own = size > own.any ? Brightest{ size, at, own.supported } : own;
+          for (int axis = 0; axis < MaximumAxes && size > own.supported; ++axis)
+          {
+            const Index step = PerAxis([&](int along) { return along == axis ? 1 : 0; });
+            size =
+              view.size[axis] == 1 ? size : std::min(size, std::max(sizeAt(Add(at, step)), sizeAt(Subtract(at, step))));
+          }
+          own.supported = std::max(own.supported, size);
+        });
+      }
+    }
+  });
+  Brightest all;
+  for (Parcel & parcel : Parcel().Put(std::vector{ own }).GatherOver(team))
+  {
+    own = parcel.Take<Brightest>().front();
+    all = { std::max(all.any, own.any),
+            own.any > all.any ? own.place : all.place,
+            std::max(all.supported, own.supported) };
+  }
+  return all;
+}
+
+/** Whether nine tenths of its energy are its channels' means. A window tapers it, so then only the middle counts. */
+bool
+IsFlat(const Dictionary & dictionary, int atom, bool window)
+{
+  const Box   whole{ {}, dictionary.atomSize };
+  const Index inset = PerAxis([&](int axis) { return window ? -whole.upper[axis] / 4 : 0; });
+  const Box   box = whole.Grown(inset, inset);
+  double      ofMeans = 0;
+  double      energy = 0;
+  for (int channel = 0; channel < dictionary.channels; ++channel)
+  {
+    double sum = 0;
+    ForEachIndex(box, [&](const Index & at) {
+      const double value = dictionary.Atom(atom)[whole.Offset(at) * dictionary.channels + channel];
+      sum += value;
+      energy += value * value;
+    });
+    ofMeans += sum * sum / static_cast<double>(box.Count());
+  }
+  return ofMeans > 0.9 * energy;
+}
+
+/** Whether it is compact on all axes, and so near the edge on one that it is cut off. */
+bool
+HasDrifted(const Dictionary & dictionary, int atom)
+{
+  const Spread spread(dictionary, atom);
+  bool         isCompact = true;
+  bool         isAtEdge = false;
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    const double side = dictionary.atomSize[axis];
+    const double fromMiddle = std::abs(spread.offset[axis] + dictionary.Half()[axis] - (side - 1) / 2);
+    isCompact = isCompact && spread.width[axis] < side / 5;
+    isAtEdge = isAtEdge || (side >= 6 && fromMiddle > side / 5 && fromMiddle + 2.5 * spread.width[axis] > side / 2 - 1);
+  }
+  return isCompact && isAtEdge;
+}
+
+/** The fraction of all use that goes to atoms of which `holds` is true. */
+template <typename TPredicate>
+double
+ShareOfUse(const std::vector<double> & use, const TPredicate & holds)
+{
+  double part = 0;
+  for (std::size_t atom = 0; atom < use.size(); ++atom)
+  {
+    part += holds(static_cast<int>(atom)) ? use[atom] : 0;
+  }
+  return part / std::accumulate(use.begin(), use.end(), 0.0);
+}
+
+std::string
+Advise(const LearningResult &         result,
+       const Problem &                problem,
+       const std::vector<ImageView> & views,
+       const std::vector<Share> &     shares)
+{
+  const Options &    options = problem.options;
+  const Dictionary & atoms = result.dictionary;
+  std::ostringstream text;
+  text << std::setprecision(3);
+  // The pass over the pixels is spared unless the code is nearly empty.
+  if (!options.lambda && !options.significance && !views.front().HasPrecisions() &&
+      (result.activationCount < 100 || result.density < 2e-4))
+  {
+    if (const Brightest found = FindBrightest(views, shares, problem.team);
+        found.supported > 0 && found.any * options.regularization > found.supported / 2)
+    {
+      text << "the lone pixel at (";
+      for (int axis = 0; axis < MaximumAxes && (axis == 0 || views.front().size[axis] > 1 || views.front().size[2] > 1);
+           ++axis)
+      {
+        text << (axis > 0 ? ", " : "") << found.place[axis];
+      }
+      text
+        << "), perhaps a hot one, set lambda so high that little else is coded; hide it with a mask (--mask), or set "
+           "lambda by the noise (--significance 5)";
+      return text.str();
+    }
+  }
+  if (Volume(atoms.atomSize) >= 8 && problem.HighPass() == 0 &&
+      ShareOfUse(result.use, [&](int atom) { return IsFlat(atoms, atom, options.window); }) > 0.5)
+  {
+    text << "the atoms that are used most are flat, and draw the background; take it off with a high-pass (--high-pass "
+         << HighPassFor(atoms.atomSize) << ", or auto)";
+  }
+  else if (!options.centredAtoms && ShareOfUse(result.use, [&](int atom) { return HasDrifted(atoms, atom); }) > 0.5)
+  {
+    text
+      << "the patterns that are used most lie at the edge of their atoms, so they are cut off and their positions are "
+         "biased; ask for centred atoms (--centred-atoms)";
+  }
+  return text.str();
+}
+} // namespace
+
+void
+Review(LearningResult &               result,
+       const Problem &                problem,
+       const std::vector<ImageView> & views,
+       const std::vector<Share> &     shares)
+{
+  const double deviations = SumOfDeviations(views, shares, result.certificate.channelNoise, problem.team);
+  const double explained = 1 - 2 * result.misfit / deviations;
+  result.explainedVariance = explained > 0 ? explained : 0;
+  result.density = static_cast<double>(result.activationCount) /
+                   std::accumulate(views.begin(), views.end(), 0.0, [](double sum, const ImageView & view) {
+                     return sum + static_cast<double>(Volume(view.size));
+                   });
+  result.unusedAtoms = static_cast<int>(std::count(result.use.begin(), result.use.end(), 0.0));
+  if (const std::string advice = result.activationCount > 0 ? Advise(result, problem, views, shares) : "";
+      !advice.empty())
+  {
+    result.warning += (result.warning.empty() ? "" : "; also, ") + advice;
+  }
+}
+} // namespace dicodile

@@ -1,0 +1,31 @@
+#ifndef dicodile_restoration_Levels_h
+#define dicodile_restoration_Levels_h
+
+#include "restoration/Plane.h"
+
+namespace dicodile::restoration
+{
+/** What a sample of the image says of one channel. */
+struct Levels
+{
+  /** The standard deviation of white noise; 0 if it shows none. */
+  double noise = 0;
+  /** From the least value to the most. */
+  double range = 0;
+  /** Whether that noise is next to nothing, or is rather the picture's own fine detail. */
+  bool isClean = true;
+};
+
+Levels
+LevelsOf(const std::vector<Plane> & windows, int channel, bool rician);
+
+/** The value that this fraction of them lies below; 0 if there are none. */
+double
+Quantile(std::vector<float> values, double fraction);
+
+/** Those that are not NaN. */
+std::vector<float>
+KnownValues(const std::vector<Plane> & windows, int channel);
+} // namespace dicodile::restoration
+
+#endif

@@ -1,0 +1,16 @@
+#ifndef dicodile_restoration_Rician_h
+#define dicodile_restoration_Rician_h
+
+/** Values here are in standard deviations of the noise in the complex image. */
+namespace dicodile::restoration
+{
+/** Stretches small magnitudes, so that their noise has about the same variance as that of large ones. */
+float
+Stabilised(float magnitude);
+
+/** The true magnitude, from the mean of its stabilised values. */
+float
+Unbiased(float mean);
+} // namespace dicodile::restoration
+
+#endif
