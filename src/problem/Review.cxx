@@ -3,7 +3,6 @@
 #include "exchange/Parcel.h"
 #include "geometry/Grid.h"
 #include "kernels/Loops.h"
-#include "learning/Shapes.h"
 
 #include <cmath>
 #include <iomanip>
@@ -163,21 +162,25 @@ IsFlat(const Dictionary & dictionary, int atom, bool window)
   return ofMeans > 0.9 * energy;
 }
 
-/** Whether it is compact on all axes, and so near the edge on one that it is cut off. */
+/** Whether most of its energy lies near its peak, and that in the outer quarter on some axis. */
 bool
 HasDrifted(const Dictionary & dictionary, int atom)
 {
-  const Spread spread(dictionary, atom);
-  bool         isCompact = true;
-  bool         isAtEdge = false;
-  for (int axis = 0; axis < MaximumAxes; ++axis)
+  const Box           whole{ {}, dictionary.atomSize };
+  std::vector<double> energies(whole.Count());
+  for (std::size_t pixel = 0; pixel < energies.size(); ++pixel)
   {
-    const double side = dictionary.atomSize[axis];
-    const double fromMiddle = std::abs(spread.offset[axis] + dictionary.Half()[axis] - (side - 1) / 2);
-    isCompact = isCompact && spread.width[axis] < side / 5;
-    isAtEdge = isAtEdge || (side >= 6 && fromMiddle > side / 5 && fromMiddle + 2.5 * spread.width[axis] > side / 2 - 1);
+    energies[pixel] = loops::SumOfSquares(dictionary.Atom(atom) + pixel * dictionary.channels, dictionary.channels);
   }
-  return isCompact && isAtEdge;
+  const Index peak = IndexAt(whole, std::max_element(energies.begin(), energies.end()) - energies.begin());
+  double      near = 0;
+  ForEachIndex(Around(peak, PerAxis([&](int axis) { return whole.upper[axis] / 4; })).Intersection(whole),
+               [&](const Index & at) { near += energies[whole.Offset(at)]; });
+  const Index atEdge = PerAxis([&](int axis) {
+    const double side = whole.upper[axis];
+    return side >= 6 && std::abs(peak[axis] - (side - 1) / 2) > side / 4 ? 1 : 0;
+  });
+  return atEdge != Index{} && near > 0.7 * std::accumulate(energies.begin(), energies.end(), 0.0);
 }
 
 /** The fraction of all use that goes to atoms of which `holds` is true. */
@@ -228,11 +231,10 @@ Advise(const LearningResult &         result,
     text << "the atoms that are used most are flat, and draw the background; take it off with a high-pass (--high-pass "
          << HighPassFor(atoms.atomSize) << ", or auto)";
   }
-  else if (!options.centredAtoms && ShareOfUse(result.use, [&](int atom) { return HasDrifted(atoms, atom); }) > 0.5)
+  else if (!options.centredAtoms && ShareOfUse(result.use, [&](int atom) { return HasDrifted(atoms, atom); }) > 0.2)
   {
-    text
-      << "the patterns that are used most lie at the edge of their atoms, so they are cut off and their positions are "
-         "biased; ask for centred atoms (--centred-atoms)";
+    text << "much-used patterns lie at the edge of their atoms, so they are cut off and their positions are biased; "
+            "ask for centred atoms (--centred-atoms)";
   }
   return text.str();
 }

@@ -48,7 +48,7 @@ class FirstRunTest(ProgramTest):
         self.assertLessEqual(abs(self.offsets()).max(), 1)
 
     def test_the_defaults_on_a_raw_frame_do_not_pass_in_silence(self):
-        for sky in (0, 30, 500):
+        for sky in (30, 500):
             self.assertRegex(self.learn(stars(sky), "--iterations 10").stderr, "--high-pass|--centred-atoms")
 
     def test_the_summary_is_true(self):

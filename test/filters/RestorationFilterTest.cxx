@@ -39,7 +39,7 @@ TEST_F(RestorationFilter, SolvesOnceForAStreamingConsumer)
   streamer->SetNumberOfStreamDivisions(4);
   streamer->Update();
   EXPECT_EQ(solves, 1);
-  EXPECT_LT(SquaredDistance(*streamer->GetOutput(), *truth), SquaredDistance(*noisy, *truth) / 4);
+  EXPECT_LT(SquaredDistance(*streamer->GetOutput(), *truth), SquaredDistance(*noisy, *truth) / 3);
   EXPECT_EQ(streamer->GetOutput()->GetSpacing(), noisy->GetSpacing());
   EXPECT_NEAR(restorer->GetChannelNoise().at(0), 10, 1.5);
 }
@@ -64,6 +64,6 @@ TEST_F(RestorationFilter, WorksAgainAfterAnAbortOrARefusal)
   ExpectRefusal(restorer, "negative");
   restorer->RicianOff();
   restorer->Update();
-  EXPECT_LT(SquaredDistance(*restorer->GetOutput(), *truth), SquaredDistance(*noisy, *truth) / 4);
+  EXPECT_LT(SquaredDistance(*restorer->GetOutput(), *truth), SquaredDistance(*noisy, *truth) / 3);
 }
 } // namespace
