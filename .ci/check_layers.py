@@ -13,7 +13,7 @@ LAYERS = {
     "exchange": r"src/exchange/|include/dicodile/Team\.h",
     "storage": r"src/storage/",
     "checkpoint": r"src/checkpoint/",
-    "coding": r"src/coding/|include/dicodile/Coding\.h",
+    "coding": r"src/coding/|include/dicodile/(Allowance|Coding)\.h",
     "learning": r"src/learning/|include/dicodile/Learning\.h",
     "problem": r"src/problem/|include/dicodile/(Limits|Options|Outcome|Problem|Raster|Solution)\.h",
     "detection": r"src/detection/|include/dicodile/Detection\.h",

@@ -24,4 +24,5 @@ endif()
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # A project that includes this one and names no build type still wants a fast solver.
   target_compile_options(DiCoDiLeCore PRIVATE "$<$<CONFIG:>:-O3;-DNDEBUG>")
+  set_source_files_properties("${_root}/src/kernels/BlurLoops.cxx" PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 endif()

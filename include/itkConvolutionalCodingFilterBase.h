@@ -122,6 +122,15 @@ public:
   /** Seconds; 60 by default. */
   itkSetGetOptionMacro(CheckpointInterval, double, checkpointInterval);
 
+  /** Bounds the process's peak resident memory: "400M", or bytes. Then, or if the input would not fit the machine,
+   * upstream is asked for one region at a time, from the solver's threads in turn. */
+  itkSetGetOptionMacro(Memory, const std::string &, memory);
+  void
+  SetMemory(double bytes)
+  {
+    this->SetMemory(dicodile::Figure{ {}, bytes }.Text());
+  }
+
   /** A file to resume from if it exists, and to save to at intervals, on abort and at the end. */
   itkSetStringMacro(Checkpoint);
   itkGetStringMacro(Checkpoint);
@@ -387,6 +396,8 @@ private:
   std::string              m_Checkpoint;
   bool                     m_ThreadsAreWorkUnits{ false };
   bool                     m_Alone{ false };
+  bool                     m_Streams{ false };
+  double                   m_OutputBytes{ 0 };
   std::optional<int>       m_Communicator;
   std::optional<PieceType> m_Piece;
   TimeStamp                m_SolveTime;

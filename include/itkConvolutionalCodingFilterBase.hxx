@@ -32,10 +32,12 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::StateProblem(bool /*so
       itkExceptionMacro("input image " << image << " is not set");
     }
     problem.inputs.push_back(
-      { DiCoDiLeDetail::RasterOf(this->GetInput(image)),
-        DiCoDiLeDetail::RasterBeside(*this->GetInput(image), this->GetMask(image), "mask", image),
-        DiCoDiLeDetail::RasterBeside(*this->GetInput(image), this->GetVariance(image), "variance", image) });
+      { DiCoDiLeDetail::RasterOf(this->GetInput(image), m_Streams),
+        DiCoDiLeDetail::RasterBeside(*this->GetInput(image), this->GetMask(image), "mask", image, m_Streams),
+        DiCoDiLeDetail::RasterBeside(*this->GetInput(image), this->GetVariance(image), "variance", image, m_Streams) });
   }
+  problem.outputBytes = m_OutputBytes;
+  problem.outputAdvice = "call Solve(), or stream the output";
   problem.team = this->GetTeam();
   problem.options = m_Options;
   problem.options.checkpoint = m_Checkpoint;
@@ -89,11 +91,16 @@ void
 ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GenerateInputRequestedRegion()
 {
   this->ProcessObject::GenerateInputRequestedRegion();
+  if (m_SolveTime.GetMTime() <= this->GetPrimaryOutput()->GetPipelineMTime())
+  {
+    m_Streams = true;
+    m_Streams = DiCoDiLeDetail::WithItkExceptions([&] { return this->StateProblem(false).IsShortOfMemory(); });
+  }
   // Every activation depends on every pixel, so the request follows the rank and not the output.
   const auto shares = DiCoDiLeDetail::WithItkExceptions([&] { return this->StateProblem(false).Shares(); });
   for (unsigned int image = 0; image < shares.size(); ++image)
   {
-    DiCoDiLeDetail::Request<ImageDimension>(shares[image].needed,
+    DiCoDiLeDetail::Request<ImageDimension>(DiCoDiLeDetail::FirstRequest(shares[image].needed, m_Streams),
                                             { this->GetInput(image), this->GetMask(image), this->GetVariance(image) });
   }
 }
@@ -105,7 +112,9 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::UpdateOutputData(DataO
   if (output != nullptr && m_SolveTime.GetMTime() > output->GetPipelineMTime())
   {
     // The superclass would update the inputs and mark the other outputs as changed.
-    this->Draw(output);
+    DiCoDiLeDetail::ResetOnFailure(*this, [&] { DiCoDiLeDetail::WithItkExceptions([&] { this->Draw(output); }); });
+    // Drawing may have read other regions of the inputs, which is no change.
+    m_SolveTime.Modified();
     output->DataHasBeenGenerated();
     return;
   }
@@ -113,12 +122,11 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::UpdateOutputData(DataO
   m_RequestedOutput = output != nullptr ? output : this->GetPrimaryOutput();
   this->Together([&] {
     const auto * codes = dynamic_cast<const CodeImageType *>(m_RequestedOutput);
-    double       bytes = codes == nullptr ? 0 : DiCoDiLeDetail::CountBytes(*codes, this->GetPiece());
-    for (unsigned int image = 0; image < this->GetNumberOfIndexedInputs(); ++image)
-    {
-      bytes += DiCoDiLeDetail::CountBytes(*this->GetInput(image), this->GetInput(image)->GetRequestedRegion());
-    }
-    this->StateProblem(false).CheckMemory(bytes);
+    const auto * picture = dynamic_cast<const ReconstructionImageType *>(m_RequestedOutput);
+    m_OutputBytes = codes != nullptr     ? DiCoDiLeDetail::CountBytes(*codes, this->GetPiece())
+                    : picture != nullptr ? DiCoDiLeDetail::CountBytes(*picture, this->GetPiece())
+                                         : 0;
+    static_cast<void>(this->StateProblem(false).PlanMemory());
   });
   // One at a time, since an input may come from a filter that has ranks too.
   for (const auto & input : this->GetInputs())
@@ -159,16 +167,16 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GenerateData()
   {
     throw ProcessAborted(__FILE__, __LINE__);
   }
-  m_SolveTime.Modified();
 
   // The activations and a dictionary are small, so they are always there after a run.
   for (const auto & output : this->GetOutputs())
   {
     if (output == m_RequestedOutput || (dynamic_cast<ImageBase<ImageDimension> *>(output.GetPointer()) == nullptr))
     {
-      this->Draw(output);
+      DiCoDiLeDetail::WithItkExceptions([&] { this->Draw(output); });
     }
   }
+  m_SolveTime.Modified();
   if (const std::string strays = m_Alone || m_Communicator ? "" : dicodile::Team::ExplainStrays(); !strays.empty())
   {
     itkWarningMacro(<< strays << "; if that is meant, turn Alone on");

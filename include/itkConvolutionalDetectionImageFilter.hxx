@@ -10,7 +10,7 @@ ConvolutionalDetectionImageFilter<TInputImage>::StateProblem(bool solving) const
   dicodile::Problem problem = Superclass::StateProblem(solving);
   problem.task = dicodile::Task::Detect;
   problem.inputs.front().quality =
-    DiCoDiLeDetail::RasterBeside(*this->GetInput(), this->GetQuality(), "quality image", 0);
+    DiCoDiLeDetail::RasterBeside(*this->GetInput(), this->GetQuality(), "quality image", 0, this->m_Streams);
   problem.options.atomSize =
     m_AtomSize == AtomSizeType{} ? dicodile::Index{} : DiCoDiLeDetail::ToCoreIndex<ImageDimension>(m_AtomSize, 1);
   return problem;

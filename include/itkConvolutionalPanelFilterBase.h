@@ -59,6 +59,15 @@ public:
   /** In each process. The default, 0, takes the free cores, up to the number of work units. */
   itkSetGetOptionMacro(Threads, int, threads);
 
+  /** Bounds the process's peak resident memory: "400M", or bytes. Then, or if the input would not fit the machine,
+   * upstream is asked for one region at a time, from the solver's threads in turn. */
+  itkSetGetOptionMacro(Memory, const std::string &, memory);
+  void
+  SetMemory(double bytes)
+  {
+    this->SetMemory(dicodile::Figure{ {}, bytes }.Text());
+  }
+
   /** As for ConvolutionalCodingFilterBase. */
   void
   SetCommunicator(int communicator)
@@ -134,6 +143,7 @@ protected:
 
   dicodile::Options                        m_Options;
   std::shared_ptr<const dicodile::Outcome> m_Outcome;
+  bool                                     m_Streams{ false };
 
 private:
   dicodile::Team
@@ -147,6 +157,7 @@ private:
   Draw(dicodile::Picture picture, ReconstructionImageType & image);
 
   bool               m_Alone{ false };
+  double             m_OutputBytes{ 0 };
   std::optional<int> m_Communicator;
   TimeStamp          m_SolveTime;
 };

@@ -10,10 +10,12 @@ ConvolutionalPanelFilterBase<TInputImage>::StateProblem(bool solving) const
   using DiCoDiLeDetail::RasterBeside;
   const TInputImage & input = *this->GetInput();
   dicodile::Problem   problem;
-  problem.inputs.push_back({ DiCoDiLeDetail::RasterOf(&input),
-                             RasterBeside(input, this->GetMask(), "mask", 0),
-                             RasterBeside(input, this->GetVariance(), "variance", 0) });
+  problem.inputs.push_back({ DiCoDiLeDetail::RasterOf(&input, m_Streams),
+                             RasterBeside(input, this->GetMask(), "mask", 0, m_Streams),
+                             RasterBeside(input, this->GetVariance(), "variance", 0, m_Streams) });
   problem.dictionary = DiCoDiLeDetail::ToDictionary(this->GetDictionary(), solving);
+  problem.outputBytes = m_OutputBytes;
+  problem.outputAdvice = "call Solve(), or stream the output";
   problem.team = this->GetTeam();
   problem.options = m_Options;
   problem.options.mostThreads =
@@ -54,7 +56,12 @@ void
 ConvolutionalPanelFilterBase<TInputImage>::GenerateInputRequestedRegion()
 {
   this->ProcessObject::GenerateInputRequestedRegion();
-  const dicodile::Box needed = this->GetShare().needed;
+  if (m_SolveTime.GetMTime() <= this->GetOutput()->GetPipelineMTime())
+  {
+    m_Streams = true;
+    m_Streams = DiCoDiLeDetail::WithItkExceptions([&] { return this->StateProblem(false).IsShortOfMemory(); });
+  }
+  const dicodile::Box needed = DiCoDiLeDetail::FirstRequest(this->GetShare().needed, m_Streams);
   for (const auto & input : this->GetInputs())
   {
     // The dictionary has another dimension.
@@ -70,6 +77,9 @@ ConvolutionalPanelFilterBase<TInputImage>::UpdateOutputData(DataObject * output)
   if (m_SolveTime.GetMTime() <= this->GetOutput()->GetPipelineMTime())
   {
     m_Outcome.reset();
+    m_OutputBytes = output != nullptr ? DiCoDiLeDetail::CountBytes(*this->GetOutput(), this->GetPiece()) : 0;
+    DiCoDiLeDetail::WithItkExceptions(
+      [&] { this->GetTeam().Together([&] { static_cast<void>(this->StateProblem(false).PlanMemory()); }); });
     for (const auto & input : this->GetInputs())
     {
       DiCoDiLeDetail::WithItkExceptions(
@@ -129,7 +139,10 @@ ConvolutionalPanelFilterBase<TInputImage>::Draw(dicodile::Picture picture, Recon
     DiCoDiLeDetail::UpdateRequested(this->ProcessObject::GetPrimaryInput());
   }
   auto * values = DiCoDiLeDetail::Allocate(image, image.GetRequestedRegion());
-  DiCoDiLeDetail::WithItkExceptions([&] { m_Outcome->Draw(picture, box, values); });
+  DiCoDiLeDetail::ResetOnFailure(
+    *this, [&] { DiCoDiLeDetail::WithItkExceptions([&] { m_Outcome->Draw(picture, box, values); }); });
+  // Drawing may have read other regions of the inputs, which is no change.
+  m_SolveTime.Modified();
 }
 
 template <typename TInputImage>

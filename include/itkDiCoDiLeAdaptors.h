@@ -228,15 +228,56 @@ PlacementOf(const ImageBase<VDimension> & image)
   return placement;
 }
 
-/** It reads whatever buffer the image has at the time. */
+/** Whether an image's request has made a filter upstream ask for all of one with about as many pixels. */
+template <unsigned int VDimension>
+bool
+IsMadeWhole(const ImageBase<VDimension> * image, SizeValueType pixels)
+{
+  if (image == nullptr || image->GetSource() == nullptr)
+  {
+    return false;
+  }
+  const auto & whole = image->GetLargestPossibleRegion();
+  const auto   inputs = image->GetSource()->GetInputs();
+  return image->GetBufferedRegion() != whole &&
+         ((image->GetRequestedRegion() == whole && 2 * whole.GetNumberOfPixels() > pixels) ||
+          std::any_of(inputs.begin(), inputs.end(), [&](const auto & input) {
+            return IsMadeWhole(dynamic_cast<const ImageBase<VDimension> *>(input.GetPointer()), pixels);
+          }));
+}
+
+/** It reads whatever buffer the image has at the time. If `streamed`, each read first asks upstream for its box. */
 template <typename TImage>
 dicodile::Raster
-RasterOf(const TImage * image)
+RasterOf(const TImage * image, bool streamed = false)
 {
-  return dicodile::Raster::InMemory(
-    ToBox(image->GetLargestPossibleRegion(), *image).upper,
-    static_cast<int>(image->GetNumberOfComponentsPerPixel()),
-    [image] { return std::pair(Components(*image), ToBox(image->GetBufferedRegion(), *image)); });
+  const dicodile::Box whole = ToBox(image->GetLargestPossibleRegion(), *image);
+  dicodile::Raster    buffer =
+    dicodile::Raster::InMemory(whole.upper, static_cast<int>(image->GetNumberOfComponentsPerPixel()), [image] {
+      return std::pair(Components(*image), ToBox(image->GetBufferedRegion(), *image));
+    });
+  const bool stays =
+    buffer.held.Encloses(whole) && image->GetUpdateMTime() >= image->GetPipelineMTime() && !image->ShouldIReleaseData();
+  if (!streamed || image->GetSource() == nullptr || stays)
+  {
+    return buffer;
+  }
+  const auto read = [image, buffer](const dicodile::Box & box, auto * values) {
+    Request<TImage::ImageDimension>(box, { image });
+    UpdateRequested(const_cast<TImage *>(image));
+    buffer.Read(box, values);
+  };
+  dicodile::Raster raster{ whole.upper, buffer.channels, buffer.precise, whole, read, read };
+  raster.whyWhole =
+    IsMadeWhole<TImage::ImageDimension>(image, whole.Count()) ? "a reader or a filter upstream cannot stream" : "";
+  return raster;
+}
+
+/** Of a rank's needed pixels, what to ask for before the solve. Streaming starts with one, which settles upstream. */
+inline dicodile::Box
+FirstRequest(const dicodile::Box & needed, bool streamed)
+{
+  return streamed && !needed.Empty() ? dicodile::Box{ needed.lower, dicodile::Add(needed.lower, { 1, 1, 1 }) } : needed;
 }
 
 /** Of an image, or null, that says something about each pixel of input `number`. `role` is what messages call it. */
@@ -245,7 +286,8 @@ std::optional<dicodile::Raster>
 RasterBeside(const ImageBase<TImage::ImageDimension> & input,
              const TImage *                            image,
              const char *                              role,
-             unsigned int                              number)
+             unsigned int                              number,
+             bool                                      streamed)
 {
   if (image == nullptr)
   {
@@ -262,7 +304,7 @@ RasterBeside(const ImageBase<TImage::ImageDimension> & input,
   {
     itkGenericExceptionMacro("the " << role << " has another origin, spacing or direction than image " << number);
   }
-  return RasterOf(image);
+  return RasterOf(image, streamed);
 }
 
 /** What a dictionary remembers; 0 if it is null. */

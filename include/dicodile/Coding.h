@@ -1,6 +1,7 @@
 #ifndef dicodile_Coding_h
 #define dicodile_Coding_h
 
+#include "dicodile/Allowance.h"
 #include "dicodile/Model.h"
 #include "dicodile/Team.h"
 
@@ -72,7 +73,8 @@ struct CodingOptions
   /** Threads in each process; 0 takes the cores that are free. */
   int threads = 0;
   /** Bounds how many of the free cores that is. */
-  int mostThreads = std::numeric_limits<int>::max();
+  int       mostThreads = std::numeric_limits<int>::max();
+  Allowance allowance;
   /** Called on the calling thread of every rank. Returning false on any rank stops all of them. */
   std::function<bool(const Progress &)> observer;
   /** Like the observer, but called about ten times a second. A run that it stops has no certificate: its cost is NaN.

@@ -3,6 +3,8 @@
 
 #include "dicodile/Box.h"
 
+#include <string>
+
 namespace dicodile
 {
 constexpr int MostAtoms = 1 << 16;
@@ -18,6 +20,12 @@ struct Workload
   bool  learning = false;
   /** What the caller has yet to allocate for images. */
   double imageBytes = 0;
+  /** If the images are what does not fit. */
+  std::string advice = "spread the images over more machines";
+
+  /** A lower bound: copies of the dictionary, and the transforms of one tile. */
+  [[nodiscard]] double
+  AtomBytes() const;
 };
 
 /** Throws std::invalid_argument if the job is past a limit, or cannot fit in the memory that this process may use. */

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -23,27 +24,39 @@ struct ImageView
   /** If not null, laid out like `pixels`: the inverse variances over `precisionUnit`. Missing pixels have 0. */
   const float * precisions = nullptr;
   double        precisionUnit = 1;
-  /** In place of the two pointers, for an image that is not in memory. Any thread may call them. */
-  std::function<void(const Box &, float *)> fetchPixels{};
-  std::function<void(const Box &, float *)> fetchPrecisions{};
+  /** In place of the pointers, for an image that is not in memory: a view that holds a box. Any thread may call it. */
+  std::function<ImageView(const Box &)> fetch{};
+  bool                                  fetchesPrecisions = false;
+  /** A fetch should cover no more pixels than this, with the margin that it reads on each side. */
+  std::int64_t slabPixels = 0;
+  Index        margin{};
+  /** Of a fetched view's pixels. */
+  std::shared_ptr<const void> owner{};
 
   [[nodiscard]] bool
   HasPrecisions() const
   {
-    return precisions != nullptr || fetchPrecisions;
+    return precisions != nullptr || fetchesPrecisions;
   }
 
-  /** Fills a buffer that holds `box`, which must be held. */
+  /** A view that has the box in memory, in units of its own. */
+  [[nodiscard]] ImageView
+  Over(const Box & box) const
+  {
+    return fetch ? fetch(box) : *this;
+  }
+
+  /** Fills a buffer that holds `box`, which must be in memory. */
   void
   Read(const Box & box, float * values) const
   {
-    fetchPixels ? fetchPixels(box, values) : Copy(pixels, box, values);
+    Copy(pixels, box, values);
   }
 
   void
   ReadPrecisions(const Box & box, float * values) const
   {
-    fetchPrecisions ? fetchPrecisions(box, values) : Copy(precisions, box, values);
+    Copy(precisions, box, values);
   }
 
 private:

@@ -18,6 +18,8 @@ struct Options : LearningOptions
   bool autoHighPass = false;
   /** What an input's variance image holds: "variance", as if empty, "error" (its root) or "weight" (its inverse). */
   std::string varianceKind;
+  /** Bounds the process's peak resident memory, as ParseBytes reads it. */
+  std::string memory;
   /** The samples to a pixel in the dictionary that detection is given. */
   int oversampling = 1;
   /** The bits of an input's quality image that mark a bad pixel; 0 stands for all. */
@@ -47,7 +49,8 @@ struct Option
     OfPictures = OfCoding | Reconstructing,
     OfSolving = OfCoding | Detecting,
     OfEstimating = OfSolving | Restoring,
-    OfFinding = Learning | Detecting
+    OfFinding = Learning | Detecting,
+    OfAll = OfEstimating | Reconstructing
   };
 
   /** As Python spells it. */

@@ -30,6 +30,10 @@ public:
     return picture == Picture::Residual;
   }
 
+  /** The size of the parts in which a large box of it is best drawn. */
+  [[nodiscard]] Index
+  BlockFor(Picture picture, const Box & box) const;
+
   virtual void
   Draw(Picture picture, const Box & box, float * values) const = 0;
   virtual void
@@ -43,7 +47,8 @@ protected:
   [[nodiscard]] std::vector<Figure>
   ReportWith(std::vector<Figure> figures) const;
 
-  int m_Ranks = 0;
+  int                               m_Ranks = 0;
+  std::shared_ptr<const PagedImage> m_Image;
 };
 } // namespace dicodile
 

@@ -37,6 +37,22 @@ enum class Task : std::uint8_t
   Restore
 };
 
+/** How a job keeps within its memory. */
+struct MemoryPlan
+{
+  /** If not 0, images are prepared when needed, this many pixels at a time. */
+  std::int64_t slabPixels = 0;
+  int          mostThreads = std::numeric_limits<int>::max();
+  Allowance    allowance{};
+};
+
+/** What one thread takes of a job that works panel by panel. */
+struct PanelLoad
+{
+  double pixels = 0;
+  double bytes = 0;
+};
+
 /** What a user states, in any front end. Only a Solution reads pixels or the dictionary's values. */
 struct Problem
 {
@@ -52,6 +68,9 @@ struct Problem
   bool preparesWhole = false;
   /** A high-pass's background takes as much memory as its image, and only a reconstruction needs it. */
   bool keepsBackground = true;
+  /** What the front end will hold whole once the problem is solved, and what a user can do about it. */
+  double      outputBytes = 0;
+  std::string outputAdvice;
 
   [[nodiscard]] Index
   AtomSize() const
@@ -78,9 +97,13 @@ struct Problem
   void
   Check() const;
 
-  /** Throws if the problem is past a limit, or if it and this many more bytes cannot fit in memory. */
-  void
-  CheckMemory(double moreBytes = 0) const;
+  /** Whether there is a budget, or else the images might not fit whole. */
+  [[nodiscard]] bool
+  IsShortOfMemory() const;
+
+  /** Throws, with the size needed, if the problem is past a limit or cannot fit in memory. */
+  [[nodiscard]] MemoryPlan
+  PlanMemory(const PanelLoad & panel = {}) const;
 };
 } // namespace dicodile
 

@@ -4,6 +4,7 @@
 #include "dicodile/Box.h"
 
 #include <functional>
+#include <string>
 #include <type_traits>
 
 namespace dicodile
@@ -23,6 +24,10 @@ struct Raster
   bool inMemory = false;
   /** The pixels of `held`, if they are floats in memory. */
   const float * floats = nullptr;
+  /** If reading a part takes the memory of the whole: why, for the user. */
+  std::string whyWhole{};
+  /** Whether to read it by parts even if it would fit in memory. */
+  bool isLazy = false;
 
   /** `locate()` gives the pixels' address and the box that they fill. It is asked at each read, so they may move. */
   template <typename TLocator>

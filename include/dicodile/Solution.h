@@ -8,7 +8,7 @@
 
 namespace dicodile
 {
-class PreparedImage;
+class PagedImage;
 
 /** One field of the report. */
 struct Figure
@@ -74,7 +74,11 @@ public:
   [[nodiscard]] Box
   Drawable(Picture picture, std::size_t image) const;
 
-  /** TValue is float or double. */
+  /** The size of the parts in which a large box of it is best drawn. */
+  [[nodiscard]] Index
+  BlockFor(Picture picture, std::size_t image, const Box & box) const;
+
+  /** TValue is float or double. If the images were not held whole, it may read their rasters again. */
   template <typename TValue>
   void
   Draw(Picture picture, std::size_t image, const Box & box, TValue * values) const;
@@ -85,13 +89,13 @@ public:
 private:
   struct CodedImage
   {
-    std::shared_ptr<PreparedImage> prepared;
-    Box                            known;
-    std::vector<Activation>        activations{};
+    std::shared_ptr<PagedImage> prepared;
+    Box                         known;
+    std::vector<Activation>     activations{};
   };
 
   void
-  RunSolver(const Problem & problem);
+  RunSolver(const Problem & problem, const MemoryPlan & plan);
 
   std::vector<CodedImage> m_Images;
   int                     m_Ranks = 1;

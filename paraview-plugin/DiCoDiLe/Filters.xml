@@ -50,6 +50,10 @@
         </StringListDomain>
         <Documentation>What that array holds: the variance, its root or its inverse.</Documentation>
       </StringVectorProperty>
+      <StringVectorProperty name="Memory" command="SetTextOption" initial_string="memory"
+        number_of_elements="1" default_values="" panel_visibility="advanced">
+        <Documentation>The most that each process may take, with its inputs and outputs, such as 2G.</Documentation>
+      </StringVectorProperty>
     </SourceProxy>
 
     <SourceProxy name="DiCoDiLeSolver" base_proxygroup="internal_filters" base_proxyname="DiCoDiLeImage">

@@ -25,7 +25,9 @@ Job::Job(const Arguments & given, const Team & ranks, Console & terminal)
     inputs.Open(arguments, team);
     inputs.problem.options.mostThreads = itk::DiCoDiLeDetail::CountAllowedThreads();
     inputs.problem.Check();
-    inputs.problem.CheckMemory(CountPassingBytes());
+    inputs.problem.outputBytes = CountOutputBytes();
+    inputs.problem.outputAdvice = "only images in .mha, .mhd and .fits are written by region";
+    static_cast<void>(inputs.problem.PlanMemory());
   });
   RequireSameFiles(arguments, team);
   team.Together([&] {
@@ -49,7 +51,7 @@ Job::Job(const Arguments & given, const Team & ranks, Console & terminal)
 }
 
 double
-Job::CountPassingBytes() const
+Job::CountOutputBytes() const
 {
   double passing = 0;
   for (std::size_t image = 0; image < inputs.images.size(); ++image)
@@ -62,11 +64,14 @@ Job::CountPassingBytes() const
     };
     passing =
       std::max({ passing,
-                 team.Size() > 1 && !input.File().ReadsRegions() ? bytes : 0,
+
                  isHeldWhole(arguments.codes) ? bytes / input.Layout().channels * inputs.problem.CountAtoms() : 0,
                  isHeldWhole(arguments.reconstructions) || isHeldWhole(arguments.residuals) ? bytes : 0 });
   }
-  return passing;
+  // Under a budget the format's library counts too, which may copy what it is given. So does the overlay's picture.
+  return std::isfinite(ParseBytes(arguments.options.memory))
+           ? std::max(2 * passing, arguments.overlay.empty() ? 0 : 80e6)
+           : passing;
 }
 
 Solution
@@ -121,7 +126,7 @@ Job::WritePictures(const Solution & solution)
         paths[image],
         image,
         picture == Picture::Codes ? solution.Channels(picture) : 0,
-        solution.Known(image),
+        Grid(solution.Known(image), solution.BlockFor(picture, image, solution.Known(image))),
         [&, picture = picture](const Box & band, auto * values) { solution.Draw(picture, image, band, values); });
     }
   }
@@ -135,9 +140,11 @@ Job::WritePictures(const Outcome & outcome)
   {
     for (const std::string & path : paths)
     {
-      WritePicture(path, 0, 0, outcome.piece, [&, picture = picture](const Box & band, auto * values) {
-        outcome.Draw(picture, band, values);
-      });
+      WritePicture(path,
+                   0,
+                   0,
+                   Grid(outcome.piece, outcome.BlockFor(picture, outcome.piece)),
+                   [&, picture = picture](const Box & band, auto * values) { outcome.Draw(picture, band, values); });
     }
   }
 }
@@ -156,7 +163,7 @@ Job::WriteActivations(const Solution & solution)
   };
   if (io::TableFormatOf(arguments.activations) == io::TableFormat::Csv)
   {
-    writer.WriteText(arguments.activations, [&] {
+    writer.WriteParts(arguments.activations, [&] {
       return io::FormatActivationTable(ownRows(), team.Rank() == 0, solution.result.workers / team.Size());
     });
     return;

@@ -46,23 +46,23 @@ private:
   /** On the grid of an image, and with its channels if `channels` is 0. `draw` fills a box with floats or doubles. */
   template <typename TDrawer>
   void
-  WritePicture(const std::string & path, std::size_t image, int channels, const Box & piece, const TDrawer & draw)
+  WritePicture(const std::string & path, std::size_t image, int channels, const Grid & bands, const TDrawer & draw)
   {
     const io::ImageInput & input = inputs.images[image];
     const io::ImageLayout  drawn = input.Layout().With(channels > 0 ? channels : input.Layout().channels, inputs.real);
     const io::ImageLayout  stored = m_Outputs      ? m_Outputs->LayoutOf(path)
                                     : channels > 0 ? drawn
                                                    : input.StoredLayout(inputs.real);
-    inputs.real == io::Component::DOUBLE ? writer.WriteImage<double>(path, drawn, stored, piece, draw)
-                                          : writer.WriteImage<float>(path, drawn, stored, piece, draw);
+    inputs.real == io::Component::DOUBLE ? writer.WriteImage<double>(path, drawn, stored, bands, draw)
+                                          : writer.WriteImage<float>(path, drawn, stored, bands, draw);
   }
 
   void
   WriteActivations(const Solution & solution);
 
-  /** What the files take beside the problem. */
+  /** Of the largest output that has to be held whole. */
   [[nodiscard]] double
-  CountPassingBytes() const;
+  CountOutputBytes() const;
 
   /** On the first rank. */
   std::optional<Outputs> m_Outputs;

@@ -1,6 +1,5 @@
 #include "cli/Writer.h"
 
-#include "geometry/Grid.h"
 #include "io/Cause.h"
 #include "io/images/ImageReader.h"
 #include "io/tables/Astronomy.h"
@@ -116,12 +115,22 @@ Writer::WriteAlone(const std::string & path, const std::function<void(const std:
 void
 Writer::WriteText(const std::string & path, const std::function<std::string()> & format)
 {
+  WriteParts(path, [&] {
+    std::vector<std::string> parts;
+    parts.push_back(format());
+    return parts;
+  });
+}
+
+void
+Writer::WriteParts(const std::string & path, const std::function<std::vector<std::string>()> & format)
+{
   if (path.empty())
   {
     return;
   }
-  std::string text;
-  Together(path, [&] { text = format(); });
+  std::vector<std::string> parts;
+  Together(path, [&] { parts = format(); });
   const std::string staged = AskFirst(path, [&] {
     const StagedFile & file = m_Staged.emplace_back(path);
     if (file.IsDirect())
@@ -135,9 +144,14 @@ Writer::WriteText(const std::string & path, const std::function<std::string()> &
   if (staged.empty())
   {
     // A stream has no places to write at, so the first rank writes for all.
-    const std::vector<std::string> texts = m_Team.Gather(text);
+    if (m_Team.Size() > 1)
+    {
+      std::string text;
+      std::for_each(parts.begin(), parts.end(), [&](const std::string & part) { text += part; });
+      parts = m_Team.Gather(text);
+    }
     AskFirst(path, [&] {
-      for (const std::string & part : texts)
+      for (const std::string & part : parts)
       {
         AppendToStream(path, part);
       }
@@ -145,15 +159,23 @@ Writer::WriteText(const std::string & path, const std::function<std::string()> &
     });
     return;
   }
-  const std::vector<std::string> lengths = m_Team.Gather(std::to_string(text.size()));
+  std::size_t length = 0;
+  std::for_each(parts.begin(), parts.end(), [&](const std::string & part) { length += part.size(); });
+  const std::vector<std::string> lengths = m_Team.Gather(std::to_string(length));
   Together(path, [&] {
     std::uint64_t start = 0;
     for (int rank = 0; rank < m_Team.Rank(); ++rank)
     {
       start += std::stoull(lengths[rank]);
     }
+    std::vector<SharedFile::Span> spans;
+    for (const std::string & part : parts)
+    {
+      spans.push_back({ start, part.data(), part.size() });
+      start += part.size();
+    }
     SharedFile file(staged);
-    file.Write({ { start, text.data(), text.size() } });
+    file.Write(spans);
     file.Close(false);
   });
 }
@@ -176,7 +198,7 @@ void
 Writer::WriteImage(const std::string &                                path,
                    const io::ImageLayout &                            drawn,
                    const io::ImageLayout &                            stored,
-                   const Box &                                        piece,
+                   const Grid &                                       bands,
                    const std::function<void(const Box &, TValue *)> & draw)
 {
   // Where the pixels lie raw, all ranks can write. Other formats are made from such a file.
@@ -193,7 +215,6 @@ Writer::WriteImage(const std::string &                                path,
 
   Together(path, [&] {
     SharedFile          file(raw.path);
-    const Grid          bands = Bands(piece, 4 * BandValues / drawn.channels);
     std::vector<TValue> values;
     for (std::size_t number = 0; number < bands.Count(); ++number)
     {
@@ -226,13 +247,13 @@ template void
 Writer::WriteImage(const std::string &,
                    const io::ImageLayout &,
                    const io::ImageLayout &,
-                   const Box &,
+                   const Grid &,
                    const std::function<void(const Box &, float *)> &);
 template void
 Writer::WriteImage(const std::string &,
                    const io::ImageLayout &,
                    const io::ImageLayout &,
-                   const Box &,
+                   const Grid &,
                    const std::function<void(const Box &, double *)> &);
 
 void

@@ -2,6 +2,7 @@
 #define dicodile_cli_Writer_h
 
 #include "dicodile/Detection.h"
+#include "geometry/Grid.h"
 #include "io/images/ImageWriter.h"
 #include "storage/StagedFile.h"
 
@@ -27,6 +28,10 @@ public:
   void
   WriteText(const std::string & path, const std::function<std::string()> & format);
 
+  /** The same for texts in parts, which are never joined. */
+  void
+  WriteParts(const std::string & path, const std::function<std::vector<std::string>()> & format);
+
   /** In the format that the path names. The first rank calls `columns`. A FITS table's HDU gets `name`. */
   void
   WriteTable(const std::string & path, const std::string & name, const std::function<std::vector<Column>()> & columns);
@@ -38,7 +43,7 @@ public:
   WriteImage(const std::string &                                path,
              const io::ImageLayout &                            drawn,
              const io::ImageLayout &                            stored,
-             const Box &                                        piece,
+             const Grid &                                       bands,
              const std::function<void(const Box &, TValue *)> & draw);
 
   void

@@ -35,25 +35,27 @@ Squared(Dictionary atoms)
 }
 } // namespace
 
-AtomTables::AtomTables(Dictionary source, const Index & positions, double overlapBytes)
+AtomTables::AtomTables(Dictionary source, const Index & positions, const Budget & budget)
   : dictionary(std::move(source))
   , energies(Energies(dictionary))
   , inverseEnergies(Inverted(energies))
   , squares(Squared(dictionary))
   , padded(dictionary)
-  , tileSize(ChooseTileSize(dictionary, positions))
+  , tileSize(
+      ChooseTileSize(dictionary, positions, std::min(budget.Spectra(), AtomSpectra::DefaultBytes), budget.tilePixels))
   , tileStep(Subtract(tileSize, dictionary.Reach()))
-  , spectra(dictionary, tileSize, tileStep)
-  , overlaps(dictionary, inverseEnergies, overlapBytes)
+  , spectra(dictionary, tileSize, tileStep, std::min(budget.Spectra(), AtomSpectra::DefaultBytes))
+  , overlaps(dictionary, inverseEnergies, std::min(budget.Overlaps(), Overlaps::DefaultBytes))
 {}
 
 std::shared_ptr<const AtomTables>
-AtomShelf::Get(int generation, const Dictionary & dictionary, const Index & positions)
+AtomShelf::Get(int generation, const Dictionary & dictionary, const Index & positions, const Budget & budget)
 {
   const std::lock_guard lock(m_Mutex);
   if (generation != m_Generation)
   {
-    m_Atoms = std::make_shared<const AtomTables>(dictionary, positions);
+    m_Atoms.reset();
+    m_Atoms = std::make_shared<const AtomTables>(dictionary, positions, budget);
     m_Generation = generation;
   }
   return m_Atoms;

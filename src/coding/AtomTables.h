@@ -1,6 +1,7 @@
 #ifndef dicodile_AtomTables_h
 #define dicodile_AtomTables_h
 
+#include "coding/Budget.h"
 #include "coding/descent/Overlaps.h"
 #include "kernels/SweepLoops.h"
 
@@ -10,7 +11,7 @@ namespace dicodile
 struct AtomTables
 {
   /** `positions` is the size of the largest piece of image that one worker will correlate. */
-  AtomTables(Dictionary source, const Index & positions, double overlapBytes = Overlaps::DefaultBytes);
+  AtomTables(Dictionary source, const Index & positions, const Budget & budget = {});
 
   const Dictionary dictionary;
   /** Squared norms. */
@@ -33,7 +34,7 @@ class AtomShelf
 public:
   /** The first thread to ask for a generation makes it. */
   std::shared_ptr<const AtomTables>
-  Get(int generation, const Dictionary & dictionary, const Index & positions);
+  Get(int generation, const Dictionary & dictionary, const Index & positions, const Budget & budget = {});
 
 private:
   std::mutex                        m_Mutex;

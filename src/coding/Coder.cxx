@@ -1,12 +1,11 @@
 #include "coding/Coder.h"
 
 #include "coding/Channels.h"
-#include "coding/descent/Precisions.h"
-#include "coding/descent/Sweeper.h"
-#include "exchange/Handover.h"
+#include "exchange/Resources.h"
 
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace dicodile
 {
@@ -23,8 +22,6 @@ constexpr double FinalMargin = 0.6;
 
 /** A correlation is taken to be wrong by up to this many roundings of the largest term that goes into it. */
 constexpr double RoundingErrors = 16;
-/** After this many slow rounds, the descents spare no means. */
-constexpr int SlowRoundsAllowed = 3;
 
 float
 ToFloat(double lambda)
@@ -71,7 +68,8 @@ Coder::Coder(Exchange &            exchange,
              Scene                 scene,
              const RegionTable &   regions,
              AtomShelf &           shelf,
-             std::function<bool()> interrupted)
+             std::function<bool()> interrupted,
+             const Allowance &     allowance)
   : m_Exchange(exchange)
   , m_Scene(std::move(scene))
   , m_Regions(regions)
@@ -79,7 +77,12 @@ Coder::Coder(Exchange &            exchange,
   , m_WorkerGrid(ChooseWorkerGrid(m_Scene.Positions().Size(), m_Scene.AtomSize(), exchange.Workers()))
   , m_Shelf(shelf)
   , m_Interrupted(std::move(interrupted))
+  , m_Budget{ allowance }
 {
+  // The choice of a method follows the budget, and all must make the same.
+  const auto negated = exchange.Largest(std::array{ -allowance.bytes, -allowance.budget });
+  m_Budget.bytes = -negated[0];
+  m_Budget.budget = -negated[1];
   m_Scene.Calibrate(exchange, Region());
   MeasurePieces();
 }
@@ -112,12 +115,23 @@ Coder::MeasurePieces()
 void
 Coder::SetDictionary(const Dictionary & dictionary)
 {
-  m_Refresher.reset();
+  ForgetRefresh();
   m_Atoms.reset();
   // No thread may ask for the next generation before all have this one.
   m_Exchange.Reduce({});
-  m_Atoms = m_Shelf.Get(m_Generation++, dictionary, m_LargestPiece);
+  m_Atoms = m_Shelf.Get(m_Generation++, dictionary, m_LargestPiece, m_Budget);
   m_Refresher = std::make_unique<Refresher>(m_Scene, Region(), *m_Atoms, m_Interrupted);
+  MakeRoomFor(m_Code.Items().size());
+}
+
+void
+Coder::ForgetRefresh()
+{
+  m_Refresher.reset();
+  if (m_Budget.IsBounded())
+  {
+    ReturnFreeMemory();
+  }
 }
 
 void
@@ -127,8 +141,11 @@ Coder::CompressChannels(Dictionary & dictionary)
   const bool               decides = m_Exchange.Worker() == 0;
   const std::vector<float> own = decides && m_Scene.IsUniform() ? SpanOfChannels(dictionary) : std::vector<float>();
   std::vector<double>      values(own.begin(), own.end());
-  values.resize(static_cast<std::size_t>(m_Exchange.Largest(static_cast<double>(own.size()))));
-  if (!values.empty())
+  // The projected pixels are a copy, for which a budget has no room.
+  const auto [count, isShort] = m_Exchange.Largest(
+    std::array{ static_cast<double>(own.size()), m_Budget.IsBounded() || !m_Scene.IsInMemory() ? 1.0 : 0.0 });
+  values.resize(static_cast<std::size_t>(count));
+  if (!values.empty() && isShort == 0)
   {
     values = m_Exchange.Broadcast(decides, std::move(values));
     const std::vector<float> basis(values.begin(), values.end());
@@ -150,6 +167,7 @@ Coder::SetCode(Code code)
              code.end());
   m_Code = IndexCode(code, Region(), m_Scene.AtomSize());
   m_Refresher->Invalidate();
+  MakeRoomFor(code.size());
 }
 
 void
@@ -187,19 +205,23 @@ Coder::Solve(const Goal & goal)
     // Solving the working set more finely is wasted while coordinates outside it are far off.
     const double threshold =
       std::max(RoundReduction * standing.violation, FinalMargin * goal.tolerance) * ToFloat(m_Lambda);
-    const double resolution = standing.rounding / RoundingErrors * ToFloat(m_Lambda);
-    Code         before = m_Exchange.Workers() > 1 && locks != Locks::Hard ? m_Code.Items() : Code();
-    const Method method = Descend(static_cast<float>(std::max(threshold, resolution)), goal, locks, watch.SlowRounds());
+    const double         resolution = standing.rounding / RoundingErrors * ToFloat(m_Lambda);
+    Round                round{ static_cast<float>(std::max(threshold, resolution)), goal, locks, watch.SlowRounds() };
+    const Buckets<Spike> before = std::exchange(m_Code, IndexCode(Descend(round), Region(), m_Scene.AtomSize()));
+    if (m_Budget.IsBounded())
+    {
+      ReturnFreeMemory();
+    }
     const Standing last = standing;
     standing = Refresh();
 
     // Late messages can defeat the soft-locks. Then go back, and take one round with locks that cannot fail.
-    const bool mayHaveFailed = method == Method::Table && m_Exchange.Workers() > 1 && locks != Locks::Hard;
+    const bool mayHaveFailed = round.method == Method::Table && m_Exchange.Workers() > 1 && locks != Locks::Hard;
     locks = mayHaveFailed && standing.cost > last.cost * (1 + CostNoise) ? Locks::Hard : goal.locks;
     if (locks == Locks::Hard)
     {
       ++m_Tally.undoneRounds;
-      SetCode(std::move(before));
+      SetCode(before.Items());
       standing = Refresh();
     }
     standing.refreshes = last.refreshes + 1;
@@ -278,101 +300,6 @@ Coder::AgreeToStop(const Goal & goal, const Standing & standing)
   return {};
 }
 
-Method
-Coder::ChooseMethod(const Census & census, int slowRounds) const
-{
-  // The table knows nothing of missing pixels, so it only bounds their cost; nor can it solve clusters.
-  if (m_Scene.HasPrecisions() || !m_Atoms->overlaps.AllFit() || slowRounds >= SlowRoundsAllowed)
-  {
-    return Method::Sweeps;
-  }
-  // Sweeps need small atoms and a dense set. The bounds are where the two methods took the same time on the
-  // benchmark's cases. Missing pixels cost the table more rounds.
-  const double handicap = 1 + 15 * std::min(0.2, m_Scene.MissingFraction());
-  const double neighbours = handicap * census.MeanNeighbours();
-  const auto   positions = static_cast<double>(Around({}, m_Atoms->dictionary.Reach()).Count());
-  return neighbours > 100 + 0.8 * m_Atoms->padded.atomLength && neighbours > 0.7 * positions ? Method::Sweeps
-                                                                                             : Method::Table;
-}
-
-/** A border through a cluster keeps it from being solved as one. So after slow rounds the regions are several atoms
- * wide, and their borders wander. */
-Partition
-Coder::Cut(WorkMap map, int slowRounds) const
-{
-  const Index & atom = m_Scene.AtomSize();
-  if (slowRounds < SlowRoundsAllowed)
-  {
-    return { m_Scene.Positions(), m_WorkerGrid, atom, std::move(map) };
-  }
-  const int   atoms = std::min(2 * slowRounds, 12);
-  const Index room = PerAxis(
-    [&](int axis) { return std::clamp(m_Scene.Positions().Size()[axis] / atom[axis] / atoms, 1, m_WorkerGrid[axis]); });
-  return { m_Scene.Positions(), room, atom, std::move(map), PerAxis([&](int axis) {
-             return (slowRounds % 3 - 1) * atoms * atom[axis] / 3;
-           }) };
-}
-
-Method
-Coder::Descend(float threshold, const Goal & goal, Locks locks, int slowRounds)
-{
-  const Index        reach = m_Atoms->dictionary.Reach();
-  std::vector<Entry> entries = m_Refresher->Candidates(m_Penalty);
-  const Census       census(m_Exchange, m_Scene.Positions(), m_Scene.AtomSize(), entries, m_Penalty, threshold);
-  const Method       method = goal.method.value_or(ChooseMethod(census, slowRounds));
-  const Partition    regions = Cut(census.Map(method == Method::Table), slowRounds);
-  const Box          region = regions.Of(m_Exchange.Worker());
-  const auto         mustStop = [&] { return m_Interrupted() || Clock::now() > goal.deadline; };
-  entries = HandOver(m_Exchange, std::move(entries), m_Regions, regions, method == Method::Table ? reach : Index{});
-
-  Code code;
-  Code changes;
-  if (method == Method::Table)
-  {
-    WorkingSet set(*m_Atoms, m_Penalty, region, entries);
-    Border     border(m_Exchange, regions, reach, set, locks, locks == Locks::Hard ? ElectLeader(entries, region) : 0);
-    entries = std::vector<Entry>();
-    Descent descent(set, border, region, m_Scene.AtomSize());
-    descent.Run(threshold, mustStop);
-    m_Tally.moves += descent.Moves();
-    m_Tally.refusals += descent.Refusals();
-    descent.Harvest(*m_Atoms, code, changes);
-  }
-  else
-  {
-    Sweeper sweeper(m_Exchange, *m_Atoms, m_Penalty, regions, entries);
-    entries = std::vector<Entry>();
-    if (!m_Scene.IsUniform())
-    {
-      m_Exchange.Reduce({});
-      FetchPrecisions(m_Exchange, m_Scene, m_Regions, regions, sweeper.Covered(), sweeper.MakePrecisions());
-    }
-    sweeper.Run(threshold, mustStop);
-    m_Tally.moves += sweeper.Visits();
-    sweeper.Harvest(code, changes);
-  }
-  m_Code = IndexCode(HandOver(m_Exchange, std::move(code), regions, m_Regions, reach), Region(), m_Scene.AtomSize());
-  m_Exchange.Reduce({});
-  m_Refresher->Invalidate(
-    IndexCode(HandOver(m_Exchange, std::move(changes), regions, m_Regions, reach), Region(), m_Scene.AtomSize()));
-  return method;
-}
-
-/** The worker with the largest step of all, which therefore is sure to be taken. */
-int
-Coder::ElectLeader(const std::vector<Entry> & entries, const Box & region)
-{
-  double largest = 0;
-  for (const Entry & entry : entries)
-  {
-    if (region.Contains(entry.corner))
-    {
-      largest = std::max<double>(largest, m_Penalty.Violation(entry, m_Atoms->energies[entry.atom]));
-    }
-  }
-  return m_Exchange.Elect(largest);
-}
-
 void
 Coder::ForEachResidual(const std::function<void(const Box &, Residual &)> & visit,
                        bool                                                 onlyActive,
@@ -383,22 +310,30 @@ Coder::ForEachResidual(const std::function<void(const Box &, Residual &)> & visi
   Residual      residual;
   for (const Scene::Frame & frame : m_Scene.Frames())
   {
-    const Grid grid(Region().Intersection(frame.positions), block);
-    for (std::size_t number = 0; number < grid.Count(); ++number)
+    const Grid slabs = SlabsOf(frame.image, Region().Intersection(frame.positions), block, GetDictionary().Reach());
+    for (std::size_t slab = 0; slab < slabs.Count(); ++slab)
     {
-      // Only the box around the activations, which in a sparse code is much smaller.
-      Box positions = onlyActive ? Box{} : grid.Block(number);
-      m_Code.ForEachIn(onlyActive ? grid.Block(number) : Box{},
-                       [&](const Spike & spike) { positions = Hull(positions, Around(spike.corner, {})); });
-      if (!positions.Empty())
+      const Grid grid(slabs.Block(slab), block);
+      for (std::size_t number = 0; number < grid.Count(); ++number)
       {
-        residual.Draw(m_Scene,
-                      frame,
-                      onBlank != nullptr ? *onBlank : GetDictionary(),
-                      m_Code,
-                      positions.Grown({}, GetDictionary().Reach()),
-                      onBlank != nullptr);
-        visit(positions, residual);
+        // Only the box around the activations, which in a sparse code is much smaller.
+        Box positions = onlyActive ? Box{} : grid.Block(number);
+        m_Code.ForEachIn(onlyActive ? grid.Block(number) : Box{},
+                         [&](const Spike & spike) { positions = Hull(positions, Around(spike.corner, {})); });
+        if (!positions.Empty())
+        {
+          if (onBlank == nullptr || !m_Scene.IsUniform())
+          {
+            m_Scene.Hold(frame, slabs.Block(slab).Grown({}, GetDictionary().Reach()));
+          }
+          residual.Draw(m_Scene,
+                        frame,
+                        onBlank != nullptr ? *onBlank : GetDictionary(),
+                        m_Code,
+                        positions.Grown({}, GetDictionary().Reach()),
+                        onBlank != nullptr);
+          visit(positions, residual);
+        }
       }
     }
   }

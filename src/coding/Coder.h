@@ -1,10 +1,11 @@
 #ifndef dicodile_Coder_h
 #define dicodile_Coder_h
 
-#include "coding/descent/Balance.h"
+#include "coding/descent/Outlook.h"
 #include "coding/descent/Descent.h"
 #include "coding/refresh/Refresher.h"
 #include "dicodile/Coding.h"
+#include "geometry/Windows.h"
 
 #include <chrono>
 
@@ -73,7 +74,8 @@ public:
     Scene                 scene,
     const RegionTable &   regions,
     AtomShelf &           shelf,
-    std::function<bool()> interrupted = [] { return false; });
+    std::function<bool()> interrupted = [] { return false; },
+    const Allowance &     allowance = {});
 
   /** Moves to another crop of the same canvas. The code must lie within its frames. */
   void
@@ -146,6 +148,17 @@ public:
     return m_Atoms->dictionary;
   }
 
+  /** The same on all workers. */
+  [[nodiscard]] const Budget &
+  GetBudget() const
+  {
+    return m_Budget;
+  }
+
+  /** Frees what the last refresh found, which leaves only the code of use until other atoms are set. */
+  void
+  ForgetRefresh();
+
   [[nodiscard]] const Tally &
   GetTally() const
   {
@@ -181,13 +194,37 @@ private:
   ReduceOrStop(Survey & survey);
   Standing
   Refresh();
-  /** `slowRounds` counts those that have gained little. */
-  Method
-  Descend(float threshold, const Goal & goal, Locks locks, int slowRounds);
+  /** Leaves the refresh what this many activations of the worker's own do not take. */
+  void
+  MakeRoomFor(std::size_t activations);
+
+  struct Round
+  {
+    float        threshold;
+    const Goal & goal;
+    Locks        locks;
+    /** Of the rounds before it: those that have gained little. */
+    int    slowRounds;
+    Method method = Method::Table;
+  };
+
+  /** Chooses the round's method, and returns the new code. */
+  Code
+  Descend(Round & round);
+  /** `steps` are those that earlier windows have taken since the refresh. */
+  std::vector<Settled>
+  DescendOn(const Windows & windows, const Round & round, const Code & steps);
   [[nodiscard]] Method
-  ChooseMethod(const Census & census, int slowRounds) const;
+  ChooseMethod(const Outlook & outlook, int slowRounds) const;
   [[nodiscard]] Partition
-  Cut(WorkMap map, int slowRounds) const;
+  Cut(WorkMap map, int slowRounds, const Index & shift = {}) const;
+  /** None if every worker's region fits its memory. */
+  std::optional<Index>
+  ChooseWindow(const Outlook & outlook, const Box & region, Method method);
+  /** Throws Outgrown if the activations so far do not fit, or Interrupted. `done` is the part of the round that made
+   * them. */
+  void
+  RequireRoomFor(std::size_t activations, double done);
   int
   ElectLeader(const std::vector<Entry> & entries, const Box & region);
   std::optional<Ending>
@@ -211,6 +248,9 @@ private:
   /** Of the channels that were dropped. */
   double m_FixedMisfit = 0;
   Tally  m_Tally;
+  Budget m_Budget;
+  /** Shifts the windows. */
+  int m_WindowedRounds = 0;
 };
 } // namespace dicodile
 

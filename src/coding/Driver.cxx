@@ -88,9 +88,11 @@ Driver::Run(const std::function<Standing(Exchange &, Coder &)> & work)
   CodingResult            result;
   std::mutex              resultMutex;
   std::vector<Activation> activations;
+  Allowance               allowance = m_Options.allowance;
+  allowance.threads = m_Crew.Threads();
   m_Crew.Run([&](Exchange & exchange) {
     const FlushDenormals flush;
-    Coder                coder(exchange, m_Scene, m_Regions, shelf, [&] { return Interrupts(exchange); });
+    Coder                coder(exchange, m_Scene, m_Regions, shelf, [&] { return Interrupts(exchange); }, allowance);
     Standing             standing;
     try
     {
@@ -102,6 +104,7 @@ Driver::Run(const std::function<Standing(Exchange &, Coder &)> & work)
     {
       standing = { NAN, NAN, NAN, 0, 0, Ending::Aborted };
     }
+    coder.ForgetRefresh();
     const double            unit = m_AtomScale / coder.GetScene().Scale();
     std::vector<Activation> own;
     own.reserve(coder.GetCode().Items().size());

@@ -15,6 +15,15 @@ struct Entry
   float value;
 };
 
+/** A coordinate after a descent: its value, and by how much that changed. */
+struct Settled
+{
+  Index corner;
+  int   atom;
+  float value;
+  float step;
+};
+
 struct Penalty
 {
   /** 0 for a refit, which lets no new coordinate in. */

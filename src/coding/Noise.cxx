@@ -63,14 +63,13 @@ Medians(Exchange &    exchange,
   std::vector<float>  values;
   for (const Scene::Frame & frame : scene.Frames())
   {
-    const Box corners = ownPositions.Intersection(frame.positions);
-    Taps      taps;
-    ForEachIndex({ {}, cell }, [&](const Index & at) {
-      taps.emplace_back(Box{ {}, Add(cell, { corners.Size()[0] - 1, 0, 0 }) }.Offset(at) * channels,
-                        (at[0] + at[1] + at[2]) % 2 == 0 ? 1 : -1);
-    });
-    ForEachRow(corners, [&](const Index & start) {
-      const Box covered{ start, Add(start, Add(cell, { corners.Size()[0] - 1, 0, 0 })) };
+    Taps       taps;
+    const auto count = [&](const Box & corners) {
+      const Box covered = corners.Grown({}, Subtract(cell, Ones));
+      taps.clear();
+      ForEachIndex({ {}, cell }, [&](const Index & at) {
+        taps.emplace_back(covered.Offset(Add(at, covered.lower)) * channels, (at[0] + at[1] + at[2]) % 2 == 0 ? 1 : -1);
+      });
       values.resize(covered.Count() * channels);
       ofPrecisions ? scene.ReadPrecisions(frame, covered, values.data()) : scene.Read(frame, covered, values.data());
       for (std::int64_t at = 0; at < std::int64_t{ corners.Size()[0] } * channels; ++at)
@@ -80,7 +79,8 @@ Medians(Exchange &    exchange,
           ++counts[BinOf(size) + (pooled ? 0 : at % channels * Bins)];
         }
       }
-    });
+    };
+    scene.ForEachLine(frame, ownPositions.Intersection(frame.positions), count, Subtract(cell, Ones));
   }
   counts = exchange.Sum(std::move(counts));
   std::vector<double> medians;

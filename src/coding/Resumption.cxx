@@ -22,14 +22,15 @@ HashPixels(Exchange & exchange, const Coder & coder)
   for (const Scene::Frame & frame : scene.Frames())
   {
     const Box box = scene.PixelsCountedFor(frame, coder.Region().Intersection(frame.positions));
-    ForEachRow(box, [&](const Index & row) {
-      values.resize(static_cast<std::size_t>(box.Size()[0]) * scene.Channels());
-      scene.Read(frame, { row, Add(row, { box.Size()[0], 1, 1 }) }, values.data());
-      sum += HashValues(values, scene.GetCanvas().pixels.Offset(row) * scene.Channels());
-      if (frame.image.precisions != nullptr)
+    scene.ForEachLine(frame, box, [&](const Box & line) {
+      const std::int64_t first = scene.GetCanvas().pixels.Offset(line.lower) * scene.Channels();
+      values.resize(line.Count() * scene.Channels());
+      scene.Read(frame, line, values.data());
+      sum += HashValues(values, first);
+      if (frame.image.HasPrecisions())
       {
-        scene.ReadPrecisions(frame, { row, Add(row, { box.Size()[0], 1, 1 }) }, values.data());
-        sum += HashValues(values, ~(scene.GetCanvas().pixels.Offset(row) * scene.Channels()));
+        scene.ReadPrecisions(frame, line, values.data());
+        sum += HashValues(values, ~first);
       }
     });
   }
@@ -170,6 +171,11 @@ Resumption::SaveAfter(const std::function<Standing()> & work, const std::functio
     return standing;
   }
   catch (const Interrupted &)
+  {
+    Save(state());
+    throw;
+  }
+  catch (const Outgrown &)
   {
     Save(state());
     throw;

@@ -26,8 +26,8 @@ Describe(const Index & size, int axes)
 void
 CheckImage(const ImageView & image, const Index & atomSize, int channels, const std::string & name)
 {
-  if ((image.pixels == nullptr && !(image.held && image.held->Empty())) || Box{ {}, image.size }.Empty() ||
-      image.channels < 1)
+  if ((image.pixels == nullptr && !image.fetch && !(image.held && image.held->Empty())) ||
+      Box{ {}, image.size }.Empty() || image.channels < 1)
   {
     throw std::invalid_argument(name + " is empty");
   }
@@ -108,11 +108,12 @@ Scene::Calibrate(Exchange & exchange, const Box & ownPositions)
     double all = 0;
     double missing = 0;
   } count;
-  for (const Frame & frame : m_Frames)
+  for (const Frame & whole : m_Frames)
   {
-    const Box box = PixelsCountedFor(frame, ownPositions.Intersection(frame.positions));
-    ForEachRow(box, [&](const Index & row) {
-      const std::size_t  length = static_cast<std::size_t>(box.Size()[0]) * m_Channels;
+    ForEachLine(whole, PixelsCountedFor(whole, ownPositions.Intersection(whole.positions)), [&](const Box & line) {
+      const Frame &      frame = Hold(whole, line);
+      const Index &      row = line.lower;
+      const std::size_t  length = static_cast<std::size_t>(line.Size()[0]) * m_Channels;
       const loops::Range range = loops::FindRange(PixelAt(frame, row), length);
       const float *      precisions = frame.image.precisions;
       largest.hasPrecisions = precisions != nullptr ? 1 : largest.hasPrecisions;
@@ -221,10 +222,37 @@ Scene::PixelsCountedFor(const Frame & frame, const Box & positions) const
     .Intersection(frame.extent);
 }
 
-void
-Scene::Read(const Frame & frame, const Box & box, float * pixels) const
+bool
+Scene::IsInMemory() const
 {
-  const Box inside = box.Intersection(frame.extent);
+  return std::none_of(m_Frames.begin(), m_Frames.end(), [](const Frame & frame) { return bool{ frame.image.fetch }; });
+}
+
+const Scene::Frame &
+Scene::Hold(const Frame & frame, const Box & box) const
+{
+  const Box inside = box.Intersection(frame.extent).Intersection(frame.stored);
+  if (!frame.image.fetch || inside.Empty())
+  {
+    return frame;
+  }
+  if (!m_FetchedBox.Encloses(inside))
+  {
+    const Index origin = Subtract(frame.stored.lower, frame.image.held->lower);
+    m_FetchedBox = {};
+    m_Fetched.image = {};
+    m_Fetched.image = frame.image.fetch({ Subtract(inside.lower, origin), Subtract(inside.upper, origin) });
+    m_Fetched.stored = { Add(m_Fetched.image.held->lower, origin), Add(m_Fetched.image.held->upper, origin) };
+    m_FetchedBox = inside;
+  }
+  return m_Fetched;
+}
+
+void
+Scene::Read(const Frame & whole, const Box & box, float * pixels) const
+{
+  const Box     inside = box.Intersection(whole.extent);
+  const Frame & frame = Hold(whole, inside);
   if (inside.Count() < box.Count())
   {
     std::fill_n(pixels, box.Count() * m_Channels, NAN);
@@ -237,12 +265,13 @@ Scene::Read(const Frame & frame, const Box & box, float * pixels) const
 }
 
 void
-Scene::ReadPrecisions(const Frame & frame, const Box & box, float * precisions) const
+Scene::ReadPrecisions(const Frame & whole, const Box & box, float * precisions) const
 {
-  const Box inside = box.Intersection(frame.extent);
+  const Box     inside = box.Intersection(whole.extent);
+  const Frame & frame = Hold(whole, inside);
   std::fill_n(precisions, box.Count() * m_Channels, 0.0F);
   const auto factor =
-    static_cast<float>(m_ChannelPrecisions.empty() ? m_PrecisionScale * frame.image.precisionUnit : 1);
+    static_cast<float>(m_ChannelPrecisions.empty() ? std::min(m_PrecisionScale * frame.image.precisionUnit, 1e38) : 1);
   const std::size_t length = static_cast<std::size_t>(inside.Size()[0]) * m_Channels;
   ForEachRow(inside, [&](const Index & row) {
     float *       to = precisions + box.Offset(row) * m_Channels;

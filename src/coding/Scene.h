@@ -4,12 +4,13 @@
 #include "dicodile/Model.h"
 #include "exchange/Exchange.h"
 #include "geometry/Canvas.h"
+#include "kernels/Slabs.h"
 
 #include <memory>
 
 namespace dicodile
 {
-/** The pixels that this process holds, placed on the canvas. */
+/** The pixels that this process holds or can fetch, placed on the canvas. Each thread needs its own copy. */
 class Scene
 {
 public:
@@ -127,13 +128,34 @@ public:
   [[nodiscard]] Box
   PixelsCountedFor(const Frame & frame, const Box & positions) const;
 
+  [[nodiscard]] bool
+  IsInMemory() const;
+
+  /** Fetches a box in one go, if it is not in memory, for the reads that follow. Returns a frame that stores it. */
+  const Frame &
+  Hold(const Frame & frame, const Box & box) const;
+
+  /** Visits boxes of one row that tile `box`, each while it is held with `reach` more pixels after it. */
+  template <typename TVisitor>
+  void
+  ForEachLine(const Frame & frame, const Box & box, const TVisitor & visit, const Index & reach = {}) const
+  {
+    const Grid slabs = SlabsOf(frame.image, box, Ones, reach);
+    for (std::size_t number = 0; number < slabs.Count(); ++number)
+    {
+      const Box slab = slabs.Block(number);
+      Hold(frame, slab.Grown({}, reach));
+      ForEachRow(slab, [&](const Index & row) { visit(Box{ row, Add(row, { slab.Size()[0], 1, 1 }) }); });
+    }
+  }
+
   /** Copies scaled pixels into a buffer that holds `box`, with NaN outside the frame. */
   void
-  Read(const Frame & frame, const Box & box, float * pixels) const;
+  Read(const Frame & whole, const Box & box, float * pixels) const;
 
   /** The same for the scaled precisions, which are 0 where a pixel is missing. */
   void
-  ReadPrecisions(const Frame & frame, const Box & box, float * precisions) const;
+  ReadPrecisions(const Frame & whole, const Box & box, float * precisions) const;
 
 private:
   std::vector<Frame> m_Frames;
@@ -148,6 +170,9 @@ private:
   std::vector<float> m_ChannelPrecisions;
   /** The pixels of each frame, once they are projected. */
   std::vector<std::shared_ptr<std::vector<float>>> m_Projected;
+  /** The last fetch. What its frame stores beyond the box is only the high-pass's margin. */
+  mutable Frame m_Fetched{};
+  mutable Box   m_FetchedBox;
 };
 } // namespace dicodile
 

@@ -12,10 +12,9 @@ using namespace detection;
 
 struct Detection::Model
 {
-  std::shared_ptr<PreparedImage> image;
-  Patterns                       patterns;
-  Surface                        background;
-  Index                          knotSpacing{};
+  Patterns patterns;
+  Surface  background;
+  Index    knotSpacing{};
   /** Of the background. */
   double unit = 1;
   double significance = 0;
@@ -43,6 +42,17 @@ Check(const Problem & problem, const Panelling & panelling)
       throw std::invalid_argument("a pattern must be at least 3 pixels wide, and no larger than the image");
     }
   }
+}
+
+PanelLoad
+LoadOf(const Problem & problem)
+{
+  const Panelling panelling(problem);
+  const Box       middle = panelling.cores.Block(
+    panelling.cores.BlockOf(PerAxis([&](int axis) { return problem.inputs.front().pixels.size[axis] / 2; })));
+  const auto pixels = static_cast<double>(panelling.WithHalo(middle, panelling.largestSize).Count());
+  // Measured on crowded fields and volumes, with room to spare.
+  return { pixels, 8e6 + pixels * (40 + 40.0 * problem.inputs.front().pixels.channels) };
 }
 
 /** Puts a source in the image's unit, and gives it what the panel that found it could not. */
@@ -75,7 +85,7 @@ Detection::ShareOf(const Problem & problem)
 
 Detection::Detection(const Problem & problem)
 {
-  PanelRun          run(problem, ShareOf);
+  PanelRun          run(problem, ShareOf, LoadOf);
   const ImageView & view = run.image->View();
   Detector          detector(problem, run);
   try
@@ -92,6 +102,7 @@ Detection::Detection(const Problem & problem)
   piece = run.share.piece;
   channels = view.channels;
   m_Ranks = problem.team.Size();
+  m_Image = run.image;
   run.image->Finish(problem.team, piece);
 
   sources = std::move(detector.sources);
@@ -104,8 +115,7 @@ Detection::Detection(const Problem & problem)
   {
     Complete(source, detector.patterns[source.atom], { {}, view.size }, run.unit);
   }
-  m_Model = std::make_shared<Model>(Model{ run.image,
-                                           std::move(detector.patterns),
+  m_Model = std::make_shared<Model>(Model{ std::move(detector.patterns),
                                            std::move(detector.background),
                                            Panelling(problem).KnotSpacing(detector.patternSize),
                                            run.unit,
@@ -155,9 +165,7 @@ Detection::Catalogue(int axes, const std::optional<Placement> & placement) const
 Box
 Detection::Drawable(Picture picture) const
 {
-  return !m_Model                       ? Box{}
-         : picture == Picture::Residual ? *m_Model->image->View().held
-                                        : Box{ {}, m_Model->image->View().size };
+  return !m_Model ? Box{} : picture == Picture::Residual ? *m_Image->View().held : Box{ {}, m_Image->View().size };
 }
 
 template <typename TValue>
@@ -186,7 +194,7 @@ Detection::DrawAs(Picture picture, const Box & box, TValue * values) const
   std::transform(sum.begin(), sum.end(), values, [&](float value) { return value * m_Model->unit; });
   if (picture == Picture::Residual)
   {
-    m_Model->image->SubtractFromPixels(box, values);
+    m_Image->Complete(picture, box, values);
   }
 }
 

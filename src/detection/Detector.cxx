@@ -6,6 +6,7 @@
 #include "exchange/Parcel.h"
 
 #include <cmath>
+#include <utility>
 
 namespace dicodile::detection
 {
@@ -38,18 +39,19 @@ Detector::Cut(std::size_t panel, const Index & size) const
   const std::size_t count = box.Count() * m_Image.channels;
   const double      unit = m_Run.unit;
   Cutting           cutting{ box, std::vector<float>(count), std::vector<float>(m_Image.HasPrecisions() ? count : 0) };
-  m_Image.Read(box, cutting.pixels.data());
-  if (m_Image.HasPrecisions())
+  const ImageView   part = m_Image.Over(box);
+  part.Read(box, cutting.pixels.data());
+  if (part.HasPrecisions())
   {
-    m_Image.ReadPrecisions(box, cutting.variance.data());
+    part.ReadPrecisions(box, cutting.variance.data());
   }
   for (float & value : cutting.pixels)
   {
-    value = static_cast<float>(value * (m_Image.unit / unit));
+    value = static_cast<float>(value * (part.unit / unit));
   }
   for (float & value : cutting.variance)
   {
-    value = static_cast<float>(std::clamp(1 / (value * m_Image.precisionUnit * unit) / unit, 1e-16, 1e16));
+    value = static_cast<float>(std::clamp(1 / (value * part.precisionUnit * unit) / unit, 1e-16, 1e16));
   }
   return cutting;
 }
@@ -98,11 +100,13 @@ Detector::GatherRichestPanels()
   {
     peaks += all[rank].peaks;
     Parcel own;
-    if (std::binary_search(m_OwnPanels.begin(), m_OwnPanels.end(), all[rank].panel))
-    {
-      const Cutting cutting = Cut(all[rank].panel, Ones);
-      own.Put(std::vector{ cutting.box }).Put(cutting.pixels).Put(cutting.variance);
-    }
+    m_Run.Together([&] {
+      if (std::binary_search(m_OwnPanels.begin(), m_OwnPanels.end(), all[rank].panel))
+      {
+        const Cutting cutting = Cut(all[rank].panel, Ones);
+        own.Put(std::vector{ cutting.box }).Put(cutting.pixels).Put(cutting.variance);
+      }
+    });
     for (Parcel & parcel : own.GatherOver(m_Problem.team))
     {
       if (!parcel.Empty())
@@ -204,6 +208,23 @@ Detector::FindPatterns()
 }
 
 void
+Detector::RequireRoomForSources(double done) const
+{
+  // Over all the copies that exist at one time, from the panels' to the catalogue's text. Every rank gets all sources.
+  constexpr double  BytesPerSource = 450;
+  const Allowance & allowance = m_Run.allowance;
+  const double      bytes = BytesPerSource * static_cast<double>(m_Found) * m_Run.team.Size();
+  // By then the panels are gone, but while they last only their own copy of the sources exists.
+  const double room = std::min(allowance.bytes + m_Run.panelBytes, allowance.bytes * BytesPerSource / sizeof(Source));
+  if (bytes > room)
+  {
+    throw std::runtime_error("the catalogue outgrows the memory budget of " + FormatBytes(allowance.budget) +
+                             ": the job needs about " + FormatBytes(allowance.budget + 1.2 * (bytes / done - room)) +
+                             "; raise the budget or the significance");
+  }
+}
+
+void
 Detector::FindSources()
 {
   struct Summary
@@ -251,20 +272,21 @@ Detector::FindSources()
         .Put(panel.sources)
         .Put(panel.background.heights);
       m_Found += static_cast<std::int64_t>(panel.sources.size());
-      ++done;
+      RequireRoomForSources(static_cast<double>(++done) / static_cast<double>(results.size()));
     });
   });
 
   Parcel own;
-  for (const Parcel & result : results)
+  for (Parcel & result : results)
   {
-    own.Append(result);
+    own.Append(std::exchange(result, {}));
   }
+  m_Run.ReturnFreeMemory();
   const Index                      spacing = m_Panelling.KnotSpacing(patternSize);
   std::vector<std::vector<Source>> found(m_Panelling.cores.Count());
 
   background = Surface({ {}, m_Image.size }, spacing, m_Image.channels);
-  for (Parcel & parcel : own.GatherOver(m_Problem.team))
+  for (Parcel & parcel : std::exchange(own, {}).GatherOver(m_Problem.team))
   {
     while (!parcel.Empty())
     {

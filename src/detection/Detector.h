@@ -45,6 +45,9 @@ private:
   GatherRichestPanels();
   void
   Learn(const std::vector<Cutting> & cuttings);
+  /** `done` is the part of the panels that has been fitted. */
+  void
+  RequireRoomForSources(double done) const;
 
   const Problem &           m_Problem;
   PanelRun &                m_Run;

@@ -2,11 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <fstream>
 #include <thread>
 
 #ifdef __linux__
 #include <sched.h>
+#endif
+
+#ifdef __GLIBC__
+#include <malloc.h>
 #endif
 
 #include <sys/resource.h>
@@ -40,6 +45,17 @@ GroupFolders(const std::string & root, const std::string & controller)
     }
   }
   return folders;
+}
+
+/** The process's address space, and the part of it that is in memory. */
+std::pair<double, double>
+UsedBytes()
+{
+  double mapped = 0;
+  double resident = 0;
+  std::ifstream("/proc/self/statm") >> mapped >> resident;
+  const auto page = static_cast<double>(sysconf(_SC_PAGESIZE));
+  return { mapped * page, resident * page };
 }
 } // namespace
 
@@ -96,7 +112,10 @@ AllowedBytes(const std::string & root)
   {
     if (rlimit limit{}; getrlimit(resource, &limit) == 0)
     {
-      allowed = std::min(allowed, static_cast<double>(limit.rlim_cur));
+      // Address space is also taken by what is mapped and never touched.
+      const auto [mapped, resident] =
+        resource == RLIMIT_AS && limit.rlim_cur != RLIM_INFINITY ? UsedBytes() : std::pair(0.0, 0.0);
+      allowed = std::min(allowed, static_cast<double>(limit.rlim_cur) - mapped + resident);
     }
   }
   for (const std::string & folder : GroupFolders(root, "memory"))
@@ -110,5 +129,32 @@ AllowedBytes(const std::string & root)
     }
   }
   return allowed;
+}
+
+double
+ResidentBytes()
+{
+  return UsedBytes().second;
+}
+
+void
+ReturnFreeMemory()
+{
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
+int
+CountRanksOnMachine()
+{
+  for (const char * name : { "OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_NTASKS_PER_NODE" })
+  {
+    if (const char * text = std::getenv(name))
+    {
+      return static_cast<int>(std::clamp(std::strtol(text, nullptr, 10), 1L, 1L << 20));
+    }
+  }
+  return 1;
 }
 } // namespace dicodile

@@ -22,6 +22,18 @@ CountFreeCores(const std::string & root = "");
 /** The machine's memory, or less if a control group or a resource limit says so. */
 double
 AllowedBytes(const std::string & root = "");
+
+/** What the process has in memory now, mapped pages included. */
+double
+ResidentBytes();
+
+/** Gives the system back what the allocator holds unused. */
+void
+ReturnFreeMemory();
+
+/** As the launcher says; 1 if it does not. */
+int
+CountRanksOnMachine();
 } // namespace dicodile
 
 #endif

@@ -93,6 +93,12 @@ public:
     return m_Blocks.upper;
   }
 
+  [[nodiscard]] const Index &
+  BlockSize() const
+  {
+    return m_BlockSize;
+  }
+
   [[nodiscard]] std::size_t
   BlockOf(const Index & at) const
   {
@@ -220,6 +226,18 @@ Bands(const Box & box, std::int64_t pixels)
     pixels /= box.Size()[axis];
   }
   return { box, size };
+}
+
+/** The block, widened along x until the box has few for each item. Else an index would outgrow a sparse code. */
+inline Index
+BlockForItems(const Box & box, Index block, std::size_t items)
+{
+  constexpr std::size_t FewBlocks = 1 << 16;
+  while (Grid(box, block).Count() > std::max(FewBlocks, 2 * items) && block[0] < box.Size()[0] / 2)
+  {
+    block[0] *= 2;
+  }
+  return block;
 }
 } // namespace dicodile
 

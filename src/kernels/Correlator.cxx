@@ -10,7 +10,7 @@ namespace
 {
 /** Nanoseconds, fitted to the Correlator timings of benchmark/Kernels.cxx. */
 double
-ExpectedTime(const Dictionary & dictionary, const Index & positions, const Index & tile)
+ExpectedTime(const Dictionary & dictionary, const Index & positions, const Index & tile, double spectraBytes)
 {
   constexpr double CallTime = 300;
   constexpr double ScanTime = 0.4;
@@ -28,7 +28,7 @@ ExpectedTime(const Dictionary & dictionary, const Index & positions, const Index
   const double pairs = DivideUp(dictionary.atoms, 2);
   const double spectra = pairs * dictionary.channels;
   const double transform = CallTime + values * passes * (values > CachedValues ? 1.5 : 1.0);
-  const double unstored = std::max(0.0, spectra - AtomSpectra::DefaultBytes / (2 * sizeof(float) * values));
+  const double unstored = std::max(0.0, spectra - spectraBytes / (2 * sizeof(float) * values));
   // The spectra serve several refreshes.
   return spectra * transform / 4 +
          tiles * ((pairs + dictionary.channels + unstored) * transform + spectra * values * ProductTime);
@@ -36,7 +36,7 @@ ExpectedTime(const Dictionary & dictionary, const Index & positions, const Index
 } // namespace
 
 Index
-ChooseTileSize(const Dictionary & dictionary, const Index & positions)
+ChooseTileSize(const Dictionary & dictionary, const Index & positions, double spectraBytes, double mostPixels)
 {
   // Larger tiles gain little, and fewer of them can be skipped.
   constexpr int                             MostAtomsAcross = 8;
@@ -51,8 +51,8 @@ ChooseTileSize(const Dictionary & dictionary, const Index & positions)
   ForEachIndex({ {}, PerAxis([&](int axis) { return static_cast<int>(sizes[axis].size()); }) },
                [&](const Index & choice) {
                  const Index  tile = PerAxis([&](int axis) { return sizes[axis][choice[axis]]; });
-                 const double time = ExpectedTime(dictionary, positions, tile);
-                 if (time < bestTime)
+                 const double time = ExpectedTime(dictionary, positions, tile, spectraBytes);
+                 if (time < bestTime && (choice == Index{} || static_cast<double>(Volume(tile)) <= mostPixels))
                  {
                    best = tile;
                    bestTime = time;

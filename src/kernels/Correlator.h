@@ -5,14 +5,11 @@
 #include "kernels/Fourier.h"
 
 #include <atomic>
+#include <cmath>
 #include <mutex>
 
 namespace dicodile
 {
-/** The tile size at which correlating `positions` places with the dictionary is expected to be quickest. */
-Index
-ChooseTileSize(const Dictionary & dictionary, const Index & positions);
-
 /** The transforms of a dictionary's atoms at one tile size, shared by threads.
  *
  * Two atoms ride in one complex transform, as its real and imaginary parts. */
@@ -28,6 +25,13 @@ public:
   Pairs() const
   {
     return (m_Dictionary.atoms + 1) / 2;
+  }
+
+  /** What the store takes when it is full. */
+  [[nodiscard]] double
+  Bytes() const
+  {
+    return static_cast<double>(sizeof(float) * m_Whole.Input().length * m_Dictionary.channels * m_StoredPairs);
   }
 
   [[nodiscard]] const Index &
@@ -49,6 +53,13 @@ private:
   mutable std::atomic<int>            m_NextToMake = 0;
   mutable std::vector<std::once_flag> m_Made;
 };
+
+/** The tile size at which correlating `positions` places with the dictionary is expected to be quickest. */
+Index
+ChooseTileSize(const Dictionary & dictionary,
+               const Index &      positions,
+               double             spectraBytes = AtomSpectra::DefaultBytes,
+               double             mostPixels = INFINITY);
 
 /** Circular correlation of one tile with every atom. One for each thread. */
 class Correlator

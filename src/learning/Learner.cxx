@@ -195,13 +195,20 @@ Learner::BendsByPhi() const
   const double       directly = 4.0 * static_cast<double>(m_Standing.activations) *
                             static_cast<double>(atoms.ValuesPerAtom()) / m_Exchange.Workers() +
                           40.0 * static_cast<double>(atoms.values.size());
-  return !m_Coder.GetScene().HasPrecisions() && byPhi < directly &&
-         12 * shifts * atoms.atoms * atoms.atoms < MostPhiBytes;
+  // Each thread has its own sums, and they are copied on their way.
+  const Budget & budget = m_Coder.GetBudget();
+  const double   room = 0.6 * budget.bytes - Budget::BytesPerActivation / 2 *
+                                             static_cast<double>(m_Standing.activations) * budget.threads /
+                                             m_Exchange.Workers();
+  const double pairs = shifts * atoms.atoms * atoms.atoms;
+  return !m_Coder.GetScene().HasPrecisions() && byPhi < directly && 12 * pairs < MostPhiBytes &&
+         (16 + 4 * budget.threads) * pairs < room;
 }
 
 void
 Learner::ImproveShapes()
 {
+  m_Coder.ForgetRefresh();
   const bool       byPhi = BendsByPhi();
   const Statistics statistics = GatherStatistics(m_Exchange, m_Coder, byPhi);
   // One worker steps for all: ranks on different CPUs would round differently. The others only serve it.

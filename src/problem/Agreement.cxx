@@ -36,15 +36,16 @@ DigestCommonPixels(const std::vector<ImageView> & views, const std::vector<Box> 
   Digest digest;
   for (std::size_t image = 0; image < own.size(); ++image)
   {
-    const ImageView & view = views[image];
-    ForEachIndex(own[image].Intersection(others[image]), [&](const Index & at) {
-      const float * values = view.pixels + view.held.value_or(Box{ {}, view.size }).Offset(at) * view.channels;
-      for (int channel = 0; channel < view.channels; ++channel)
-      {
-        const double value = std::isfinite(values[channel]) ? values[channel] * view.unit : 0;
-        digest.sum += value * static_cast<double>(1 + (7LL * at[0] + 11LL * at[1] + 13LL * at[2] + channel) % 17);
-        digest.norm = std::hypot(digest.norm, value);
-      }
+    ForEachBand(views[image], own[image].Intersection(others[image]), [&](const ImageView & view, const Box & band) {
+      ForEachIndex(band, [&](const Index & at) {
+        const float * values = view.pixels + view.held.value_or(Box{ {}, view.size }).Offset(at) * view.channels;
+        for (int channel = 0; channel < view.channels; ++channel)
+        {
+          const double value = std::isfinite(values[channel]) ? values[channel] * view.unit : 0;
+          digest.sum += value * static_cast<double>(1 + (7LL * at[0] + 11LL * at[1] + 13LL * at[2] + channel) % 17);
+          digest.norm = std::hypot(digest.norm, value);
+        }
+      });
     });
   }
   return digest;
@@ -96,14 +97,19 @@ RequireOneImage(const std::vector<ImageView> & views, const std::vector<Share> &
   {
     const ImageView & view = views[own.size()];
     const Box         whole{ {}, view.size };
-    own.push_back(view.held.value_or(whole).Encloses(whole) && !share.piece.Empty() ? whole : share.needed);
+    own.push_back(!view.fetch && view.held.value_or(whole).Encloses(whole) && !share.piece.Empty() ? whole
+                                                                                                   : share.needed);
   }
   std::vector<Parcel> boxes = Parcel().Put(own).GatherOver(team);
   const int           next = (team.Rank() + 1) % team.Size();
   const int           previous = (team.Rank() + team.Size() - 1) % team.Size();
-  const Digest        mine = DigestCommonPixels(views, own, Parcel(boxes[next]).Take<Box>());
-  const Digest        forPrevious = DigestCommonPixels(views, own, boxes[previous].Take<Box>());
-  const Digest        theirs = Parcel().Put(std::vector{ forPrevious }).GatherOver(team)[next].Take<Digest>().front();
+  Digest              mine;
+  Digest              forPrevious;
+  team.Together([&] {
+    mine = DigestCommonPixels(views, own, Parcel(boxes[next]).Take<Box>());
+    forPrevious = DigestCommonPixels(views, own, boxes[previous].Take<Box>());
+  });
+  const Digest theirs = Parcel().Put(std::vector{ forPrevious }).GatherOver(team)[next].Take<Digest>().front();
   team.Together([&] {
     // Upstream filters may round differently on other regions or processors.
     constexpr double Rounding = 1e-2;

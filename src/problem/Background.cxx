@@ -1,8 +1,9 @@
 #include "problem/Background.h"
 
+#include "kernels/BlurLoops.h"
+
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <functional>
 #include <numeric>
 #include <stdexcept>
@@ -28,29 +29,6 @@ GaussianWeights(double sigma)
   return weights;
 }
 
-/** Sums differences from the centre, so that a constant image comes back exactly. */
-template <typename TValue>
-void
-Convolve(const std::vector<TValue> & weights, const TValue * padded, std::ptrdiff_t step, std::vector<TValue> & result)
-{
-  constexpr std::ptrdiff_t valuesInCache = 1024;
-  const auto               count = static_cast<std::ptrdiff_t>(result.size());
-  for (std::ptrdiff_t first = 0; first < count; first += valuesInCache)
-  {
-    const std::ptrdiff_t last = std::min(first + valuesInCache, count);
-    std::copy(padded + first, padded + last, result.begin() + first);
-    std::ptrdiff_t offset = 0;
-    for (const TValue weight : weights)
-    {
-      offset += step;
-      for (std::ptrdiff_t at = first; at < last; ++at)
-      {
-        result[at] += weight * (padded[at - offset] + padded[at + offset] - 2 * padded[at]);
-      }
-    }
-  }
-}
-
 /** Blurs `length` rows of `stride` values down their columns, a narrow strip at a time. */
 template <typename TValue>
 void
@@ -69,7 +47,7 @@ BlurColumns(const std::vector<TValue> & weights, std::ptrdiff_t length, std::ptr
     {
       std::copy_n(rows + Mirrored(row, length) * stride + column, width, &padded[(row + radius) * width]);
     }
-    Convolve(weights, &padded[radius * width], width, blurred);
+    loops::Convolve(weights.data(), weights.size(), &padded[radius * width], width, blurred.data(), blurred.size());
     for (std::ptrdiff_t row = 0; row < length; ++row)
     {
       std::copy_n(&blurred[row * width], width, rows + row * stride + column);
@@ -134,37 +112,28 @@ Background<TValue>::Background(const Box & held, int channels, double sigma, TVa
 
 template <typename TValue>
 void
-Background<TValue>::FillHoles(const Team & team, const Box & piece, double unit)
+Background<TValue>::AddUp(const Box & box, double unit, std::vector<double> & sumsAndCounts) const
 {
-  struct Total
-  {
-    double sum = 0;
-    double count = 0;
-  };
-  std::vector<Total> own(m_Channels);
-  ForEachIndex(piece, [&](const Index & at) {
+  ForEachIndex(box, [&](const Index & at) {
     const TValue * value = &m_Values[m_Held.Offset(at) * m_Channels];
-    for (Total & total : own)
+    for (std::int64_t channel = 0; channel < m_Channels; ++channel, ++value)
     {
-      total = std::isnan(*value) ? total : Total{ total.sum + unit * *value, total.count + 1 };
-      ++value;
+      sumsAndCounts[channel] += std::isnan(*value) ? 0 : unit * *value;
+      sumsAndCounts[m_Channels + channel] += std::isnan(*value) ? 0 : 1;
     }
   });
-  std::vector<Total> all(m_Channels);
-  for (const std::string & bytes :
-       team.Gather({ reinterpret_cast<const char *>(own.data()), own.size() * sizeof(Total) }))
-  {
-    std::memcpy(own.data(), bytes.data(), bytes.size());
-    std::transform(own.begin(), own.end(), all.begin(), all.begin(), [](Total a, Total b) {
-      return Total{ a.sum + b.sum, a.count + b.count };
-    });
-  }
+}
+
+template <typename TValue>
+void
+Background<TValue>::FillHoles(const std::vector<double> & sumsAndCounts, double unit)
+{
   for (std::size_t at = 0; at < m_Values.size(); ++at)
   {
     if (std::isnan(m_Values[at]))
     {
-      const Total & total = all[at % all.size()];
-      m_Values[at] = static_cast<TValue>(total.sum / std::max(total.count, 1.0) / unit);
+      const double * sum = &sumsAndCounts[at % m_Channels];
+      m_Values[at] = static_cast<TValue>(*sum / std::max(sum[m_Channels], 1.0) / unit);
     }
   }
 }

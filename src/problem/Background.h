@@ -2,7 +2,6 @@
 #define dicodile_Background_h
 
 #include "dicodile/Box.h"
-#include "dicodile/Team.h"
 
 #include <vector>
 
@@ -39,10 +38,13 @@ public:
   /** Subtracts it from `pixels`, which hold the box `held`. */
   Background(const Box & held, int channels, double sigma, TValue * pixels);
 
-  /** Collective. Deep in a hole the blur reaches no pixel, so there it takes its mean over the ranks' pieces, each in
-   * its own unit. */
+  /** Adds to each channel's sum, and then to each one's count, the values in a box that are not NaN. */
   void
-  FillHoles(const Team & team, const Box & piece, double unit = 1);
+  AddUp(const Box & box, double unit, std::vector<double> & sumsAndCounts) const;
+
+  /** Deep in a hole the blur reaches no pixel, so there it takes the mean of those. */
+  void
+  FillHoles(const std::vector<double> & sumsAndCounts, double unit);
 
   /** Adds `unit` times it to `pixels`, which hold `box`. */
   template <typename TPixel>

@@ -30,30 +30,34 @@ Gigabytes(double bytes)
 }
 } // namespace
 
+double
+Workload::AtomBytes() const
+{
+  double values = 1.0 * atoms * channels;
+  double shifts = 1;
+  for (const int side : atomSize)
+  {
+    values *= side;
+    shifts *= 2.0 * side - 1;
+  }
+  return (learning ? 72 : 20) * values + 8 * shifts * (channels + 3);
+}
+
 void
 CheckWorkload(const Workload & workload)
 {
-  double pixels = 1;
-  double shifts = 1;
-  for (const int side : workload.atomSize)
-  {
-    pixels *= side;
-    shifts *= 2.0 * side - 1;
-  }
   RequireAtMost(workload.atoms, MostAtoms, "atoms");
   RequireAtMost(workload.channels, MostChannels, "channels");
-  RequireAtMost(pixels, MostPixelsInAnAtom, "pixels in an atom");
+  RequireAtMost(
+    1.0 * workload.atomSize[0] * workload.atomSize[1] * workload.atomSize[2], MostPixelsInAnAtom, "pixels in an atom");
 
-  // A lower bound, so that no job that fits is refused: copies of the dictionary, and the transforms of one tile. The
-  // bounded stores and the working set come on top.
-  const double values = workload.atoms * pixels * workload.channels;
-  const double atomBytes = (workload.learning ? 72 : 20) * values + 8 * shifts * (workload.channels + 3);
+  // A lower bound, so that no job that fits is refused.
+  const double atomBytes = workload.AtomBytes();
   if (const double allowed = AllowedBytes(); workload.imageBytes + atomBytes > allowed)
   {
-    throw std::invalid_argument(
-      "the job needs at least " + Gigabytes(workload.imageBytes + atomBytes) + " of memory, and this process may use " +
-      Gigabytes(allowed) +
-      (atomBytes > workload.imageBytes ? "; take fewer or smaller atoms" : "; spread the images over more machines"));
+    throw std::invalid_argument("the job needs at least " + Gigabytes(workload.imageBytes + atomBytes) +
+                                " of memory, and this process may use " + Gigabytes(allowed) + "; " +
+                                (atomBytes > workload.imageBytes ? "take fewer or smaller atoms" : workload.advice));
   }
 }
 } // namespace dicodile

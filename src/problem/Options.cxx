@@ -70,6 +70,7 @@ Option::All()
     { "checkpoint", &Options::checkpoint, OfCoding, "Resume from this file, and save to it" },
     { "checkpoint_interval", &Options::checkpointInterval, OfCoding, "Between two saves", "SECONDS" },
     { "threads", &Options::threads, OfEstimating, "Threads in each process; 0 takes the free cores" },
+    { "memory", &Options::memory, OfAll, "The most that each process may take, such as 400M or 2G; by default what the machine has", "SIZE" },
     { "atoms", &Options::atoms, OfFinding,
       "How many atoms; by default as many as are given, or else 25 to learn and 1 to detect" },
     { "start", &Options::start, OfLearning, "The first atoms; patches by default", "patches|noise" },

@@ -1,7 +1,15 @@
 #include "dicodile/Outcome.h"
 
+#include "problem/PagedImage.h"
+
 namespace dicodile
 {
+Index
+Outcome::BlockFor(Picture picture, const Box & box) const
+{
+  return m_Image->BlockFor(ReadsInputFor(picture) ? Picture::Residual : picture, box, channels);
+}
+
 std::vector<Figure>
 Outcome::ReportWith(std::vector<Figure> figures) const
 {

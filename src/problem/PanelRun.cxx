@@ -2,6 +2,7 @@
 
 #include "exchange/Crew.h"
 #include "exchange/Parcel.h"
+#include "exchange/Resources.h"
 #include "problem/Agreement.h"
 #include "problem/Checks.h"
 
@@ -19,25 +20,28 @@ PieceOf(const Grid & cores, const Team & team)
            : Hull(cores.Block(places.Offset(own.lower)), cores.Block(places.Offset(Subtract(own.upper, Ones))));
 }
 
-PanelRun::PanelRun(const Problem & problem, const std::function<Share(const Problem &)> & shareOf)
+PanelRun::PanelRun(const Problem & problem, Share (*shareOf)(const Problem &), PanelLoad (*loadOf)(const Problem &))
   : team(problem.team)
   , m_Heartbeat(problem.options.heartbeat)
   , m_Observer(problem.options.observer)
 {
+  MemoryPlan plan;
   team.Together([&] {
     share = shareOf(problem);
     if (problem.dictionary)
     {
       CheckDictionary(*problem.dictionary);
     }
-    problem.CheckMemory();
-    image = std::make_shared<PreparedImage>(problem.inputs.front(), share.needed, problem);
+    plan = problem.PlanMemory(loadOf(problem));
+    image = std::make_shared<PagedImage>(problem, 0, share.needed, plan, std::make_shared<std::mutex>());
   });
   RequireOneSetOfOptions(problem.options, team);
   const ImageView & view = image->View();
   RequireOneShape(Scene({ view }, Ones, view.channels), problem.dictionary ? &*problem.dictionary : nullptr, team);
   RequireOneImage({ view }, { share }, team);
-  threads = Crew(team, problem.options.threads, problem.options.mostThreads).Threads();
+  threads = Crew(team, problem.options.threads, std::min(problem.options.mostThreads, plan.mostThreads)).Threads();
+  allowance = plan.allowance;
+  panelBytes = threads * loadOf(problem).bytes;
   MeasurePixels();
 }
 
@@ -50,21 +54,18 @@ PanelRun::MeasurePixels()
     double most = -std::numeric_limits<double>::infinity();
     bool   hasNaN = false;
   } own, all;
-  const ImageView & view = image->View();
   team.Together([&] {
-    const Grid         bands = Bands(share.piece, BandValues / view.channels);
     std::vector<float> values;
-    for (std::size_t band = 0; band < bands.Count(); ++band)
-    {
-      values.resize(bands.Block(band).Count() * view.channels);
-      view.Read(bands.Block(band), values.data());
+    ForEachBand(image->View(), share.piece, [&](const ImageView & view, const Box & band) {
+      values.resize(band.Count() * view.channels);
+      view.Read(band, values.data());
       for (const float value : values)
       {
         own = { std::min(own.least, value * view.unit),
                 std::max(own.most, value * view.unit),
                 own.hasNaN || std::isnan(value) };
       }
-    }
+    });
   });
   for (Parcel & parcel : Parcel().Put(std::vector{ own }).GatherOver(team))
   {
@@ -128,6 +129,7 @@ PanelRun::ForEach(std::size_t count, const std::function<void(std::size_t)> & wo
       for (std::size_t number = next++; number < count; number = next++)
       {
         work(number);
+        ReturnFreeMemory();
       }
     }
     catch (...)
@@ -154,6 +156,15 @@ PanelRun::Together(const std::function<void()> & step)
   if (!team.Agree(m_Stopped ? "stopped" : "") || m_Stopped)
   {
     throw Stopped();
+  }
+}
+
+void
+PanelRun::ReturnFreeMemory() const
+{
+  if (std::isfinite(allowance.bytes))
+  {
+    dicodile::ReturnFreeMemory();
   }
 }
 

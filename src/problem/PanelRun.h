@@ -2,7 +2,7 @@
 #define dicodile_PanelRun_h
 
 #include "geometry/Grid.h"
-#include "problem/PreparedImage.h"
+#include "problem/PagedImage.h"
 
 #include <atomic>
 #include <chrono>
@@ -50,7 +50,7 @@ public:
   {};
 
   /** Collective. `shareOf` checks the problem. Bad input throws on every rank. */
-  PanelRun(const Problem & problem, const std::function<Share(const Problem &)> & shareOf);
+  PanelRun(const Problem & problem, Share (*shareOf)(const Problem &), PanelLoad (*loadOf)(const Problem &));
 
   /** The numbers of this rank's cores. */
   [[nodiscard]] std::vector<std::size_t>
@@ -68,14 +68,21 @@ public:
   void
   Together(const std::function<void()> & step);
 
+  /** Under a budget. */
+  void
+  ReturnFreeMemory() const;
+
   /** Fills in the workers and the time. */
   void
   Conclude(CodingResult & result) const;
 
-  const Team                     team;
-  Share                          share;
-  std::shared_ptr<PreparedImage> image;
-  int                            threads = 1;
+  const Team                  team;
+  Share                       share;
+  std::shared_ptr<PagedImage> image;
+  /** What a budget leaves beside the threads' panels, and what those take. */
+  Allowance allowance;
+  double    panelBytes = 0;
+  int       threads = 1;
   /** A power of two near the largest value. Working in it, results do not depend on the data's unit. */
   double             unit = 1;
   bool               isConstant = true;

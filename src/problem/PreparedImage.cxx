@@ -38,10 +38,11 @@ Hide(const Raster & marks, const TPredicate & hides, const Box & box, int channe
     for (const auto * pixel = first; pixel < first + count; pixel += marks.channels)
     {
       const bool hidesAll = std::all_of(pixel, pixel + marks.channels, hides);
-      for (int channel = 0; channel < channels; ++channel, ++values)
+      for (int channel = 0; (hidesAll || marks.channels > 1) && channel < channels; ++channel)
       {
-        *values = hidesAll || (marks.channels == channels && hides(pixel[channel])) ? NAN : *values;
+        values[channel] = hidesAll || (marks.channels == channels && hides(pixel[channel])) ? NAN : values[channel];
       }
+      values += channels;
     }
   };
   marks.precise ? ReadThrough<double>(marks, box, apply) : ReadThrough<float>(marks, box, apply);
@@ -68,27 +69,33 @@ Narrow(const Raster & doubles, const Box & box, float * floats)
 double
 ReadPrecisions(const Raster & variance, const std::string & kind, const Box & box, int channels, float * precisions)
 {
-  // Backwards, so that one channel can spread over all in place.
+  const bool isWeight = kind == "weight";
+  const bool isError = kind == "error";
   const auto invert = [&](const Box & part, auto * values) {
     variance.Read(part, values);
-    for (std::int64_t at = part.Count() * channels; at-- > 0;)
-    {
-      const double given = values[variance.channels == 1 ? at / channels : at];
-      const double precision = kind == "weight" ? given : 1 / (kind == "error" ? given * given : given);
-      values[at] = given > 0 && std::isfinite(precision) ? precision : 0;
-    }
+    std::transform(values, values + part.Count() * variance.channels, values, [&](double given) {
+      const double precision = isWeight ? given : 1 / (isError ? given * given : given);
+      return given > 0 && std::isfinite(precision) ? precision : 0;
+    });
   };
-  return Narrow({ variance.size, channels, true, box, invert, invert, variance.inMemory }, box, precisions);
+  const double unit =
+    Narrow({ variance.size, variance.channels, true, box, invert, invert, variance.inMemory }, box, precisions);
+  // Backwards, so that one channel can spread over all in place.
+  for (std::int64_t pixel = variance.channels < channels ? box.Count() : 0; pixel-- > 0;)
+  {
+    std::fill_n(precisions + pixel * channels, channels, float{ precisions[pixel] });
+  }
+  return unit;
 }
 } // namespace
 
-PreparedImage::PreparedImage(const Input & input, const Box & wanted, const Problem & problem)
+PreparedImage::PreparedImage(const Input & input, const Box & wanted, const Preparation & how)
   : m_Raster(input.pixels)
   , m_View{ m_Raster.floats, m_Raster.size, m_Raster.channels, 1, m_Raster.held }
 {
-  const double highPass = problem.HighPass();
+  const double highPass = how.highPass;
   const bool   unchanged = m_Raster.inMemory && !input.mask && !input.variance && !input.quality && highPass == 0;
-  if (unchanged && m_Raster.floats != nullptr)
+  if (IsBorrowed(input, highPass))
   {
     return;
   }
@@ -102,8 +109,7 @@ PreparedImage::PreparedImage(const Input & input, const Box & wanted, const Prob
   {
     m_Precisions = Room<float>(held, channels);
     m_View.precisions = m_Precisions.get();
-    m_View.precisionUnit =
-      ReadPrecisions(*input.variance, problem.options.varianceKind, held, channels, m_Precisions.get());
+    m_View.precisionUnit = ReadPrecisions(*input.variance, how.varianceKind, held, channels, m_Precisions.get());
   }
   const auto read = [&](const Box & box, auto * values) {
     if (!box.Empty())
@@ -119,15 +125,16 @@ PreparedImage::PreparedImage(const Input & input, const Box & wanted, const Prob
       // A float would lose the low bits of a large number.
       Raster quality = *input.quality;
       quality.precise = true;
-      const std::uint64_t bits = problem.options.badBits != 0 ? problem.options.badBits : ~std::uint64_t{ 0 };
+      const std::uint64_t bits = how.badBits != 0 ? how.badBits : ~std::uint64_t{ 0 };
       const auto          isBad = [&](double mark) {
         return !(std::abs(mark) < 0x1p63) || (static_cast<std::uint64_t>(static_cast<std::int64_t>(mark)) & bits) != 0;
       };
       Hide(quality, isBad, box, channels, values);
     }
-    for (std::int64_t at = 0; m_Precisions && at < box.Count() * channels; ++at)
+    float * const precisions = m_Precisions ? &m_Precisions[held.Offset(box.lower) * channels] : nullptr;
+    for (std::int64_t at = 0, end = m_Precisions ? box.Count() * channels : 0; at < end; ++at)
     {
-      float & precision = m_Precisions[held.Offset(box.lower) * channels + at];
+      float & precision = precisions[at];
       precision = std::isnan(values[at]) ? 0 : precision;
       values[at] = precision == 0 ? NAN : values[at];
     }
@@ -137,7 +144,7 @@ PreparedImage::PreparedImage(const Input & input, const Box & wanted, const Prob
     {
       planes.background.emplace(held, channels, highPass, planes.values.get());
     }
-    if (!problem.keepsBackground)
+    if (!how.keepsBackground)
     {
       planes.background.reset();
     }
@@ -171,19 +178,23 @@ PreparedImage::PreparedImage(const Input & input, const Box & wanted, const Prob
 }
 
 void
-PreparedImage::Finish(const Team & team, const Box & piece)
+PreparedImage::Finish()
 {
   m_Floats.reset();
   m_Precisions.reset();
   m_View.unit = std::holds_alternative<Planes<float>>(m_Planes) ? m_View.unit : 1;
-  std::visit(
-    [&](auto & planes) {
-      if (planes.background)
-      {
-        planes.background->FillHoles(team, piece, m_View.unit);
-      }
-    },
-    m_Planes);
+}
+
+void
+PreparedImage::AddUpBackground(const Box & box, std::vector<double> & sumsAndCounts) const
+{
+  std::visit([&](const auto & planes) { planes.background->AddUp(box, m_View.unit, sumsAndCounts); }, m_Planes);
+}
+
+void
+PreparedImage::FillBackground(const std::vector<double> & sumsAndCounts)
+{
+  std::visit([&](auto & planes) { planes.background->FillHoles(sumsAndCounts, m_View.unit); }, m_Planes);
 }
 
 template <typename TValue>

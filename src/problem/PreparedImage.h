@@ -8,12 +8,29 @@
 
 namespace dicodile
 {
-/** An input as the solver takes it: floats, with NaN where it is masked, less the background; and their precisions. */
+/** The options that decide what the solver sees of an input. */
+struct Preparation
+{
+  double        highPass = 0;
+  std::string   varianceKind;
+  std::uint64_t badBits = 0;
+  bool          keepsBackground = true;
+};
+
+/** Whether its pixels are floats in memory that need no change. */
+inline bool
+IsBorrowed(const Input & input, double highPass)
+{
+  return input.pixels.floats != nullptr && !input.mask && !input.variance && !input.quality && highPass == 0;
+}
+
+/** A box of an input as the solver takes it: floats, with NaN where it is masked, less the background; and their
+ * precisions. */
 class PreparedImage
 {
 public:
   /** Floats in memory that need no change are borrowed. Of any others, the box `wanted` is read. */
-  PreparedImage(const Input & input, const Box & wanted, const Problem & problem);
+  PreparedImage(const Input & input, const Box & wanted, const Preparation & how);
 
   [[nodiscard]] const ImageView &
   View() const
@@ -21,9 +38,15 @@ public:
     return m_View;
   }
 
-  /** Collective. Frees what only the solver needs, and completes the background. */
+  /** Frees what only the solver needs. What follows needs this first. */
   void
-  Finish(const Team & team, const Box & piece);
+  Finish();
+
+  /** As for Background. */
+  void
+  AddUpBackground(const Box & box, std::vector<double> & sumsAndCounts) const;
+  void
+  FillBackground(const std::vector<double> & sumsAndCounts);
 
   /** Turns the sum of the activations into the reconstruction. TValue is float or double. */
   template <typename TValue>

@@ -1,6 +1,5 @@
 #include "dicodile/Problem.h"
 
-#include "dicodile/Limits.h"
 #include "problem/Background.h"
 
 #include <stdexcept>
@@ -41,6 +40,7 @@ Problem::Check() const
     return condition ? 0 : throw std::invalid_argument(otherwise);
   };
   task == Task::Learn ? Validate(options) : Validate(static_cast<const CodingOptions &>(options));
+  ParseBytes(options.memory);
   const std::string & kind = options.varianceKind;
   require(kind.empty() || kind == "variance" || kind == "error" || kind == "weight",
           "the variance kind must be variance, error or weight, not '" + kind + "'");
@@ -76,22 +76,4 @@ Problem::Check() const
   }
 }
 
-void
-Problem::CheckMemory(double moreBytes) const
-{
-  double passing = 0;
-  for (const auto & [pixels, mask, variance, quality] : inputs)
-  {
-    const double values =
-      1.0 * pixels.size[0] * pixels.size[1] * pixels.size[2] * pixels.channels / (preparesWhole ? 1 : team.Size());
-    const bool   asDoubles = pixels.precise && !pixels.inMemory;
-    const double copy = values * (asDoubles ? sizeof(double) : sizeof(float));
-    const bool   borrowed = pixels.floats != nullptr && !mask && !variance && !quality && HighPass() == 0;
-    const double background = HighPass() != 0 ? copy : 0;
-    moreBytes += (borrowed ? 0 : copy) + (variance ? values * sizeof(float) : 0) + (asDoubles ? copy / 2 : 0) +
-                 (keepsBackground ? background : 0);
-    passing = std::max(passing, keepsBackground ? 0 : background);
-  }
-  CheckWorkload({ AtomSize(), CountAtoms(), inputs.at(0).pixels.channels, task == Task::Learn, moreBytes + passing });
-}
 } // namespace dicodile

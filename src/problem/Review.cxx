@@ -1,7 +1,7 @@
 #include "problem/Review.h"
 
 #include "exchange/Parcel.h"
-#include "geometry/Grid.h"
+#include "kernels/Slabs.h"
 #include "kernels/Loops.h"
 
 #include <cmath>
@@ -46,16 +46,13 @@ SumOfDeviations(const std::vector<ImageView> & views,
     std::vector<float> precisions;
     for (std::size_t image = 0; image < views.size(); ++image)
     {
-      const ImageView & view = views[image];
-      const Grid        bands = Bands(shares[image].piece, BandValues / channels);
-      for (std::size_t band = 0; band < bands.Count(); ++band)
-      {
-        values.resize(bands.Block(band).Count() * channels);
+      ForEachBand(views[image], shares[image].piece, [&](const ImageView & view, const Box & band) {
+        values.resize(band.Count() * channels);
         precisions.assign(values.size(), 1);
-        view.Read(bands.Block(band), values.data());
+        view.Read(band, values.data());
         if (view.HasPrecisions())
         {
-          view.ReadPrecisions(bands.Block(band), precisions.data());
+          view.ReadPrecisions(band, precisions.data());
         }
         for (std::size_t first = 0; first < values.size(); first += channels)
         {
@@ -65,7 +62,7 @@ SumOfDeviations(const std::vector<ImageView> & views,
               { std::isnan(values[at]) ? 0 : precisions[at] * view.precisionUnit, values[at] * view.unit });
           }
         }
-      }
+      });
     }
   });
   std::vector<Moments> all(channels);
@@ -103,11 +100,8 @@ FindBrightest(const std::vector<ImageView> & views, const std::vector<Share> & s
     std::vector<float> values;
     for (std::size_t image = 0; image < views.size(); ++image)
     {
-      const ImageView & view = views[image];
-      const Grid        bands = Bands(shares[image].piece, BandValues / view.channels);
-      for (std::size_t band = 0; band < bands.Count(); ++band)
-      {
-        const Box box = Near(bands.Block(band), Ones).Intersection(shares[image].needed);
+      const auto search = [&](const ImageView & view, const Box & band) {
+        const Box box = Near(band, Ones).Intersection(shares[image].needed);
         values.resize(box.Count() * view.channels);
         view.Read(box, values.data());
         const auto sizeAt = [&](const Index & at) {
@@ -115,7 +109,7 @@ FindBrightest(const std::vector<ImageView> & views, const std::vector<Share> & s
                    ? view.unit * loops::FindRange(&values[box.Offset(at) * view.channels], view.channels).largest
                    : 0;
         };
-        ForEachIndex(bands.Block(band), [&](const Index & at) {
+        ForEachIndex(band, [&](const Index & at) {
           double size = sizeAt(at);
           own = size > own.any ? Brightest{ size, at, own.supported } : own;
           for (int axis = 0; axis < MaximumAxes && size > own.supported; ++axis)
@@ -126,7 +120,8 @@ FindBrightest(const std::vector<ImageView> & views, const std::vector<Share> & s
           }
           own.supported = std::max(own.supported, size);
         });
-      }
+      };
+      ForEachBand(views[image], shares[image].piece, search, Ones);
     }
   });
   Brightest all;
@@ -211,7 +206,7 @@ Advise(const LearningResult &         result,
       (result.activationCount < 100 || result.density < 2e-4))
   {
     if (const Brightest found = FindBrightest(views, shares, problem.team);
-        found.supported > 0 && found.any * options.regularization > found.supported / 2)
+        found.supported > 0 && found.any * std::min(options.regularization, 0.1) > found.supported / 2)
     {
       text << "the lone pixel at (";
       for (int axis = 0; axis < MaximumAxes && (axis == 0 || views.front().size[axis] > 1 || views.front().size[2] > 1);

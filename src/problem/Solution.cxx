@@ -1,7 +1,8 @@
 #include "dicodile/Solution.h"
 
+#include "exchange/Resources.h"
 #include "problem/Agreement.h"
-#include "problem/PreparedImage.h"
+#include "problem/PagedImage.h"
 #include "problem/Review.h"
 
 namespace dicodile
@@ -12,19 +13,21 @@ Solution::Solution(const Problem & problem)
 {
   const Team &       team = problem.team;
   std::vector<Share> shares;
+  MemoryPlan         plan;
   team.Together([&] {
     problem.Check();
-    problem.CheckMemory();
+    plan = problem.PlanMemory();
+    const auto turn = std::make_shared<std::mutex>();
     shares = problem.Shares();
     for (const Input & input : problem.inputs)
     {
       const Share & share = shares[m_Images.size()];
-      m_Images.push_back({ std::make_shared<PreparedImage>(input, share.needed, problem),
+      m_Images.push_back({ std::make_shared<PagedImage>(problem, m_Images.size(), share.needed, plan, turn),
                            problem.options.gather ? Box{ {}, input.pixels.size } : share.piece });
     }
   });
   RequireOneSetOfOptions(problem.options, team);
-  RunSolver(problem);
+  RunSolver(problem, plan);
   result.dictionary.highPass = problem.HighPass();
   for (std::size_t image = m_Images.size(); image-- > 0;)
   {
@@ -35,10 +38,14 @@ Solution::Solution(const Problem & problem)
     result.activations.resize(first);
   }
   result.activations.shrink_to_fit();
+  if (std::isfinite(plan.allowance.bytes))
+  {
+    ReturnFreeMemory();
+  }
 }
 
 void
-Solution::RunSolver(const Problem & problem)
+Solution::RunSolver(const Problem & problem, const MemoryPlan & plan)
 {
   const auto guarded = [this](const auto & callback) {
     return [this, &callback](const auto &... arguments) {
@@ -54,6 +61,8 @@ Solution::RunSolver(const Problem & problem)
     };
   };
   Options options = problem.options;
+  options.allowance = plan.allowance;
+  options.mostThreads = std::min(options.mostThreads, plan.mostThreads);
   options.observer = guarded(problem.options.observer);
   options.heartbeat = guarded(problem.options.heartbeat);
   std::vector<ImageView> views(m_Images.size());
@@ -104,6 +113,12 @@ Solution::Drawable(Picture picture, std::size_t image) const
   return needsInput ? Known(image).Intersection(*m_Images[image].prepared->View().held) : Known(image);
 }
 
+Index
+Solution::BlockFor(Picture picture, std::size_t image, const Box & box) const
+{
+  return m_Images.at(image).prepared->BlockFor(picture, box, Channels(picture));
+}
+
 template <typename TValue>
 void
 Solution::Draw(Picture picture, std::size_t image, const Box & box, TValue * values) const
@@ -112,8 +127,7 @@ Solution::Draw(Picture picture, std::size_t image, const Box & box, TValue * val
   if (picture != Picture::Codes)
   {
     Reconstruct(result.dictionary, coded.activations, box, values);
-    return picture == Picture::Residual ? coded.prepared->SubtractFromPixels(box, values)
-                                        : coded.prepared->AddBackground(box, values);
+    return coded.prepared->Complete(picture, box, values);
   }
   std::fill_n(values, box.Count() * Channels(picture), TValue{});
   for (const auto & [corner, atom, value] : coded.activations)

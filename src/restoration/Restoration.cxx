@@ -1,28 +1,41 @@
 #include "dicodile/Restoration.h"
 
+#include "restoration/PanelStore.h"
 #include "restoration/Restorer.h"
 
 #include <cmath>
-#include <map>
-#include <mutex>
 #include <stdexcept>
 
 namespace dicodile
 {
 using namespace restoration;
 
+namespace
+{
+PanelLoad
+LoadOf(const Problem & problem)
+{
+  const Raster & image = problem.inputs.front().pixels;
+  const Index    halo = Ensemble::HaloFor(image.size, problem.dictionary);
+  const Index    core = CoresOf(problem).BlockSize();
+  const auto     pixels = static_cast<double>(
+    Volume(PerAxis([&](int axis) { return std::min(core[axis] + 2 * halo[axis], image.size[axis]); })));
+  // Measured on pictures and scans, with room to spare.
+  return { pixels, 25e6 + 90 * pixels * image.channels };
+}
+} // namespace
+
 struct Restoration::Model
 {
   explicit Model(const Problem & problem)
-    : run(problem, ShareOf)
+    : run(problem, ShareOf, LoadOf)
     , cores(CoresOf(problem))
     , pixels(problem.inputs.front().pixels)
     , drawable(problem.options.gather ? Box{ {}, pixels.size } : run.share.piece)
   {}
 
-  /** Restores those of the panels that it lacks. */
   void
-  Complete(std::vector<std::size_t> wanted, bool reports);
+  RestoreOwnPanels();
   void
   Gather();
 
@@ -32,19 +45,17 @@ struct Restoration::Model
   Box                     drawable;
   std::optional<Restorer> restorer;
   /** As the restorer gives them. */
-  std::map<std::size_t, Plane> panels;
-  WorstCertificate             proof;
+  std::optional<PanelStore> panels;
+  WorstCertificate          proof;
 };
 
 void
-Restoration::Model::Complete(std::vector<std::size_t> wanted, bool reports)
+Restoration::Model::RestoreOwnPanels()
 {
-  wanted.erase(std::remove_if(wanted.begin(), wanted.end(), [&](std::size_t panel) { return panels.count(panel) > 0; }),
-               wanted.end());
-  std::vector<Plane>            restored(wanted.size());
-  std::vector<WorstCertificate> proofs(wanted.size());
-  const auto                    codings = static_cast<double>(restorer->ensemble.CountCodings() * wanted.size());
-  std::atomic<std::int64_t>     done = 0;
+  const std::vector<std::size_t> wanted = run.OwnPanels(cores);
+  std::vector<WorstCertificate>  proofs(wanted.size());
+  const auto                     codings = static_cast<double>(restorer->ensemble.CountCodings() * wanted.size());
+  std::atomic<std::int64_t>      done = 0;
   // The threads share the panels if there are plenty, and else each panel's codings.
   const Loop inTurn = [](std::size_t count, const auto & work) {
     for (std::size_t number = 0; number < count; ++number)
@@ -56,39 +67,47 @@ Restoration::Model::Complete(std::vector<std::size_t> wanted, bool reports)
   const bool plenty = wanted.size() >= 4 * static_cast<std::size_t>(run.threads);
   const Loop overCodings = [&](std::size_t count, const auto & work) {
     (plenty ? inTurn : atOnce)(count, [&](std::size_t coding) {
-      if (reports)
-      {
-        run.Report(Restorer::LearningFraction +
-                   (1 - Restorer::LearningFraction) * static_cast<double>(done++) / codings);
-      }
+      run.Report(Restorer::LearningFraction + (1 - Restorer::LearningFraction) * static_cast<double>(done++) / codings);
       work(coding);
     });
   };
   (plenty ? atOnce : inTurn)(wanted.size(), [&](std::size_t number) {
-    restored[number] = restorer->Restore(cores.Block(wanted[number]), overCodings, proofs[number]);
+    panels->Put(wanted[number], restorer->Restore(cores.Block(wanted[number]), overCodings, proofs[number]));
   });
-  for (std::size_t number = 0; number < wanted.size(); ++number)
-  {
-    panels[wanted[number]] = std::move(restored[number]);
-    proof.Include(proofs[number]);
-  }
+  std::for_each(proofs.begin(), proofs.end(), [&](const WorstCertificate & one) { proof.Include(one); });
 }
 
+/** One panel of each rank at a time, so that the whole need not fit in memory. */
 void
 Restoration::Model::Gather()
 {
-  Parcel own;
-  for (const auto & [number, panel] : panels)
+  const std::vector<std::size_t> numbers = run.OwnPanels(cores);
+  for (std::size_t turn = 0, count = 0; count < cores.Count(); ++turn)
   {
-    own.Put(std::vector{ number }).Put(panel.values);
-  }
-  for (Parcel & parcel : own.GatherOver(run.team))
-  {
-    while (!parcel.Empty())
-    {
-      const std::size_t number = parcel.Take<std::size_t>().front();
-      (panels[number] = Plane(cores.Block(number), pixels.channels)).values = parcel.Take<float>();
-    }
+    Parcel own;
+    run.team.Together([&] {
+      if (turn < numbers.size())
+      {
+        own.Put(std::vector{ numbers[turn] }).Put(panels->Get(numbers[turn], drawable).values);
+      }
+    });
+    std::vector<Parcel> parcels = own.GatherOver(run.team);
+    run.team.Together([&] {
+      for (Parcel & parcel : parcels)
+      {
+        if (!parcel.Empty())
+        {
+          const std::size_t number = parcel.Take<std::size_t>().front();
+          Plane             panel(cores.Block(number), pixels.channels);
+          panel.values = parcel.Take<float>();
+          ++count;
+          if (!run.share.piece.Encloses(panel.box))
+          {
+            panels->Put(number, std::move(panel));
+          }
+        }
+      }
+    });
   }
 }
 
@@ -121,8 +140,10 @@ Restoration::Restoration(const Problem & problem)
   PanelRun & run = m_Model->run;
   try
   {
+    run.Together(
+      [&] { m_Model->panels.emplace(m_Model->drawable, m_Model->pixels.channels, run.allowance.bytes / 2); });
     m_Model->restorer.emplace(problem, run);
-    run.Together([&] { m_Model->Complete(run.OwnPanels(m_Model->cores), true); });
+    run.Together([&] { m_Model->RestoreOwnPanels(); });
   }
   catch (const PanelRun::Stopped &)
   {
@@ -134,6 +155,7 @@ Restoration::Restoration(const Problem & problem)
   piece = run.share.piece;
   channels = m_Model->pixels.channels;
   m_Ranks = run.team.Size();
+  m_Image = run.image;
   if (problem.options.gather && m_Ranks > 1)
   {
     m_Model->Gather();
@@ -183,8 +205,8 @@ Restoration::DrawAs(Picture picture, const Box & box, TValue * values) const
   model.cores.ForEachRun(box, [&](std::size_t number, std::size_t end) {
     for (; number < end; ++number)
     {
-      const Plane & panel = model.panels.at(number);
-      const Box     part = panel.box.Intersection(box);
+      const Plane panel = model.panels->Get(number, box);
+      const Box & part = panel.box;
       ForEachRow(part, [&](const Index & row) {
         const float * from = &panel.values[panel.box.Offset(row) * channels];
         TValue *      to = values + box.Offset(row) * channels;
@@ -197,7 +219,7 @@ Restoration::DrawAs(Picture picture, const Box & box, TValue * values) const
   });
   if (picture == Picture::Residual)
   {
-    model.run.image->SubtractFromPixels(box, values);
+    m_Image->Complete(picture, box, values);
   }
 }
 

@@ -125,8 +125,8 @@ Restorer::Restorer(const Problem & problem, PanelRun & run)
 Plane
 Restorer::ReadPixels(const Box & box) const
 {
-  const ImageView & view = m_Image->View();
-  Plane             pixels(box, view.channels);
+  const ImageView view = m_Image->View().Over(box);
+  Plane           pixels(box, view.channels);
   view.Read(box, pixels.values.data());
   for (float & value : pixels.values)
   {
@@ -138,12 +138,12 @@ Restorer::ReadPixels(const Box & box) const
 Plane
 Restorer::ReadDeviations(const Box & box) const
 {
-  const ImageView & view = m_Image->View();
-  if (!view.HasPrecisions())
+  if (!m_Image->View().HasPrecisions())
   {
     return {};
   }
-  Plane deviations(box, view.channels);
+  const ImageView view = m_Image->View().Over(box);
+  Plane           deviations(box, view.channels);
   view.ReadPrecisions(box, deviations.values.data());
   for (float & value : deviations.values)
   {

@@ -48,11 +48,11 @@ private:
   [[nodiscard]] float
   SurenessOf(float deviation, std::size_t channel) const;
 
-  std::shared_ptr<const PreparedImage> m_Image;
-  double                               m_Unit;
-  bool                                 m_Rician;
-  Index                                m_Halo;
-  Sketch                               m_Sketch;
+  std::shared_ptr<const PagedImage> m_Image;
+  double                            m_Unit;
+  bool                              m_Rician;
+  Index                             m_Halo;
+  Sketch                            m_Sketch;
   /** For each channel, what is 1 in a cutting. */
   std::vector<float> m_Scales;
 };

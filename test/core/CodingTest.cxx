@@ -221,7 +221,7 @@ TEST(WorkingSets, BetasFollowMovesWithAndWithoutTables)
 
   for (const double bytes : { 1e9, 5000.0, 0.0 })
   {
-    const AtomTables        atoms(problem.dictionary, problem.size, bytes);
+    const AtomTables        atoms(problem.dictionary, problem.size, { { 4 * bytes } });
     WorkingSet              set(atoms, { 1, false }, region, entries);
     std::vector<Activation> code{ { { 18, 3, 2 }, 1, 0.75 } };
     set.FollowOutsider(code[0].corner, 1, 0.75F);

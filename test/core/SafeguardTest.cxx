@@ -132,7 +132,8 @@ TEST(Safeguard, AChangeRefreshesEveryTileThatItReaches)
     skipping.Refresh({}, penalty);
     skipping.Invalidate(code);
     EXPECT_EQ(skipping.Refresh(code, penalty).sums.misfit, fresh.Refresh(code, penalty).sums.misfit) << x;
-    EXPECT_EQ(skipping.Candidates(penalty).size(), fresh.Candidates(penalty).size()) << x;
+    const RegionTable all({ scene.Positions() });
+    EXPECT_EQ(skipping.Candidates(code, penalty, all).size(), fresh.Candidates(code, penalty, all).size()) << x;
   }
 }
 

@@ -186,6 +186,9 @@ Field::GiveTo(Problem & problem) const
   Input & input = problem.inputs.front();
   input.pixels.size = size;
   input.pixels.channels = channels;
+  // Two pictures, and one of them again on its way between the ranks.
+  problem.outputBytes = 3.0 * static_cast<double>(held.Count()) * channels * (doubles ? 8 : 4);
+  problem.outputAdvice = "ParaView holds the outputs whole";
   Box needed;
   problem.team.Together([&] {
     problem.Check();

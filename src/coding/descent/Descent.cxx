@@ -25,7 +25,7 @@ Descent::Descent(WorkingSet & set, Border & border, const Box & region, const In
   : m_Set(set)
   , m_Border(border)
   , m_Stale(DivideUp(set.OwnEnd(), CellLength), 1)
-  , m_Moved(set.OwnEnd())
+  , m_FirstMasses(set.Coordinates().mass, set.Coordinates().mass + set.OwnEnd())
 {
   const Grid grid(region, PerAxis([&](int axis) { return AtomsAcrossDistrict * atomSize[axis]; }));
   m_Districts.resize(grid.Count());
@@ -130,7 +130,6 @@ Descent::Take(int cell)
   const float mass = best == 0 ? best : std::signbit(beyond) == std::signbit(best) ? beyond : 0;
   Touch(m_Set.Move(entry, mass));
   m_Border.Announce(entry, mass - before, mass);
-  m_Moved[entry] = true;
   --state.allowance;
   ++m_Moves;
   if (m_Set.Work() >= m_NextTrade)
@@ -182,22 +181,21 @@ Descent::RetryLocked()
   m_Locked.clear();
 }
 
-void
-Descent::Harvest(const AtomTables & atoms, Code & code, Code & changes) const
+std::vector<Settled>
+Descent::Harvest(const AtomTables & atoms) const
 {
-  const float * masses = m_Set.Coordinates().mass;
+  const float *        masses = m_Set.Coordinates().mass;
+  std::vector<Settled> settled;
   for (int entry = 0; entry < m_Set.OwnEnd(); ++entry)
   {
-    const int   atom = m_Set.Atom(entry);
-    const Spike spike{ m_Set.Corner(entry), atom, masses[entry] * atoms.inverseEnergies[atom] };
-    if (spike.value != 0)
+    if (masses[entry] != 0 || m_FirstMasses[entry] != 0)
     {
-      code.push_back(spike);
-    }
-    if (m_Moved[entry])
-    {
-      changes.push_back(spike);
+      const int   atom = m_Set.Atom(entry);
+      const float factor = atoms.inverseEnergies[atom];
+      settled.push_back(
+        { m_Set.Corner(entry), atom, masses[entry] * factor, (masses[entry] - m_FirstMasses[entry]) * factor });
     }
   }
+  return settled;
 }
 } // namespace dicodile

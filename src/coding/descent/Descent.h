@@ -32,9 +32,9 @@ public:
     return m_Refusals;
   }
 
-  /** The worker's own coordinates that are not zero, and those that moved. */
-  void
-  Harvest(const AtomTables & atoms, Code & code, Code & changes) const;
+  /** The worker's own coordinates that are not zero, or that moved. */
+  [[nodiscard]] std::vector<Settled>
+  Harvest(const AtomTables & atoms) const;
 
 private:
   struct Cell
@@ -76,7 +76,7 @@ private:
   std::vector<std::uint8_t> m_Stale;
   std::vector<District>     m_Districts;
   std::vector<int>          m_Locked;
-  std::vector<bool>         m_Moved;
+  std::vector<float>        m_FirstMasses;
   float                     m_Threshold = 0;
   std::function<bool()>     m_MustStop;
   bool                      m_Stopped = false;

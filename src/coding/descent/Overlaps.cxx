@@ -9,7 +9,7 @@ Overlaps::Overlaps(const Dictionary & dictionary, const std::vector<float> & inv
   : m_Dictionary(dictionary)
   , m_InverseEnergies(inverseEnergies)
   , m_Shifts{ {}, Add(dictionary.atomSize, dictionary.Reach()) }
-  , m_Spectra(dictionary, Fourier::GoodSize(m_Shifts.upper), m_Shifts.upper)
+  , m_Spectra(dictionary, Fourier::GoodSize(m_Shifts.upper), m_Shifts.upper, bytes / 4)
   , m_TableLength(1 + m_Shifts.Count() * dictionary.atoms)
   , m_Capacity(
       static_cast<int>(std::min<double>(dictionary.atoms, bytes / static_cast<double>(sizeof(float) * m_TableLength))))

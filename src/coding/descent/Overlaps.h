@@ -28,6 +28,13 @@ public:
     return m_Capacity == m_Dictionary.atoms;
   }
 
+  /** What the stores take when they are full. */
+  [[nodiscard]] double
+  Bytes() const
+  {
+    return static_cast<double>(sizeof(float) * m_TableLength * m_Capacity) + m_Spectra.Bytes();
+  }
+
   [[nodiscard]] std::int32_t
   Key(const Index & corner, int atom) const
   {

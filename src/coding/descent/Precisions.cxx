@@ -44,29 +44,29 @@ FetchPrecisions(Exchange &      exchange,
                 precisions + (covered.Offset(rowStart) - rowStart[0]) * channels + begin);
     }
   };
-  const Box secluded = to.Of(exchange.Worker()).Grown(Subtract({}, halo), Subtract({}, halo));
-  for (const Scene::Frame & frame : scene.Frames())
-  {
-    const Box positions = own.Intersection(frame.positions);
-    const Box counted = scene.PixelsCountedFor(frame, positions);
-    ForEachRow(counted, [&](const Index & start) {
-      row.resize(counted.Size()[0] * channels);
-      scene.ReadPrecisions(frame, { start, Add(start, { counted.Size()[0], 1, 1 }) }, row.data());
-      const auto length = static_cast<std::int64_t>(row.size());
-      put(start, start[0] * channels, length, row.data());
-      for (std::int64_t done = 0; exchange.Workers() > 1 && done < length; done += Stretch::Room)
-      {
-        const Index pixel = Add(start, { static_cast<int>(done / channels), 0, 0 });
-        const Index corner = PerAxis([&](int axis) { return std::min(pixel[axis], positions.upper[axis] - 1); });
-        if (!secluded.Contains(corner))
+  to.ForEachMeeting(Near(own, scene.AtomSize()), [&](int worker, const Box & region) {
+    for (const Scene::Frame & frame : scene.Frames())
+    {
+      const Box positions = own.Intersection(frame.positions);
+      const Box wanted =
+        scene.PixelsCountedFor(frame, positions).Intersection(region.Grown({}, Subtract(scene.AtomSize(), Ones)));
+      scene.ForEachLine(frame, wanted, [&](const Box & line) {
+        const Index & start = line.lower;
+        row.resize(line.Count() * channels);
+        scene.ReadPrecisions(frame, line, row.data());
+        const auto length = static_cast<std::int64_t>(row.size());
+        put(start, start[0] * channels, length, row.data());
+        for (std::int64_t done = 0; worker != exchange.Worker() && done < length; done += Stretch::Room)
         {
-          Stretch & stretch = stretches.emplace_back(Stretch{
+          const Index pixel = Add(start, { static_cast<int>(done / channels), 0, 0 });
+          const Index corner = PerAxis([&](int axis) { return std::min(pixel[axis], positions.upper[axis] - 1); });
+          Stretch &   stretch = stretches.emplace_back(Stretch{
             corner, start, start[0] * channels + done, std::min<std::int64_t>(Stretch::Room, length - done), {} });
           std::copy_n(&row[done], stretch.count, stretch.values.begin());
         }
-      }
-    });
-  }
+      });
+    }
+  });
   for (const Stretch & stretch : HandOver(exchange, std::move(stretches), from, to, halo))
   {
     put(stretch.row, stretch.first, stretch.count, stretch.values.data());

@@ -310,23 +310,9 @@ Sweeper::Trade()
   bool news = false;
   for (const Bytes & parcel : m_Lockstep.Trade(std::move(parcels)))
   {
-    for (const auto & [corner, atom, step] : Unpack<Spike>(parcel))
+    for (const Spike & step : Unpack<Spike>(parcel))
     {
-      const Box support = Support(dictionary, corner);
-      const Box common = support.Intersection(m_Covered);
-      if (m_Board.precisions == nullptr)
-      {
-        AddPatch(m_Board.change, m_Covered, step, dictionary.Atom(atom), support, dictionary.channels);
-      }
-      ForEachRow(m_Board.precisions != nullptr ? common : Box{}, [&, atom = atom, step = step](const Index & row) {
-        const std::int64_t first = m_Covered.Offset(row) * dictionary.channels;
-        const float *      values = dictionary.Atom(atom) + support.Offset(row) * dictionary.channels;
-        for (int at = 0; at < common.Size()[0] * dictionary.channels; ++at)
-        {
-          m_Board.change[first + at] += step * m_Board.precisions[first + at] * values[at];
-        }
-      });
-      Wake(Around(corner, {}));
+      Follow(step);
       news = true;
     }
   }
@@ -334,19 +320,37 @@ Sweeper::Trade()
 }
 
 void
-Sweeper::Harvest(Code & code, Code & changes) const
+Sweeper::Follow(const Spike & step)
 {
+  const Dictionary & dictionary = m_Atoms.dictionary;
+  const Box          support = Support(dictionary, step.corner);
+  const Box          common = support.Intersection(m_Covered);
+  if (m_Board.precisions == nullptr)
+  {
+    AddPatch(m_Board.change, m_Covered, step.value, dictionary.Atom(step.atom), support, dictionary.channels);
+  }
+  ForEachRow(m_Board.precisions != nullptr ? common : Box{}, [&](const Index & row) {
+    const std::int64_t first = m_Covered.Offset(row) * dictionary.channels;
+    const float *      values = dictionary.Atom(step.atom) + support.Offset(row) * dictionary.channels;
+    for (int at = 0; at < common.Size()[0] * dictionary.channels; ++at)
+    {
+      m_Board.change[first + at] += step.value * m_Board.precisions[first + at] * values[at];
+    }
+  });
+  Wake(Around(step.corner, {}));
+}
+
+std::vector<Settled>
+Sweeper::Harvest() const
+{
+  std::vector<Settled> settled;
   for (std::size_t peg = 0; peg < m_Pegs.size(); ++peg)
   {
-    const Spike spike{ m_Starts[peg].corner, m_Pegs[peg].atom, m_Pegs[peg].value };
-    if (spike.value != 0)
+    if (const auto & [corner, atom, first] = m_Starts[peg]; first != 0 || m_Pegs[peg].value != 0)
     {
-      code.push_back(spike);
-    }
-    if (spike.value != m_Starts[peg].value)
-    {
-      changes.push_back(spike);
+      settled.push_back({ corner, atom, m_Pegs[peg].value, m_Pegs[peg].value - first });
     }
   }
+  return settled;
 }
 } // namespace dicodile

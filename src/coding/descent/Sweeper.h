@@ -41,9 +41,13 @@ public:
     return m_Visits;
   }
 
-  /** The coordinates that are not zero, and those that moved. */
+  /** Takes in a step, as the spike's value, of a coordinate that is not its own. */
   void
-  Harvest(Code & code, Code & changes) const;
+  Follow(const Spike & step);
+
+  /** The coordinates that are not zero, or that moved. */
+  [[nodiscard]] std::vector<Settled>
+  Harvest() const;
 
 private:
   struct Plot

@@ -26,15 +26,16 @@ CheckedEntryCount(std::int64_t count)
 WorkingSet::WorkingSet(const AtomTables &         atoms,
                        const Penalty &            penalty,
                        const Box &                region,
-                       const std::vector<Entry> & entries)
+                       const std::vector<Entry> & entries,
+                       double                     rowBytes)
   : m_Atoms(atoms)
   , m_Penalty(penalty)
   , m_Region(region)
 {
   Arrange(region, entries);
   // Room for the rows of a district; a small set needs less.
-  constexpr std::size_t MostRowValues = std::size_t{ 1 } << 20U;
-  m_RowCapacity = std::min(MostRowValues, entries.size() * entries.size());
+  const auto mostRowValues = static_cast<std::size_t>(std::clamp(rowBytes / sizeof(float), 0x1p16, 0x1p20));
+  m_RowCapacity = std::min(mostRowValues, entries.size() * entries.size());
   m_RowValues = Buffer(m_RowCapacity);
   m_RowRuns.reserve(m_RowCapacity / 32);
   m_RowOf.assign(End(), -1);
@@ -45,8 +46,9 @@ WorkingSet::Arrange(const Box & region, const std::vector<Entry> & entries)
 {
   const Index size = m_Atoms.dictionary.atomSize;
   const Index reach = m_Atoms.dictionary.Reach();
-  const Index block{ std::max(2, size[0] / 8), DivideUp(size[1], 2), DivideUp(size[2], 2) };
-  const bool  anyGhost =
+  const Index block =
+    BlockForItems(region, { std::max(2, size[0] / 8), DivideUp(size[1], 2), DivideUp(size[2], 2) }, entries.size());
+  const bool anyGhost =
     std::any_of(entries.begin(), entries.end(), [&](const Entry & entry) { return !region.Contains(entry.corner); });
   m_Own.grid = Grid(region, block);
   m_Ghosts.grid = Grid(anyGhost ? region.Grown(reach, reach) : Box{}, block);

@@ -16,7 +16,11 @@ class WorkingSet
 {
 public:
   /** `entries` lie within reach of `region`. */
-  WorkingSet(const AtomTables & atoms, const Penalty & penalty, const Box & region, const std::vector<Entry> & entries);
+  WorkingSet(const AtomTables &         atoms,
+             const Penalty &            penalty,
+             const Box &                region,
+             const std::vector<Entry> & entries,
+             double                     rowBytes = INFINITY);
 
   /** Entries below this are the worker's own. The counts include padding, which never offers a step. */
   [[nodiscard]] int

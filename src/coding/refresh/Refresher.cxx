@@ -28,11 +28,42 @@ Refresher::Refresher(const Scene & scene, const Box & region, const AtomTables &
 {
   for (const Scene::Frame & frame : scene.Frames())
   {
-    const Grid grid(region.Intersection(frame.positions), atoms.tileStep);
-    for (std::size_t block = 0; block < grid.Count(); ++block)
+    const Grid slabs =
+      SlabsOf(frame.image, region.Intersection(frame.positions), atoms.tileStep, atoms.dictionary.Reach());
+    for (std::size_t slab = 0; slab < slabs.Count(); ++slab)
     {
-      m_Tiles.push_back({ &frame, grid.Block(block) });
+      const Grid grid(slabs.Block(slab), atoms.tileStep);
+      for (std::size_t block = 0; block < grid.Count(); ++block)
+      {
+        m_Tiles.push_back({ &frame, grid.Block(block), block == 0 });
+      }
     }
+  }
+}
+
+void
+Refresher::ForEachTile(const std::function<bool(const Tile &)> & isWanted, const std::function<void(Tile &)> & visit)
+{
+  std::vector<Tile *> wanted;
+  for (auto tile = m_Tiles.begin(); tile != m_Tiles.end(); wanted.clear())
+  {
+    Box          hull;
+    std::int64_t area = 0;
+    do
+    {
+      if (isWanted(*tile))
+      {
+        wanted.push_back(&*tile);
+        hull = Hull(hull, tile->positions);
+        area += tile->positions.Count();
+      }
+    } while (++tile != m_Tiles.end() && !tile->startsSlab);
+    // A few scattered tiles are quicker to fetch one by one.
+    if (3 * area > hull.Count())
+    {
+      m_Scene.Hold(*wanted.front()->frame, hull.Grown({}, m_Atoms.dictionary.Reach()));
+    }
+    std::for_each(wanted.begin(), wanted.end(), [&](Tile * one) { visit(*one); });
   }
 }
 
@@ -40,25 +71,23 @@ float
 Refresher::MeasureLambdaMax(float lambda, float ratio)
 {
   float largest = 0;
-  for (Tile & tile : m_Tiles)
-  {
-    const float leastLambda = std::max(lambda, ratio * largest);
-    RefreshTile(tile, {}, { leastLambda, false }, std::min(leastLambda, largest));
-    largest = std::max(largest, static_cast<float>(tile.survey.maxima.strongest));
-  }
+  ForEachTile([&](const Tile &) { return !m_MustStop(); },
+              [&](Tile & tile) {
+                const float leastLambda = std::max(lambda, ratio * largest);
+                RefreshTile(tile, {}, { leastLambda, false }, std::min(leastLambda, largest));
+                largest = std::max(largest, static_cast<float>(tile.survey.maxima.strongest));
+              });
   return largest;
 }
 
 Survey
 Refresher::Refresh(const Buckets<Spike> & code, const Penalty & penalty)
 {
+  ForEachTile([&](const Tile & tile) { return !tile.fresh && !m_MustStop(); },
+              [&](Tile & tile) { RefreshTile(tile, code, penalty, penalty.lambda); });
   Survey survey;
-  for (Tile & tile : m_Tiles)
+  for (const Tile & tile : m_Tiles)
   {
-    if (!tile.fresh)
-    {
-      RefreshTile(tile, code, penalty, penalty.lambda);
-    }
     survey.Include(tile.survey);
   }
   return survey;
@@ -83,22 +112,73 @@ Refresher::Invalidate(const Buckets<Spike> & changes)
   }
 }
 
-std::vector<Entry>
-Refresher::Candidates(const Penalty & penalty) const
+void
+Refresher::Limit(double bytes)
 {
-  std::size_t count = 0;
+  m_MostKept = (bytes - static_cast<double>(m_Tiles.capacity() * sizeof(Tile))) / sizeof(Kept);
+  for (auto tile = m_Tiles.rbegin(); tile != m_Tiles.rend() && static_cast<double>(m_KeptCount) > m_MostKept; ++tile)
+  {
+    Thin(*tile);
+  }
+}
+
+void
+Refresher::Thin(Tile & tile)
+{
+  if (tile.isThinned || tile.entries.size() < Thinning / 2)
+  {
+    return;
+  }
+  std::vector<Kept> sample;
+  for (std::size_t at = Thinning / 2 - 1; at < tile.entries.size(); at += Thinning)
+  {
+    sample.push_back(tile.entries[at]);
+  }
+  m_KeptCount -= tile.entries.size() - sample.size();
+  tile.entries = std::move(sample);
+  tile.isThinned = true;
+}
+
+std::vector<Entry>
+Refresher::Candidates(const Buckets<Spike> & code, const Penalty & penalty, const Regions & windows)
+{
+  // The windows of other workers that reach into this one's region are few.
+  Box region;
   for (const Tile & tile : m_Tiles)
   {
-    count += tile.entries.size();
+    region = Hull(region, tile.positions);
   }
+  std::vector<Box> open;
+  windows.ForEachMeeting(region, [&](int, const Box & window) { open.push_back(window); });
+  const auto isOpen = [&](const Box & box) {
+    return std::any_of(open.begin(), open.end(), [&](const Box & window) { return window.Overlaps(box); });
+  };
+
   std::vector<Entry> candidates;
-  candidates.reserve(count);
+  candidates.reserve(
+    std::accumulate(m_Tiles.begin(), m_Tiles.end(), std::size_t{ 0 }, [&](std::size_t sum, const Tile & tile) {
+      return sum + (isOpen(tile.positions) ? tile.entries.size() : 0);
+    }));
+  const auto offer = [&](const Entry & entry) {
+    if (IsCandidate(entry, penalty) &&
+        std::any_of(open.begin(), open.end(), [&](const Box & window) { return window.Contains(entry.corner); }))
+    {
+      candidates.push_back(entry);
+    }
+  };
   for (const Tile & tile : m_Tiles)
   {
-    std::copy_if(tile.entries.begin(), tile.entries.end(), std::back_inserter(candidates), [&](const Entry & entry) {
-      return entry.value != 0 || penalty.Strength(entry.correlation) > (1 - Admission::WidestMargin) * penalty.lambda;
-    });
+    if (!tile.isThinned && isOpen(tile.positions))
+    {
+      std::for_each(tile.entries.begin(), tile.entries.end(), [&](const Kept & kept) { offer(tile.Unpacked(kept)); });
+    }
   }
+  ForEachTile([&](const Tile & tile) { return tile.isThinned && isOpen(tile.positions); },
+              [&](const Tile & tile) {
+                Tile again{ tile.frame, tile.positions };
+                Examine(again, code, penalty, penalty.lambda);
+                std::for_each(m_Entries.begin(), m_Entries.end(), offer);
+              });
   return candidates;
 }
 
@@ -109,9 +189,27 @@ Refresher::RefreshTile(Tile & tile, const Buckets<Spike> & code, const Penalty &
   {
     return;
   }
+  m_KeptCount -= tile.entries.size();
+  tile = { tile.frame, tile.positions, tile.startsSlab, true };
+  Examine(tile, code, penalty, ofInterest);
+  tile.entries.reserve(m_Entries.size());
+  for (const auto & [corner, atom, correlation, value] : m_Entries)
+  {
+    tile.entries.push_back({ static_cast<std::uint32_t>(tile.positions.Offset(corner)), atom, correlation, value });
+  }
+  m_KeptCount += tile.entries.size();
+  if (static_cast<double>(m_KeptCount) > m_MostKept)
+  {
+    Thin(tile);
+  }
+}
+
+void
+Refresher::Examine(Tile & tile, const Buckets<Spike> & code, const Penalty & penalty, float ofInterest)
+{
   const Dictionary & dictionary = m_Atoms.dictionary;
+  m_Entries.clear();
   m_Residual.Draw(m_Scene, *tile.frame, dictionary, code, tile.positions.Grown({}, dictionary.Reach()));
-  tile = { tile.frame, tile.positions, true };
   tile.survey.sums.misfit = m_Residual.SumOfSquares(m_Scene.PixelsCountedFor(*tile.frame, tile.positions)) / 2;
 
   for (Code & spikes : m_SpikesByAtom)
@@ -124,7 +222,6 @@ Refresher::RefreshTile(Tile & tile, const Buckets<Spike> & code, const Penalty &
   });
   if (penalty.lambda == 0)
   {
-    m_Entries.clear();
     code.ForEachIn(tile.positions, [&](const Spike & spike) {
       const float correlation = DotPatches(m_Residual.Pixels(),
                                            m_Residual.Extent(),
@@ -133,7 +230,6 @@ Refresher::RefreshTile(Tile & tile, const Buckets<Spike> & code, const Penalty &
                                            dictionary.channels);
       Keep(tile, spike, correlation, penalty);
     });
-    tile.entries = m_Entries;
     return;
   }
   // By Cauchy and Schwarz, a faint residual proves that no atom correlates enough.
@@ -144,7 +240,6 @@ Refresher::RefreshTile(Tile & tile, const Buckets<Spike> & code, const Penalty &
     return;
   }
   const ComplexLayout & layout = m_Correlator.Layout();
-  m_Entries.clear();
   m_Correlator.Load(m_Residual.Pixels(), m_Residual.Extent().Size());
   m_Admission.Begin(tile.positions, tile.survey.sums.activations, ofInterest, penalty.positive);
   for (int pair = 0; pair < m_Atoms.spectra.Pairs(); ++pair)
@@ -162,7 +257,6 @@ Refresher::RefreshTile(Tile & tile, const Buckets<Spike> & code, const Penalty &
     m_Admission.Scan(pair, correlations);
   }
   tile.survey.maxima.strongest = std::max<double>(tile.survey.maxima.strongest, m_Admission.Finish(m_Entries));
-  tile.entries = m_Entries;
 }
 
 void

@@ -3,6 +3,7 @@
 
 #include "coding/refresh/Admission.h"
 #include "coding/refresh/Residual.h"
+#include "geometry/Regions.h"
 
 #include <functional>
 
@@ -61,23 +62,87 @@ public:
   void
   Invalidate(const Buckets<Spike> & changes);
 
-  /** The coordinates that are not zero, and the most promising others. */
+  /** Keeps no more entries than fit. The others are found again when they are asked for. */
+  void
+  Limit(double bytes);
+
+  /** Those within the windows of the coordinates that are not zero, and of the most promising others. `code` is that of
+   * the last refresh. */
   [[nodiscard]] std::vector<Entry>
-  Candidates(const Penalty & penalty) const;
+  Candidates(const Buckets<Spike> & code, const Penalty & penalty, const Regions & windows);
+
+  /** Calls `visit(entry, weight)` for candidates that each stand for that many. */
+  template <typename TVisitor>
+  void
+  Sample(const Penalty & penalty, const TVisitor & visit) const
+  {
+    for (const Tile & tile : m_Tiles)
+    {
+      for (const Kept & kept : tile.entries)
+      {
+        if (const Entry entry = tile.Unpacked(kept); IsCandidate(entry, penalty))
+        {
+          visit(entry, tile.isThinned ? Thinning : 1);
+        }
+      }
+    }
+  }
 
 private:
+  static constexpr int Thinning = 32;
+
+  /** An entry, by its place in its tile. */
+  struct Kept
+  {
+    std::uint32_t place;
+    int           atom;
+    float         correlation;
+    float         value;
+  };
+
   struct Tile
   {
     const Scene::Frame * frame;
     Box                  positions;
-    bool                 fresh = false;
-    Survey               survey{};
-    std::vector<Entry>   entries{};
+    /** Whether it is the first of those whose pixels are fetched together. */
+    bool              startsSlab = false;
+    bool              fresh = false;
+    bool              isThinned = false;
+    Survey            survey{};
+    std::vector<Kept> entries{};
+
+    [[nodiscard]] Entry
+    Unpacked(const Kept & kept) const
+    {
+      const auto          width = static_cast<std::uint32_t>(positions.upper[0] - positions.lower[0]);
+      const auto          height = static_cast<std::uint32_t>(positions.upper[1] - positions.lower[1]);
+      const std::uint32_t row = kept.place / width;
+      return {
+        Add(positions.lower,
+            { static_cast<int>(kept.place % width), static_cast<int>(row % height), static_cast<int>(row / height) }),
+        kept.atom,
+        kept.correlation,
+        kept.value
+      };
+    }
   };
 
-  /** Does not correlate if no correlation can exceed `ofInterest`. */
+  static bool
+  IsCandidate(const Entry & entry, const Penalty & penalty)
+  {
+    return entry.value != 0 || penalty.Strength(entry.correlation) > (1 - Admission::WidestMargin) * penalty.lambda;
+  }
+
+  /** Visits the tiles that are wanted, with their pixels held. */
+  void
+  ForEachTile(const std::function<bool(const Tile &)> & isWanted, const std::function<void(Tile &)> & visit);
   void
   RefreshTile(Tile & tile, const Buckets<Spike> & code, const Penalty & penalty, float ofInterest);
+  /** Fills the survey and `m_Entries`. Does not correlate if no correlation can exceed `ofInterest`. */
+  void
+  Examine(Tile & tile, const Buckets<Spike> & code, const Penalty & penalty, float ofInterest);
+  void
+  Thin(Tile & tile);
   void
   Keep(Tile & tile, const Spike & spike, float correlation, const Penalty & penalty);
 
@@ -90,6 +155,8 @@ private:
   Admission             m_Admission;
   std::vector<Code>     m_SpikesByAtom;
   std::vector<Entry>    m_Entries;
+  std::size_t           m_KeptCount = 0;
+  double                m_MostKept = INFINITY;
 };
 } // namespace dicodile
 

@@ -11,9 +11,9 @@ IndexCode(const Code & code, const Box & region, const Index & atomSize)
 {
   constexpr int SmallestBlock = 8;
   const Index   reach = Subtract(atomSize, Ones);
-  return { Grid(region.Grown(reach, reach),
-                PerAxis([&](int axis) { return std::max(SmallestBlock, atomSize[axis] / 2); })),
-           code };
+  const Index   block = PerAxis([&](int axis) { return std::max(SmallestBlock, atomSize[axis] / 2); });
+  const Box     box = region.Grown(reach, reach);
+  return { Grid(box, BlockForItems(box, block, code.size())), code };
 }
 
 void

@@ -108,7 +108,13 @@ ImageInput::AsRaster() const
 {
   const auto read = [this](const Box & box, auto * values) { this->Read(box, values); };
   const auto channels = static_cast<int>(std::min<unsigned int>(m_Layout.channels, std::numeric_limits<int>::max()));
-  return { m_Layout.Extent().upper, channels, m_Layout.component == Component::DOUBLE, m_Layout.Extent(), read, read };
+  Raster     raster{ m_Layout.Extent().upper, channels, m_Layout.component == Component::DOUBLE,
+                 m_Layout.Extent(),       read,     read };
+  raster.whyWhole =
+    m_File.ReadsRegions()
+      ? ""
+      : Path() + " cannot be read by region, as uncompressed MetaImage, NIfTI, MRC and NPY, tiled TIFF and FITS can";
+  return raster;
 }
 
 std::string

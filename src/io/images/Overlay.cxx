@@ -18,10 +18,7 @@ template <typename TVisitor>
 void
 ForEachPixel(const Raster & image, const TVisitor & visit)
 {
-  const std::int64_t room = std::max(1, (1 << 24) / image.channels);
-  const auto fitting = [&](std::int64_t each) { return static_cast<int>(std::max<std::int64_t>(1, room / each)); };
-  const Grid bands({ {}, image.size },
-                   { fitting(1), fitting(image.size[0]), fitting(std::int64_t{ image.size[0] } * image.size[1]) });
+  const Grid bands = Bands({ {}, image.size }, (image.whyWhole.empty() ? 4 * BandValues : 1 << 24) / image.channels);
   std::vector<double> values;
   for (std::size_t number = 0; number < bands.Count(); ++number)
   {

@@ -1,5 +1,6 @@
 #include "io/tables/ActivationTable.h"
 
+#include "exchange/Resources.h"
 #include "io/Cause.h"
 #include "io/tables/Astronomy.h"
 #include "io/tables/Spreadsheet.h"
@@ -7,9 +8,11 @@
 #include "itkMultiThreaderBase.h"
 
 #include <array>
+#include <charconv>
 #include <cmath>
 #include <filesystem>
 #include <fstream>
+#include <sstream>
 
 namespace dicodile::io
 {
@@ -22,6 +25,12 @@ struct Batch
   std::size_t first;
   std::size_t end;
 };
+
+std::string
+HeaderOf(std::size_t axes, bool hasImages)
+{
+  return "atom,value" + std::string(",i,j,k", 2 * axes) + std::string(",x,y,z", 2 * axes) + (hasImages ? ",image" : "");
+}
 
 std::string
 FormatRows(const std::vector<CodedImage> & images, const Batch & batch)
@@ -50,6 +59,7 @@ FormatRows(const std::vector<CodedImage> & images, const Batch & batch)
     }
     text.back() = '\n';
   }
+  text.shrink_to_fit();
   return text;
 }
 
@@ -63,6 +73,62 @@ IsFitsTable(const std::string & path)
     std::ifstream(path).read(start.data(), static_cast<std::streamsize>(start.size()));
   }
   return start == "SIMPLE  =" || (start.rfind("\x1f\x8b", 0) == 0 && TableFormatOf(path) == TableFormat::Fits);
+}
+
+/** Reads a file line by line, for as long as it is in the very form that we write. Returns whether all of it was. */
+bool
+ReadPlainRows(const std::string &                                   path,
+              const std::vector<std::string> &                      required,
+              const std::vector<std::string> &                      optional,
+              const std::function<void(const Spreadsheet::Row &)> & take)
+{
+  std::ifstream file(std::filesystem::is_regular_file(path) ? path : "");
+  std::string   line(sizeof("atom,value,i,j,k,x,y,z,image"), 0);
+  file.getline(line.data(), static_cast<std::streamsize>(line.size()));
+  std::vector<std::string> header;
+  std::istringstream       names(line.substr(0, line.find('\0')));
+  for (std::string name; std::getline(names, name, ',');)
+  {
+    header.push_back(name);
+  }
+  std::vector<std::size_t> columns;
+  for (const auto * wanted : { &required, &optional })
+  {
+    for (const std::string & name : *wanted)
+    {
+      columns.push_back(std::find(header.begin(), header.end(), name) - header.begin());
+    }
+  }
+  const std::size_t axes = (header.size() - 2) / 2;
+  if (!file || header.size() < 4 || axes > MaximumAxes ||
+      line.rfind(HeaderOf(axes, header.size() % 2 == 1) + '\0', 0) != 0 ||
+      *std::max_element(columns.data(), columns.data() + required.size()) == header.size())
+  {
+    return false;
+  }
+  // The one past the last stands for a column that is absent.
+  std::vector<double> cells(header.size() + 1);
+  for (Spreadsheet::Row row{ 2, std::vector<double>(columns.size()) }; std::getline(file, line); ++row.line)
+  {
+    line += ',';
+    const char * next = line.data();
+    for (std::size_t cell = 0; cell < header.size(); ++cell)
+    {
+      const auto [end, error] = std::from_chars(next, line.data() + line.size(), cells[cell]);
+      if (error != std::errc() || *end != ',' || !std::isfinite(cells[cell]))
+      {
+        return false;
+      }
+      next = end + 1;
+    }
+    if (next != line.data() + line.size())
+    {
+      return false;
+    }
+    std::transform(columns.begin(), columns.end(), row.numbers.begin(), [&](std::size_t cell) { return cells[cell]; });
+    take(row);
+  }
+  return file.eof();
 }
 
 /** A row's number stands for its line. */
@@ -97,7 +163,7 @@ ReadFitsRows(const std::string &              path,
 }
 } // namespace
 
-std::string
+std::vector<std::string>
 FormatActivationTable(const std::vector<CodedImage> & images, bool withHeader, int threads)
 {
   constexpr std::size_t BatchRows = 4096;
@@ -115,15 +181,9 @@ FormatActivationTable(const std::vector<CodedImage> & images, bool withHeader, i
   threader->ParallelizeArray(
     0, batches.size(), [&](std::size_t batch) { parts[batch] = FormatRows(images, batches[batch]); }, nullptr);
 
-  const std::size_t axes = images.front().layout->axes.size();
-  std::string       text = "atom,value" + std::string(",i,j,k", 2 * axes) + std::string(",x,y,z", 2 * axes) +
-                     (images.size() > 1 ? ",image\n" : "\n");
-  text.resize(withHeader ? text.size() : 0);
-  for (std::string & part : parts)
-  {
-    text += std::string(std::move(part));
-  }
-  return text;
+  parts.insert(
+    parts.begin(), withHeader ? 1 : 0, HeaderOf(images.front().layout->axes.size(), images.size() > 1) + '\n');
+  return parts;
 }
 
 std::vector<Column>
@@ -169,11 +229,9 @@ try
     optional.insert(optional.begin(), required.back());
     required.pop_back();
   }
-  const auto rows =
-    IsFitsTable(path) ? ReadFitsRows(path, required, optional) : Spreadsheet(path, required, optional).rows;
   std::vector<TableRow> activations;
-  for (const Spreadsheet::Row & row : rows)
-  {
+  std::optional<double> image;
+  const auto            add = [&](const Spreadsheet::Row & row) {
     const std::string line = "line " + std::to_string(row.line) + ": ";
     const auto        wholeNumber = [&](std::size_t column, const char * name, int least, int count) {
       const double number = row.numbers[column];
@@ -184,7 +242,7 @@ try
       }
       return static_cast<int>(number);
     };
-    if (row.numbers.back() != rows.front().numbers.back())
+    if (row.numbers.back() != (image = image.value_or(row.numbers.back())))
     {
       throw std::runtime_error(line + "it belongs to another image than the first row; keep the rows of one");
     }
@@ -196,7 +254,26 @@ try
       activation.centre[axis] = wholeNumber(
         2 + axis, std::array{ "i", "j", "k" }[axis], atomSize[axis] / 2, imageSize[axis] - atomSize[axis] + 1);
     }
+  };
+  if (ReadPlainRows(path, required, optional, add))
+  {
+    return activations;
   }
+  // Measured on tables of six short columns.
+  constexpr double BytesPerByte = 14;
+  std::error_code  unknown;
+  const auto       size = static_cast<double>(std::filesystem::file_size(path, unknown));
+  if (const double bytes = ResidentBytes() + BytesPerByte * size;
+      !unknown && bytes > ParseBytes(problem.options.memory))
+  {
+    throw std::runtime_error("reading it needs about " + FormatBytes(bytes) +
+                             " of memory; CSV as encode writes it needs far less");
+  }
+  activations.clear();
+  image.reset();
+  const auto rows =
+    IsFitsTable(path) ? ReadFitsRows(path, required, optional) : Spreadsheet(path, required, optional).rows;
+  std::for_each(rows.begin(), rows.end(), add);
   return activations;
 }
 catch (const std::exception & error)

@@ -15,7 +15,7 @@ struct CodedImage
 };
 
 /** CSV: atom, value, the centre's index and its physical point; then `image` if there are several. */
-std::string
+std::vector<std::string>
 FormatActivationTable(const std::vector<CodedImage> & images, bool withHeader, int threads);
 
 /** The same columns, for the other formats. */

@@ -70,7 +70,9 @@ Current(TIFF * file, std::uint64_t fileBytes)
     page.start = TIFFGetStrileOffset(file, 0);
   }
   const std::uint32_t blocks = isTiled ? TIFFNumberOfTiles(file) : TIFFNumberOfStrips(file);
-  bool                isCut =
+  page.blockBytes =
+    1.0 * page.width * page.height * page.samples * page.bits / 8 / (page.NeedsConverting() ? 1 : std::max(blocks, 1U));
+  bool isCut =
     blocks > fileBytes ||
     (page.start && 1.0 * page.width * page.height * page.samples * page.bits / 8 > static_cast<double>(fileBytes) &&
      *page.start != 0);

@@ -63,10 +63,14 @@ struct Page
   /** If it is neither compressed nor tiled: where its pixels start, and their byte order. */
   std::optional<std::uint64_t> start;
   bool                         bigEndian = false;
+  /** What reading any one pixel decodes. */
+  double blockBytes = 0;
 
-private:
+  /** Whether libtiff has to turn the whole page into RGB. */
   [[nodiscard]] bool
   NeedsConverting() const;
+
+private:
   void
   ReadConverted(TIFF * file, const Box & box, char * to, std::size_t step) const;
   void

@@ -73,6 +73,8 @@ private:
     ImageLayout  layout{ {}, page.Channels(), page.Result().Result() };
     layout.AddAxis(page.width, m_Stack.spacing[0]);
     layout.AddAxis(page.height, m_Stack.spacing[1]);
+    constexpr double LargeBlock = 16e6;
+    m_ReadsRegions = page.blockBytes <= LargeBlock;
     CheckPlanes(layout);
     Arrange(layout);
     return layout;

@@ -1,14 +1,14 @@
-#ifndef dicodile_Balance_h
-#define dicodile_Balance_h
+#ifndef dicodile_Outlook_h
+#define dicodile_Outlook_h
 
-#include "coding/Entry.h"
+#include "coding/refresh/Refresher.h"
 #include "exchange/Exchange.h"
 #include "geometry/Partition.h"
 
 namespace dicodile
 {
 /** What all workers' candidates say of the coming descent. */
-struct Census
+struct Outlook
 {
   /** For each block of the map: its entries, and those that may move. */
   struct Count
@@ -18,16 +18,24 @@ struct Census
   };
 
   /** Collective. */
-  Census(Exchange &                 exchange,
-         const Box &                positions,
-         const Index &              atomSize,
-         const std::vector<Entry> & candidates,
-         const Penalty &            penalty,
-         float                      threshold);
+  Outlook(Exchange &        exchange,
+          const Box &       positions,
+          const Index &     atomSize,
+          const Refresher & refresher,
+          const Penalty &   penalty,
+          float             threshold);
 
   /** The entries within reach of one that may move, on average. */
   [[nodiscard]] double
   MeanNeighbours() const;
+
+  /** In the blocks that meet a box. */
+  [[nodiscard]] double
+  EntriesNear(const Box & box) const;
+
+  /** Entries for each position, in the block that has the most. */
+  [[nodiscard]] double
+  PeakDensity() const;
 
   /** Where the work lies, for a descent through the table of overlaps or else by sweeps. */
   [[nodiscard]] WorkMap

@@ -1,28 +1,27 @@
-#include "coding/descent/Balance.h"
+#include "coding/descent/Outlook.h"
 
 namespace dicodile
 {
-Census::Census(Exchange &                 exchange,
-               const Box &                positions,
-               const Index &              atomSize,
-               const std::vector<Entry> & candidates,
-               const Penalty &            penalty,
-               float                      threshold)
+Outlook::Outlook(Exchange &        exchange,
+                 const Box &       positions,
+                 const Index &     atomSize,
+                 const Refresher & refresher,
+                 const Penalty &   penalty,
+                 float             threshold)
   : m_Blank(WorkMap::Blank(positions, atomSize))
   , m_Neighbourhood(static_cast<double>(Volume(Subtract(Add(atomSize, atomSize), Ones))))
   , m_Counts(m_Blank.grid.Count())
 {
-  for (const Entry & entry : candidates)
-  {
+  refresher.Sample(penalty, [&](const Entry & entry, int weight) {
     Count & count = m_Counts[m_Blank.grid.BlockOf(entry.corner)];
-    ++count.entries;
-    count.movers += entry.value != 0 || penalty.Violation(entry, 0) > threshold ? 1 : 0;
-  }
+    count.entries += weight;
+    count.movers += entry.value != 0 || penalty.Violation(entry, 0) > threshold ? weight : 0;
+  });
   m_Counts = Unpack<Count>(Pack(exchange.Sum(Unpack<double>(Pack(m_Counts)))));
 }
 
 double
-Census::NeighboursIn(std::size_t block) const
+Outlook::NeighboursIn(std::size_t block) const
 {
   return m_Counts[block].movers == 0
            ? 0
@@ -30,7 +29,7 @@ Census::NeighboursIn(std::size_t block) const
 }
 
 double
-Census::MeanNeighbours() const
+Outlook::MeanNeighbours() const
 {
   double movers = 1;
   double neighbours = 0;
@@ -42,8 +41,29 @@ Census::MeanNeighbours() const
   return neighbours / movers;
 }
 
+double
+Outlook::EntriesNear(const Box & box) const
+{
+  double entries = 0;
+  m_Blank.grid.ForEachRun(box, [&](std::size_t block, std::size_t end) {
+    for (; block < end; ++block)
+    {
+      entries += m_Counts[block].entries;
+    }
+  });
+  return entries;
+}
+
+double
+Outlook::PeakDensity() const
+{
+  const auto most = std::max_element(
+    m_Counts.begin(), m_Counts.end(), [](const Count & a, const Count & b) { return a.entries < b.entries; });
+  return most->entries / static_cast<double>(m_Blank.grid.Block(0).Count());
+}
+
 WorkMap
-Census::Map(bool byTable) const
+Outlook::Map(bool byTable) const
 {
   // Through the table, an entry that may move costs a fixed part, here in units of one neighbour, and one for each.
   constexpr double FixedPart = 200;

@@ -1,0 +1,253 @@
+// One round's descent: its method, its regions and their windows.
+#include "coding/Coder.h"
+
+#include "coding/descent/Precisions.h"
+#include "coding/descent/Sweeper.h"
+#include "exchange/Handover.h"
+
+namespace dicodile
+{
+namespace
+{
+/** After this many rounds that gain little, the descents spare no means. */
+constexpr int SlowRoundsAllowed = 3;
+/** Borders take this many places in turn, so that in one round or another every point is clear of all of them. */
+constexpr int Shifts = MaximumAxes + 1;
+} // namespace
+
+Method
+Coder::ChooseMethod(const Outlook & outlook, int slowRounds) const
+{
+  // The table knows nothing of missing pixels, so it only bounds their cost; nor can it solve clusters.
+  if (m_Scene.HasPrecisions() || !m_Atoms->overlaps.AllFit() || slowRounds >= SlowRoundsAllowed)
+  {
+    return Method::Sweeps;
+  }
+  // Sweeps need small atoms and a dense set. The bounds are where the two methods took the same time on the
+  // benchmark's cases. Missing pixels cost the table more rounds.
+  const double handicap = 1 + 15 * std::min(0.2, m_Scene.MissingFraction());
+  const double neighbours = handicap * outlook.MeanNeighbours();
+  const auto   positions = static_cast<double>(Around({}, m_Atoms->dictionary.Reach()).Count());
+  return neighbours > 100 + 0.8 * m_Atoms->padded.atomLength && neighbours > 0.7 * positions ? Method::Sweeps
+                                                                                             : Method::Table;
+}
+
+/** A border through a cluster keeps it from being solved as one. So after slow rounds the regions are several atoms
+ * wide, and their borders wander. */
+Partition
+Coder::Cut(WorkMap map, int slowRounds, const Index & shift) const
+{
+  const Index & atom = m_Scene.AtomSize();
+  if (slowRounds < SlowRoundsAllowed)
+  {
+    return { m_Scene.Positions(), m_WorkerGrid, atom, std::move(map), shift };
+  }
+  const int   atoms = std::min(2 * slowRounds, 12);
+  const Index room = PerAxis(
+    [&](int axis) { return std::clamp(m_Scene.Positions().Size()[axis] / atom[axis] / atoms, 1, m_WorkerGrid[axis]); });
+  return { m_Scene.Positions(), room, atom, std::move(map), PerAxis([&](int axis) {
+             return (slowRounds % 3 - 1) * atoms * atom[axis] / 3;
+           }) };
+}
+
+std::optional<Index>
+Coder::ChooseWindow(const Outlook & outlook, const Box & region, Method method)
+{
+  if (!m_Budget.IsBounded())
+  {
+    return {};
+  }
+  // A quarter is left for the table's rows.
+  const double  room = 0.75 * m_Budget.Descent();
+  const Index & atom = m_Scene.AtomSize();
+  const double  board = method == Method::Table ? 0 : (m_Scene.IsUniform() ? 4.0 : 8.0) * m_Scene.Channels();
+  const double  perPosition = board + 40 / std::max(4.0, static_cast<double>(Volume(atom)));
+  const auto    bytesOf = [&](const Index & size, double entries) {
+    return static_cast<double>(Volume(Add(size, Subtract(atom, Ones)))) * perPosition +
+           entries * Budget::BytesPerWorkingEntry;
+  };
+  if (!m_Exchange.Any(!region.Empty() && bytesOf(region.Size(), outlook.EntriesNear(region)) > room))
+  {
+    return {};
+  }
+  const double all = outlook.EntriesNear(m_Scene.Positions());
+  const double density = outlook.PeakDensity();
+  Index        side{};
+  for (double atoms = Budget::LeastAtomsAcrossWindow;; atoms = std::ceil(1.1 * atoms))
+  {
+    const Index next = PerAxis([&](int axis) {
+      return static_cast<int>(std::min<double>(atoms * atom[axis], m_Scene.Positions().Size()[axis]));
+    });
+    if (side != Index{} &&
+        (next == side || bytesOf(next, std::min(all, density * static_cast<double>(Volume(next)))) > room))
+    {
+      return side;
+    }
+    side = next;
+  }
+}
+
+Code
+Coder::Descend(Round & round)
+{
+  const Index & atom = m_Scene.AtomSize();
+  const Index   reach = m_Atoms->dictionary.Reach();
+  const Outlook outlook(m_Exchange, m_Scene.Positions(), atom, *m_Refresher, m_Penalty, round.threshold);
+  round.method = round.goal.method.value_or(ChooseMethod(outlook, round.slowRounds));
+  Partition                  regions = Cut(outlook.Map(round.method == Method::Table), round.slowRounds);
+  const std::optional<Index> side = ChooseWindow(outlook, regions.Of(m_Exchange.Worker()), round.method);
+  const int                  turn = side ? m_WindowedRounds++ % Shifts : 0;
+  if (side)
+  {
+    // Windows are of one size, so regions of one size keep the workers in step.
+    regions = Cut(WorkMap::Blank(m_Scene.Positions(), atom), round.slowRounds, PerAxis([&](int axis) {
+                    return (2 * turn + 1 - Shifts) * atom[axis];
+                  }));
+  }
+  const Index size = side.value_or(m_Scene.Positions().Size());
+  Windows     windows(regions, size, PerAxis([&](int axis) { return size[axis] / Shifts * turn; }));
+  const auto  count =
+    static_cast<std::size_t>(side ? m_Exchange.Largest(static_cast<double>(windows.CountFor(m_Exchange.Worker()))) : 1);
+
+  Code code;
+  Code steps;
+  for (std::size_t number = 0; number < count; ++number)
+  {
+    windows.Select(number);
+    std::vector<Settled> settled = DescendOn(windows, round, steps);
+    if (count > 1)
+    {
+      const Index inwards = Subtract({}, Add(reach, reach));
+      const Box   secluded = windows.Of(m_Exchange.Worker()).Grown(inwards, inwards);
+      Code        own;
+      for (const Settled & one : settled)
+      {
+        if (one.step != 0 && !secluded.Contains(one.corner))
+        {
+          own.push_back({ one.corner, one.atom, one.step });
+        }
+      }
+      own = HandOver(m_Exchange, std::move(own), regions, regions, Add(reach, reach));
+      steps.insert(steps.end(), own.begin(), own.end());
+      m_Exchange.Reduce({});
+    }
+    Code changes;
+    for (const auto & [corner, which, value, step] :
+         HandOver(m_Exchange, std::move(settled), windows, m_Regions, reach))
+    {
+      if (value != 0)
+      {
+        code.push_back({ corner, which, value });
+      }
+      if (step != 0)
+      {
+        changes.push_back({ corner, which, step });
+      }
+    }
+    m_Refresher->Invalidate(IndexCode(changes, Region(), atom));
+    if (m_Budget.IsBounded())
+    {
+      RequireRoomFor(code.size(), static_cast<double>(number + 1) / static_cast<double>(count));
+    }
+  }
+  return code;
+}
+
+std::vector<Settled>
+Coder::DescendOn(const Windows & windows, const Round & round, const Code & steps)
+{
+  const Index        reach = m_Atoms->dictionary.Reach();
+  const Box          window = windows.Of(m_Exchange.Worker());
+  const auto         mustStop = [&] { return m_Interrupted() || Clock::now() > round.goal.deadline; };
+  std::vector<Entry> entries = HandOver(m_Exchange,
+                                        m_Refresher->Candidates(m_Code, m_Penalty, windows),
+                                        m_Regions,
+                                        windows,
+                                        round.method == Method::Table ? reach : Index{});
+  const Box          near = Near(window, Add(reach, reach));
+  Code               nearSteps;
+  std::copy_if(steps.begin(), steps.end(), std::back_inserter(nearSteps), [&](const Spike & step) {
+    return near.Contains(step.corner);
+  });
+  if (round.method == Method::Table)
+  {
+    WorkingSet set(*m_Atoms, m_Penalty, window, entries, m_Budget.Descent() / 4);
+    Border     border(
+      m_Exchange, windows, reach, set, round.locks, round.locks == Locks::Hard ? ElectLeader(entries, window) : 0);
+    entries = std::vector<Entry>();
+    for (const auto & [corner, atom, step] : nearSteps)
+    {
+      set.FollowOutsider(corner, atom, step * m_Atoms->energies[atom]);
+    }
+    Descent descent(set, border, window, m_Scene.AtomSize());
+    descent.Run(round.threshold, mustStop);
+    m_Tally.moves += descent.Moves();
+    m_Tally.refusals += descent.Refusals();
+    return descent.Harvest(*m_Atoms);
+  }
+  Sweeper sweeper(m_Exchange, *m_Atoms, m_Penalty, windows, entries);
+  entries = std::vector<Entry>();
+  if (!m_Scene.IsUniform())
+  {
+    m_Exchange.Reduce({});
+    FetchPrecisions(m_Exchange, m_Scene, m_Regions, windows, sweeper.Covered(), sweeper.MakePrecisions());
+  }
+  std::for_each(nearSteps.begin(), nearSteps.end(), [&](const Spike & step) { sweeper.Follow(step); });
+  sweeper.Run(round.threshold, mustStop);
+  m_Tally.moves += sweeper.Visits();
+  return sweeper.Harvest();
+}
+
+void
+Coder::MakeRoomFor(std::size_t activations)
+{
+  m_Refresher->Limit(m_Budget.Code(m_Atoms->spectra.Bytes() + m_Atoms->overlaps.Bytes()) / m_Budget.threads -
+                     Budget::BytesPerActivation * static_cast<double>(activations));
+}
+
+void
+Coder::RequireRoomFor(std::size_t activations, double done)
+{
+  const double room = m_Budget.Code(m_Atoms->spectra.Bytes() + m_Atoms->overlaps.Bytes());
+  struct
+  {
+    double activations;
+  } sums{ static_cast<double>(activations) };
+  struct
+  {
+    double activations;
+    double lackOfRoom;
+    double interrupted;
+  } maxima{ sums.activations, -room, m_Interrupted() ? 1.0 : 0.0 };
+  m_Exchange.Reduce(sums, maxima);
+  if (maxima.interrupted > 0)
+  {
+    throw Interrupted();
+  }
+  const double bytes = Budget::BytesPerActivation * std::min(sums.activations, m_Budget.threads * maxima.activations);
+  if (bytes + maxima.lackOfRoom > 0)
+  {
+    // Of a larger budget, the code would get at least half.
+    throw Outgrown("the code outgrows the memory budget of " + FormatBytes(m_Budget.budget) +
+                   ": the job needs at least " + FormatBytes(m_Budget.budget + 2 * (bytes / done + maxima.lackOfRoom)) +
+                   " for the " + std::to_string(std::llround(sums.activations / done)) +
+                   " activations in sight, and more as they grow; raise the budget or lambda");
+  }
+  MakeRoomFor(std::max(activations, m_Code.Items().size()));
+}
+
+/** The worker with the largest step of all, which therefore is sure to be taken. */
+int
+Coder::ElectLeader(const std::vector<Entry> & entries, const Box & region)
+{
+  double largest = 0;
+  for (const Entry & entry : entries)
+  {
+    if (region.Contains(entry.corner))
+    {
+      largest = std::max<double>(largest, m_Penalty.Violation(entry, m_Atoms->energies[entry.atom]));
+    }
+  }
+  return m_Exchange.Elect(largest);
+}
+} // namespace dicodile
