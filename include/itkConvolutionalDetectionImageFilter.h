@@ -95,7 +95,7 @@ protected:
 
   dicodile::Problem
   StateProblem(bool solving) const override;
-  dicodile::Share
+  dicodile::PanelShare
   ShareOf(const dicodile::Problem & problem) const override
   {
     return dicodile::Detection::ShareOf(problem);

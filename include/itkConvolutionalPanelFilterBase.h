@@ -134,7 +134,7 @@ protected:
 
   virtual dicodile::Problem
   StateProblem(bool solving) const;
-  virtual dicodile::Share
+  virtual dicodile::PanelShare
   ShareOf(const dicodile::Problem & problem) const = 0;
   virtual std::shared_ptr<const dicodile::Outcome>
   Run(const dicodile::Problem & problem) const = 0;
@@ -151,7 +151,7 @@ private:
   {
     return DiCoDiLeDetail::TeamFor(m_Alone, m_Communicator);
   }
-  dicodile::Share
+  dicodile::PanelShare
   GetShare() const;
   void
   Draw(dicodile::Picture picture, ReconstructionImageType & image);

@@ -24,7 +24,7 @@ ConvolutionalPanelFilterBase<TInputImage>::StateProblem(bool solving) const
 }
 
 template <typename TInputImage>
-dicodile::Share
+dicodile::PanelShare
 ConvolutionalPanelFilterBase<TInputImage>::GetShare() const
 {
   return DiCoDiLeDetail::WithItkExceptions([&] { return this->ShareOf(this->StateProblem(false)); });
@@ -78,8 +78,9 @@ ConvolutionalPanelFilterBase<TInputImage>::UpdateOutputData(DataObject * output)
   {
     m_Outcome.reset();
     m_OutputBytes = output != nullptr ? DiCoDiLeDetail::CountBytes(*this->GetOutput(), this->GetPiece()) : 0;
-    DiCoDiLeDetail::WithItkExceptions(
-      [&] { this->GetTeam().Together([&] { static_cast<void>(this->StateProblem(false).PlanMemory()); }); });
+    DiCoDiLeDetail::WithItkExceptions([&] {
+      this->GetTeam().Together([&] { static_cast<void>(this->StateProblem(false).PlanMemory(this->GetShare().load)); });
+    });
     for (const auto & input : this->GetInputs())
     {
       DiCoDiLeDetail::WithItkExceptions(

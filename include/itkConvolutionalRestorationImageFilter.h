@@ -64,7 +64,7 @@ protected:
     problem.task = dicodile::Task::Restore;
     return problem;
   }
-  dicodile::Share
+  dicodile::PanelShare
   ShareOf(const dicodile::Problem & problem) const override
   {
     return dicodile::Restoration::ShareOf(problem);

@@ -56,7 +56,7 @@ public:
   explicit Detection(const Problem & problem);
 
   /** This rank's piece of the image, and the pixels that it reads. Throws if the problem is ill-posed. */
-  static Share
+  static PanelShare
   ShareOf(const Problem & problem);
 
   /** Sorted by z, y and x. */

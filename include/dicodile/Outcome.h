@@ -5,6 +5,11 @@
 
 namespace dicodile
 {
+struct PanelShare : Share
+{
+  PanelLoad load;
+};
+
 /** What the jobs that work panel by panel, detection and restoration, both give. */
 class Outcome
 {

@@ -13,7 +13,7 @@ public:
   explicit Restoration(const Problem & problem);
 
   /** This rank's piece of the image, and the pixels that it reads. Throws if the problem is ill-posed. */
-  static Share
+  static PanelShare
   ShareOf(const Problem & problem);
 
   /** Each channel's standard deviation, as found or as typical of the variance. */

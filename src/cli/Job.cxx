@@ -2,6 +2,7 @@
 
 #include "cli/OneJob.h"
 #include "cli/Signals.h"
+#include "dicodile/Limits.h"
 #include "exchange/Parcel.h"
 #include "io/images/DictionaryFile.h"
 #include "io/tables/TableFile.h"
@@ -27,7 +28,8 @@ Job::Job(const Arguments & given, const Team & ranks, Console & terminal)
     inputs.problem.Check();
     inputs.problem.outputBytes = CountOutputBytes();
     inputs.problem.outputAdvice = "only images in .mha, .mhd and .fits are written by region";
-    static_cast<void>(inputs.problem.PlanMemory());
+    CheckWorkload(
+      { inputs.problem.AtomSize(), inputs.problem.CountAtoms(), inputs.problem.inputs.front().pixels.channels });
   });
   RequireSameFiles(arguments, team);
   team.Together([&] {

@@ -52,7 +52,7 @@ LoadOf(const Problem & problem)
     panelling.cores.BlockOf(PerAxis([&](int axis) { return problem.inputs.front().pixels.size[axis] / 2; })));
   const auto pixels = static_cast<double>(panelling.WithHalo(middle, panelling.largestSize).Count());
   // Measured on crowded fields and volumes, with room to spare.
-  return { pixels, 8e6 + pixels * (40 + 40.0 * problem.inputs.front().pixels.channels) };
+  return { pixels, 12e6 + pixels * (45 + 45.0 * problem.inputs.front().pixels.channels) };
 }
 
 /** Puts a source in the image's unit, and gives it what the panel that found it could not. */
@@ -70,22 +70,23 @@ Complete(Source & source, const Pattern & pattern, const Box & image, double uni
 }
 } // namespace
 
-Share
+PanelShare
 Detection::ShareOf(const Problem & problem)
 {
   problem.Check();
   const Panelling panelling(problem);
   Check(problem, panelling);
   const Box own = PieceOf(panelling.cores, problem.team);
-  return { own,
-           problem.preparesWhole ? Box{ {}, problem.inputs.front().pixels.size }
-           : own.Empty()         ? Box{}
-                                 : panelling.WithHalo(own, panelling.largestSize) };
+  return { { own,
+             problem.preparesWhole ? Box{ {}, problem.inputs.front().pixels.size }
+             : own.Empty()         ? Box{}
+                                   : panelling.WithHalo(own, panelling.largestSize) },
+           LoadOf(problem) };
 }
 
 Detection::Detection(const Problem & problem)
 {
-  PanelRun          run(problem, ShareOf, LoadOf);
+  PanelRun          run(problem, ShareOf);
   const ImageView & view = run.image->View();
   Detector          detector(problem, run);
   try

@@ -88,8 +88,23 @@ PeaksAfterSmoothing(const Panel & panel, double sigma)
       smooth.values[at] * smooth.values[at] * typical[at % panel.channels] / static_cast<float>(gain);
   }
   // Noise alone reaches this less than once in a billion pixels.
-  const double      least = std::pow(5.3 + std::sqrt(panel.channels), 2);
-  const auto        reach = static_cast<int>(std::ceil(2 * sigma));
+  const double least = std::pow(5.3 + std::sqrt(panel.channels), 2);
+  const auto   reach = static_cast<int>(std::ceil(2 * sigma));
+  // Noise on a swell of the background, which its first guess has missed, is high and yet hardly above what is near.
+  const auto standsOut = [&](const Index & at) {
+    constexpr float LeastRise = 5;
+    const auto      heightAt = [&](const Index & place) { return std::sqrt(energies[panel.box.Offset(place)]); };
+    bool            rises = false;
+    for (int axis = 0; axis < MaximumAxes; ++axis)
+    {
+      Index before = at;
+      Index after = at;
+      before[axis] = std::max(at[axis] - 4 * reach, panel.box.lower[axis]);
+      after[axis] = std::min(at[axis] + 4 * reach, panel.box.upper[axis] - 1);
+      rises = rises || heightAt(at) - (heightAt(before) + heightAt(after)) / 2 > LeastRise;
+    }
+    return rises;
+  };
   std::vector<Peak> peaks;
   ForEachIndex(panel.box, [&](const Index & at) {
     const std::int64_t pixel = panel.box.Offset(at);
@@ -97,7 +112,7 @@ PeaksAfterSmoothing(const Panel & panel, double sigma)
     const std::size_t  top = highest ? StrongestValue(panel, at) : 0;
     if (highest &&
         energies[pixel] * std::min(1.0F, 4 * panel.precisions[top] / typical[top % panel.channels]) > least &&
-        !IsSharp({ &panel, at, 0 }))
+        !IsSharp({ &panel, at, 0 }) && standsOut(at))
     {
       peaks.push_back({ &panel, at, std::sqrt(energies[pixel]) });
     }

@@ -20,7 +20,7 @@ PieceOf(const Grid & cores, const Team & team)
            : Hull(cores.Block(places.Offset(own.lower)), cores.Block(places.Offset(Subtract(own.upper, Ones))));
 }
 
-PanelRun::PanelRun(const Problem & problem, Share (*shareOf)(const Problem &), PanelLoad (*loadOf)(const Problem &))
+PanelRun::PanelRun(const Problem & problem, PanelShare (*shareOf)(const Problem &))
   : team(problem.team)
   , m_Heartbeat(problem.options.heartbeat)
   , m_Observer(problem.options.observer)
@@ -32,7 +32,7 @@ PanelRun::PanelRun(const Problem & problem, Share (*shareOf)(const Problem &), P
     {
       CheckDictionary(*problem.dictionary);
     }
-    plan = problem.PlanMemory(loadOf(problem));
+    plan = problem.PlanMemory(share.load);
     image = std::make_shared<PagedImage>(problem, 0, share.needed, plan, std::make_shared<std::mutex>());
   });
   RequireOneSetOfOptions(problem.options, team);
@@ -41,7 +41,7 @@ PanelRun::PanelRun(const Problem & problem, Share (*shareOf)(const Problem &), P
   RequireOneImage({ view }, { share }, team);
   threads = Crew(team, problem.options.threads, std::min(problem.options.mostThreads, plan.mostThreads)).Threads();
   allowance = plan.allowance;
-  panelBytes = threads * loadOf(problem).bytes;
+  panelBytes = threads * share.load.bytes;
   MeasurePixels();
 }
 

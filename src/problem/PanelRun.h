@@ -1,6 +1,7 @@
 #ifndef dicodile_PanelRun_h
 #define dicodile_PanelRun_h
 
+#include "dicodile/Outcome.h"
 #include "geometry/Grid.h"
 #include "problem/PagedImage.h"
 
@@ -50,7 +51,7 @@ public:
   {};
 
   /** Collective. `shareOf` checks the problem. Bad input throws on every rank. */
-  PanelRun(const Problem & problem, Share (*shareOf)(const Problem &), PanelLoad (*loadOf)(const Problem &));
+  PanelRun(const Problem & problem, PanelShare (*shareOf)(const Problem &));
 
   /** The numbers of this rank's cores. */
   [[nodiscard]] std::vector<std::size_t>
@@ -77,7 +78,7 @@ public:
   Conclude(CodingResult & result) const;
 
   const Team                  team;
-  Share                       share;
+  PanelShare                  share;
   std::shared_ptr<PagedImage> image;
   /** What a budget leaves beside the threads' panels, and what those take. */
   Allowance allowance;

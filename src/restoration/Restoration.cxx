@@ -21,14 +21,14 @@ LoadOf(const Problem & problem)
   const auto     pixels = static_cast<double>(
     Volume(PerAxis([&](int axis) { return std::min(core[axis] + 2 * halo[axis], image.size[axis]); })));
   // Measured on pictures and scans, with room to spare.
-  return { pixels, 25e6 + 90 * pixels * image.channels };
+  return { pixels, 32e6 + 90 * pixels * image.channels };
 }
 } // namespace
 
 struct Restoration::Model
 {
   explicit Model(const Problem & problem)
-    : run(problem, ShareOf, LoadOf)
+    : run(problem, ShareOf)
     , cores(CoresOf(problem))
     , pixels(problem.inputs.front().pixels)
     , drawable(problem.options.gather ? Box{ {}, pixels.size } : run.share.piece)
@@ -111,7 +111,7 @@ Restoration::Model::Gather()
   }
 }
 
-Share
+PanelShare
 Restoration::ShareOf(const Problem & problem)
 {
   problem.Check();
@@ -129,9 +129,11 @@ Restoration::ShareOf(const Problem & problem)
     BlurRadius(image.upper, problem.dictionary->highPass);
   }
   const Box own = PieceOf(CoresOf(problem), problem.team);
-  return { own,
-           problem.preparesWhole ? image
-                                 : Near(own, Ensemble::HaloFor(image.upper, problem.dictionary)).Intersection(image) };
+  return { { own,
+             problem.preparesWhole
+               ? image
+               : Near(own, Ensemble::HaloFor(image.upper, problem.dictionary)).Intersection(image) },
+           LoadOf(problem) };
 }
 
 Restoration::Restoration(const Problem & problem)

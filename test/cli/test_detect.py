@@ -42,6 +42,11 @@ class FindingTest(DetectionTest):
             assert_allclose((self.read("rest.mha") + self.read("model.mha"))[..., 0], sign * self.frame, rtol=1e-5)
             self.assertTrue(self.report()["converged"])
 
+    def test_a_swelling_background_is_not_taken_for_the_pattern_of_a_few_stars(self):
+        frame, places, _ = star_field(shape=(400, 400), step=100)
+        self.expect_all(self.detect(frame, "--significance 6"), places)
+        self.assertLessEqual(max(self.report()["atom_size"]), 25)
+
     def test_a_profile_of_no_known_family_is_learned_centred_and_saved(self):
         frame, places, _ = star_field(1, profile=lopsided)
         y, x = np.mgrid[-9:10, -9:10]

@@ -100,6 +100,7 @@ Run(TFilter & filter, const std::vector<std::string> & words)
                    SETTER("time_limit", SetTimeLimit(std::stod(text))),
                    SETTER("checkpoint", SetCheckpoint(text)),
                    SETTER("checkpoint_interval", SetCheckpointInterval(std::stod(text))),
+                   SETTER("memory", SetMemory(text)),
                    SETTER("threads", SetThreads(std::stoi(text))) });
   filter.SetInput(Read<Image>("image.mha"));
   for (const std::string & word : words)

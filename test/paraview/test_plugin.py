@@ -259,6 +259,7 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
         learn, encode = simple.ConvolutionalDictionaryLearning, simple.ConvolutionalSparseCoding
         for make, cause in (
             (lambda: learn(Input=self.in_pieces(), AtomSize=[99, 4, 0]), "larger"),
+            (lambda: learn(Input=self.in_pieces(), Memory="10M"), "budget is 10 MB"),
             (lambda: learn(Input=self.in_pieces(), Atoms=0), "at least 1"),
             (lambda: learn(Input=self.in_pieces(), Atoms=10**9), "limit"),
             (lambda: learn(Input=self.in_pieces(), Regularization=-1), "regularization"),

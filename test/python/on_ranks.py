@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from itk_dicodile import detect, encode, learn
+from itk_dicodile import detect, encode, learn, restore
 from mpi4py import MPI
 from scenes import cost_of, random_atoms, scene
 
@@ -21,6 +21,21 @@ spots = 100 * np.exp(-(x * x + y * y) / 4) + np.random.default_rng(0).normal(siz
 together, alone = detect(spots, significance=6, communicator=world), detect(spots, significance=6)
 assert len(together.catalogue) == 90
 assert np.array_equal(together.catalogue, alone.catalogue) and np.array_equal(together.residual, alone.residual)
+
+
+
+class Watched:
+    shape, dtype = spots.shape, spots.dtype
+    seen = np.zeros(shape, bool)
+
+    def __getitem__(self, where):
+        self.seen[where] = True
+        return spots[where]
+
+
+assert encode(Watched(), atoms, communicator=world).cost == pytest.approx(encode(spots, atoms).cost, 1e-3)
+assert np.array_equal(restore(Watched(), communicator=world).reconstruction, restore(spots).reconstruction)
+assert 0.3 < Watched.seen.mean() < 0.5
 
 with pytest.raises((TypeError, ValueError), match="real numbers"):
     encode(image * 1j if world.rank == 1 else image, atoms, communicator=world)

@@ -37,6 +37,7 @@ OF_BOTH = {
     "checkpoint": "run",
     "checkpoint_interval": 5,
     "threads": 2,
+    "memory": "20G",
 }
 VALUES = {
     "encode": OF_BOTH | {"dictionary": "others.mha", "initial_activations": "start.csv"},
@@ -173,5 +174,5 @@ def test_the_front_ends_agree(files, title, front_end):
     plain, plain_residual = through_program(files, task, BASES[task])
     if "checkpoint" in options:
         assert (files.folder / f"{title}.{front_end.__name__.removeprefix('through_')}").exists()
-    elif options != BASES[task]:
+    elif options != BASES[task] and "memory" not in options:
         assert any(plain[name] != expected[name] for name in FIGURES) or not np.allclose(plain_residual, residual)

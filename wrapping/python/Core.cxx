@@ -1,4 +1,5 @@
 // The problem on NumPy arrays. Images are (z, y, x, channel), dictionaries (atom, z, y, x, channel), both contiguous.
+// An image may also be a function that fills a box.
 #include "dicodile/Detection.h"
 #include "dicodile/Restoration.h"
 #include "problem/MosaicGrid.h"
@@ -29,10 +30,38 @@ Length(const py::array & array, int axis)
   return static_cast<int>(array.shape(axis));
 }
 
-/** The caller keeps the array alive. */
+/** Of a `Sliced`. The solver's threads copy and call it without the GIL. */
 Raster
-RasterOf(const py::array & array)
+SlicedRasterOf(const py::object & sliced)
 {
+  const auto                        shape = sliced.attr("shape").cast<std::array<int, 4>>();
+  const std::shared_ptr<py::object> held(new py::object(sliced), [](py::object * object) {
+    const py::gil_scoped_acquire acquired;
+    delete object;
+  });
+  const auto                        read = [held, channels = shape[3]](const Box & box, auto * values) {
+    const py::gil_scoped_acquire acquired;
+    const Index                  size = box.Size();
+    if (!box.Empty())
+    {
+      (*held)(box.lower, py::array(std::vector{ size[2], size[1], size[0], channels }, values, py::none()));
+    }
+  };
+  const Box whole{ {}, { shape[2], shape[1], shape[0] } };
+  Raster    raster{ whole.upper, shape[3], sliced.attr("precise").cast<bool>(), whole, read, read };
+  raster.isLazy = true;
+  return raster;
+}
+
+/** The caller keeps an array alive. */
+Raster
+RasterOf(const py::object & pixels)
+{
+  if (!py::isinstance<py::array>(pixels))
+  {
+    return SlicedRasterOf(pixels);
+  }
+  const auto array = pixels.cast<py::array>();
   const Box  whole{ {}, { Length(array, 2), Length(array, 1), Length(array, 0) } };
   const auto of = [&](const auto * values) {
     return Raster::InMemory(whole.upper, Length(array, 3), [=] { return std::pair(values, whole); });
@@ -72,7 +101,7 @@ template <typename TAnswer>
 TAnswer
 Solve(Problem problem, std::optional<int> communicator, const py::object & observer)
 {
-  // Every rank holds the whole images, and gets the whole result.
+  // Every rank can read the whole images, and gets the whole result.
   problem.team = communicator ? Team::Of(*communicator) : Team();
   problem.preparesWhole = true;
   problem.options.gather = true;
@@ -100,14 +129,14 @@ Solve(Problem problem, std::optional<int> communicator, const py::object & obser
 /** `draw` fills the box with floats or doubles. */
 template <typename TDrawer>
 py::array
-Draw(const Box & whole, int channels, bool doubles, const TDrawer & draw)
+Draw(const Box & box, int channels, bool doubles, const TDrawer & draw)
 {
   const auto in = [&](auto zero) -> py::array {
-    Array<decltype(zero)> pixels({ whole.upper[2], whole.upper[1], whole.upper[0], channels });
+    Array<decltype(zero)> pixels({ box.Size()[2], box.Size()[1], box.Size()[0], channels });
     auto *                values = pixels.mutable_data();
     {
       const py::gil_scoped_release released;
-      draw(whole, values);
+      draw(values);
     }
     return std::move(pixels);
   };
@@ -171,7 +200,6 @@ PYBIND11_MODULE(_core, module)
   module.def("mosaic_columns",
              [](int atoms, int width, int height) { return MosaicGrid(atoms, { width, height, 1 }, 0).columns; });
   py::enum_<Picture>(module, "Picture")
-    .value("CODES", Picture::Codes)
     .value("RECONSTRUCTION", Picture::Reconstruction)
     .value("RESIDUAL", Picture::Residual);
 
@@ -189,15 +217,14 @@ PYBIND11_MODULE(_core, module)
     }))
     .def("set", &SetOption)
     .def("add_image",
-         [](Problem &                        problem,
-            const py::array &                pixels,
-            const std::optional<py::array> & mask,
-            const std::optional<py::array> & variance) {
-           const auto ifAny = [](const auto & array) { return array ? std::optional(RasterOf(*array)) : std::nullopt; };
+         [](Problem & problem, const py::object & pixels, const py::object & mask, const py::object & variance) {
+           const auto ifAny = [](const py::object & any) {
+             return any.is_none() ? std::nullopt : std::optional(RasterOf(any));
+           };
            problem.inputs.push_back({ RasterOf(pixels), ifAny(mask), ifAny(variance) });
          })
     .def("give_quality",
-         [](Problem & problem, const py::array & marks) { problem.inputs.at(0).quality = RasterOf(marks); })
+         [](Problem & problem, const py::object & marks) { problem.inputs.at(0).quality = RasterOf(marks); })
     .def("give_dictionary",
          [](Problem & problem, const Array<float> & atoms, double highPass) {
            problem.dictionary = { { Length(atoms, 3), Length(atoms, 2), Length(atoms, 1) },
@@ -222,19 +249,29 @@ PYBIND11_MODULE(_core, module)
            const std::vector<TableRow> rows = solution.Table(image);
            return Array<TableRow>(static_cast<py::ssize_t>(rows.size()), rows.data());
          })
-    .def("draw", [](const Solution & solution, Picture picture, std::size_t image, bool doubles) {
-      return Draw(solution.Known(image), solution.Channels(picture), doubles, [&](const Box & box, auto * values) {
-        solution.Draw(picture, image, box, values);
-      });
-    });
+    .def("block_for",
+         [](const Solution & solution, Picture picture, std::size_t image) {
+           return solution.BlockFor(picture, image, solution.Known(image));
+         })
+    .def("draw",
+         [](const Solution & solution, Picture picture, std::size_t image, Index lower, Index upper, bool doubles) {
+           return Draw({ lower, upper }, solution.Channels(picture), doubles, [&](auto * values) {
+             solution.Draw(picture, image, { lower, upper }, values);
+           });
+         });
 
   py::class_<Outcome>(module, "Outcome")
     .def("report", &ReportOf<Outcome>)
-    .def("draw", [](const Outcome & outcome, Picture picture, std::size_t /*image*/, bool doubles) {
-      return Draw(outcome.Drawable(picture), outcome.channels, doubles, [&](const Box & box, auto * values) {
-        outcome.Draw(picture, box, values);
-      });
-    });
+    .def("block_for",
+         [](const Outcome & outcome, Picture picture, std::size_t /*image*/) {
+           return outcome.BlockFor(picture, outcome.Drawable(picture));
+         })
+    .def("draw",
+         [](const Outcome & outcome, Picture picture, std::size_t /*image*/, Index lower, Index upper, bool doubles) {
+           return Draw({ lower, upper }, outcome.channels, doubles, [&](auto * values) {
+             outcome.Draw(picture, { lower, upper }, values);
+           });
+         });
   py::class_<Detection, Outcome>(module, "Detection")
     .def("dictionary", [](const Detection & detection) { return ArrayOf(detection.patterns); })
     .def("catalogue", &CatalogueOf);

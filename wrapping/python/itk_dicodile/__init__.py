@@ -1,4 +1,6 @@
-"""Detection, restoration, convolutional sparse coding and dictionary learning of NumPy arrays and ITK images."""
+"""Detection, restoration, convolutional sparse coding and dictionary learning of signals, images and volumes."""
+
+from importlib.metadata import version as _version
 
 from ._arrays import Dictionary
 from ._detect import Detection, detect
@@ -8,6 +10,7 @@ from ._restore import Restoration, restore
 from ._result import CodedImage, Result
 from ._solve import encode, learn
 
+__version__ = _version("itk-dicodile")
 __all__ = [
     "CodedImage",
     "Detection",

@@ -7,78 +7,119 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._sliced import Sliced, is_sliced
 
 Array = NDArray[Any]
-# An array, or an itk.Image, which has no type that could be named without importing ITK.
+Pixels = Array | Sliced
+# An array, a path, or an image of a library whose types could not be named without importing it.
 Image = Any
 
 
 class Dictionary(np.ndarray[Any, np.dtype[np.float32]]):
     """Atoms along the first axis, and the high-pass that they were learned with."""
 
-    high_pass: float
+        high_pass: float
+    # Whether x is an atom's first axis, as in NiBabel, or its last, as in files. None if only the caller knows.
+    _x_leads: bool | None
 
-    def __new__(cls, atoms: ArrayLike, high_pass: float = 0) -> "Dictionary":
+    def __new__(cls, atoms: ArrayLike, high_pass: float = 0, _x_leads: bool | None = None) -> "Dictionary":
         dictionary = np.asarray(atoms, np.float32).view(cls)
-        dictionary.high_pass = high_pass
+        dictionary.high_pass, dictionary._x_leads = high_pass, _x_leads
         return dictionary
 
     def __array_finalize__(self, source: object) -> None:
-        self.high_pass = getattr(source, "high_pass", 0)
+        self.high_pass, self._x_leads = getattr(source, "high_pass", 0), getattr(source, "_x_leads", None)
 
-    def __array_wrap__(self, array: Array, context: object = None, return_scalar: bool = False) -> Array:  # type: ignore[override]
+def __array_wrap__(self, array: Array, context: object = None, return_scalar: bool = False) -> Array:  # type: ignore[override]
         return array[()] if array.ndim == 0 else super().__array_wrap__(array)
 
-    def __reduce_ex__(self, protocol: object) -> tuple[Callable[..., "Dictionary"], tuple[Array, float]]:
-        return Dictionary, (np.asarray(self), self.high_pass)
+    def __reduce_ex__(self, protocol: object) -> tuple[Callable[..., "Dictionary"], tuple[object, ...]]:
+        return Dictionary, (np.asarray(self), self.high_pass, self._x_leads)
+
+
+def require_real(values: Array, name: str) -> None:
+    if values.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, not {values.dtype}")
 
 
 def real_values(values: Array, name: str) -> Array:
     """Floats, or doubles if they need them, with NaN where a masked array is masked."""
-    if values.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must hold real numbers, not {values.dtype}")
+    require_real(values, name)
     precise = values.dtype.kind == "f" and values.dtype.itemsize > 4
     real = values.astype(np.float64 if precise else np.float32, copy=False)
     mask = getattr(real, "mask", False)
     return np.where(mask, np.nan, np.asarray(real)) if np.any(mask) else np.asarray(real)
 
 
+def records(columns: dict[str, Array]) -> Array:
+    rows = np.empty(len(columns["atom"]), [(name, one.dtype, one.shape[1:]) for name, one in columns.items()])
+    for name, column in columns.items():
+        rows[name] = column
+    return rows
+
+
 class ArrayGrid:
     """How one array is laid out, so that results can be given in the same form."""
 
-    def __init__(self, image: Image, channel_axis: int | None) -> None:
-        values = np.asanyarray(image)
-        if channel_axis is not None and not -values.ndim <= channel_axis < values.ndim:
-            raise ValueError(f"channel_axis is {channel_axis}, but the image has {values.ndim} axes")
-        self.channel_axis = None if channel_axis is None else channel_axis % values.ndim - values.ndim
-        self.shape = self.channels_last(values).shape[:-1]
-        self.full_shape = values.shape
+        # As for Dictionary.
+    x_leads: bool | None = None
+
+    @staticmethod
+    def values_of(image: Image) -> Array:
+        """Valid while the image lives. It may be only sliced like an array."""
+        return image if is_sliced(image) else np.asanyarray(image)  # type: ignore[no-any-return]
+
+    @staticmethod
+    def variance_of(image: Image) -> Array | None:
+        """What the image itself says of it."""
+        return None
+
+    def __init__(self, image: Image, values: Array, channel_axis: int | None) -> None:
+        self.full_shape = tuple(values.shape)
+        axes = len(self.full_shape)
+        if channel_axis is not None and not -axes <= channel_axis < axes:
+            raise ValueError(f"channel_axis is {channel_axis}, but the image has {axes} axes")
+        self.channel_axis = None if channel_axis is None else channel_axis % axes - axes
+        self.shape = tuple(side for axis, side in enumerate(self.full_shape, -axes) if axis != self.channel_axis)
         self.precise = values.dtype.kind == "f" and values.dtype.itemsize > 4
+        require_real(values, "the image")
         if not 1 <= len(self.shape) <= 3:
             raise ValueError(f"an image has 1 to 3 axes besides its channel_axis, not {len(self.shape)}")
 
-    def channels_last(self, values: Array) -> Array:
+    def in_own_unit(self, variance: Image, kind: str) -> Image:
+        return variance
+
+def channels_last(self, values: Array) -> Array:
         return values[..., None] if self.channel_axis is None else np.moveaxis(values, self.channel_axis, -1)
 
     def channels_back(self, values: Array, leading: int = 0) -> Array:
         values = values.squeeze(tuple(range(leading, leading + 3 - len(self.shape))))
         return values[..., 0] if self.channel_axis is None else np.moveaxis(values, -1, self.channel_axis)
 
-    def pixels(self, values: Array, name: str = "the image") -> Array:
-        """Of the image, or of an array that has its shape with or without the channels."""
-        if values.shape not in (self.shape, self.full_shape):
+        def channel_axis_of(self, values: Array, name: str) -> int | None:
+        """For an array that has the image's shape, with or without the channels."""
+        if tuple(values.shape) not in (self.shape, self.full_shape):
             raise ValueError(f"{name} has the shape {values.shape}, and the image {self.full_shape}")
-        real = real_values(values, name)
-        pixels = real[..., None] if values.shape == self.shape else self.channels_last(real)
+        return None if tuple(values.shape) == self.shape else self.channel_axis
+
+    def pixels(self, values: Array, name: str = "the image") -> Pixels:
+        channel_axis = self.channel_axis_of(values, name)
+        if is_sliced(values):
+            require_real(values, name)
+            return Sliced(values, channel_axis)
+real = real_values(values, name)
+        pixels = real[..., None] if channel_axis is None else self.channels_last(real)
         return np.require(pixels[(None,) * (3 - len(self.shape))], requirements=["C", "A"])
 
-    def atoms(self, values: Array) -> Array:
+    def atoms(self, values: Array, x_leads: bool | None) -> Array:
         axes = len(self.shape) + (self.channel_axis is not None)
         if values.ndim != axes + 1:
             raise ValueError(
                 f"a dictionary has one axis more than the image, but it has {values.ndim} and the image {axes}"
             )
         atoms = self.channels_last(real_values(values, "the dictionary"))
+        if None not in (x_leads, self.x_leads) and x_leads != self.x_leads:
+            atoms = atoms.transpose(0, *range(len(self.shape), 0, -1), -1)
         return atoms[(slice(None), *(None,) * (3 - len(self.shape)))]
 
     def x_first(self, sides: Array) -> Array:
@@ -90,17 +131,25 @@ class ArrayGrid:
 
     def table(self, rows: Array) -> Array:
         axes = len(self.shape)
-        table = np.empty(len(rows), [("atom", int), ("value", float), ("centre", int, (axes,))])
-        table["atom"], table["value"] = rows["atom"], rows["value"]
-        table["centre"] = self.x_first(rows["centre"][:, :axes]) + self.start()
-        return table
+        centres = self.x_first(rows["centre"][:, :axes]) + self.start()
+        columns = {"atom": rows["atom"].astype(int), "value": rows["value"], "centre": centres}
+        points = self.points(centres)
+        return records(columns if points is None else columns | {"point": points})
+
+        def points(self, indices: Array) -> Array | None:
+        """In physical space, if the image has one."""
+        return None
 
     def catalogue(self, columns: dict[str, Array]) -> Array:
-        return np.asarray(
-            np.rec.fromarrays(list(columns.values()), [(name, one.dtype) for name, one in columns.items()])
-        )
+        names = "ijk"[: len(self.shape)]
+        indices = np.column_stack([columns[name] for name in names]) + self.start()
+        points = self.points(indices)
+        if points is None:
+            return records(columns)
+        placed = {"atom": columns["atom"], **dict(zip(names, indices.T)), **dict(zip("xyz", points.T))}
+        return records(placed | columns | placed)
 
-    def rows(self, table: Array) -> Array:
+def rows(self, table: Array) -> Array:
         if table["centre"].shape[1:] != (len(self.shape),):
             raise ValueError("the initial activations do not have the image's axes")
         rows = np.zeros(len(table), _core.ROW)
@@ -112,8 +161,11 @@ class ArrayGrid:
     def image(self, pixels: Array) -> Image:
         return self.channels_back(pixels)
 
+    def residual(self, pixels: Array) -> Image:
+        return self.image(pixels)
+
     def codes(self, values: Array) -> Image:
         return values.reshape(*self.shape, -1)
 
     def dictionary(self, atoms: Array, high_pass: float) -> Image:
-        return Dictionary(self.channels_back(atoms, leading=1), high_pass)
+        return Dictionary(self.channels_back(atoms, leading=1), high_pass, self.x_leads)

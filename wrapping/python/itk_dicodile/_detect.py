@@ -4,28 +4,30 @@ from functools import cached_property
 from typing import Literal
 
 from . import _core
-from ._arrays import Array, ArrayGrid, Image
+from ._arrays import Array, Image
+from ._problem import Problem
 from ._progress import Observer
 from ._result import Pictures
 from ._run import Communicator, run
 
 
-class Detection(Pictures[_core.Detection]):
+class Detection(Pictures):
     """The sources of an image. `report` has the figures of the command line's report."""
 
-    def __init__(self, detection: _core.Detection, grid: ArrayGrid, pixels: Array) -> None:
-        super().__init__(detection, 0, grid, pixels)
+    def __init__(self, detection: _core.Detection, problem: Problem) -> None:
+        super().__init__(detection, problem)
         self.report = detection.report()
+        self._columns, self._atoms = detection.catalogue(len(self._grid.shape)), detection.dictionary()
 
-    @cached_property
+@cached_property
     def catalogue(self) -> Array:
         """Records with the columns of a catalogue file. `i` runs along an array's last axis, `j` along the one before."""
-        return self._grid.catalogue(self._solution.catalogue(len(self._grid.shape)))
+        return self._grid.catalogue(self._columns)
 
     @cached_property
     def patterns(self) -> Image:
         """As a dictionary, which `detect` takes for another image."""
-        return self._grid.dictionary(self._solution.dictionary(), 0)
+        return self._grid.dictionary(self._atoms.copy(), 0)
 
 
 def detect(
@@ -43,6 +45,7 @@ def detect(
     quality: Image = None,
     bad_bits: int = 0,
     threads: int = 0,
+    memory: float | str | None = None,
     communicator: Communicator | None = None,
     progress: bool | Observer | None = None,
 ) -> Detection:
@@ -59,7 +62,7 @@ def detect(
         bad_bits: The bits that count; 0 for all.
     """
     problem, found, _ = run(locals(), _core.Task.DETECT, _core.Problem.detect)
-    detection = Detection(found, problem.grids[0], problem.arrays[0][0])
+    detection = Detection(found, problem)
     if detection.report["warning"]:
         warnings.warn(detection.report["warning"], RuntimeWarning, stacklevel=2)
     return detection

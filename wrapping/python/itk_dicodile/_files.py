@@ -9,11 +9,12 @@ import numpy as np
 
 from . import _core
 from ._arrays import Array, Dictionary, Image
-from ._itk import high_pass_of, is_itk, to_itk, values_of
+from ._itk import high_pass_of, is_itk, to_itk
+from ._kinds import FITS, values_of
 
 
 def _is_fits(path: Path) -> bool:
-    return re.search(r"\.(fits?|fts)(\.gz)?$|\.fz$", path.name, re.IGNORECASE) is not None
+    return re.search(FITS, path.name, re.IGNORECASE) is not None
 
 
 def read_dictionary(path: str | os.PathLike[str]) -> Dictionary:
@@ -22,7 +23,7 @@ def read_dictionary(path: str | os.PathLike[str]) -> Dictionary:
         from astropy.io import fits
 
         atoms, header = fits.getdata(Path(path).absolute(), header=True, memmap=False)
-        return Dictionary(np.moveaxis(atoms, 0, -1) if header.get("ITKCOMPS") else atoms, header.get("HIGHPASS", 0))
+        return Dictionary(np.moveaxis(atoms, 0, -1) if header.get("ITKCOMPS") else atoms, header.get("HIGHPASS", 0), False)
 
     import itk
 
@@ -34,7 +35,7 @@ def read_dictionary(path: str | os.PathLike[str]) -> Dictionary:
     kind = (itk.VectorImage if header.GetNumberOfComponents() > 1 else itk.Image)[itk.F, header.GetNumberOfDimensions()]
     reader = itk.ImageFileReader[kind].New(FileName=os.fspath(path))
     reader.Update()
-    return Dictionary(values_of(reader.GetOutput()).copy(), high_pass_of(reader.GetOutput()))
+    return Dictionary(values_of(reader.GetOutput()).copy(), high_pass_of(reader.GetOutput()), False)
 
 
 def _write(path: Path, atoms: Array, vector: bool, high_pass: float) -> None:
@@ -60,8 +61,11 @@ def write_dictionary(path: str | os.PathLike[str], dictionary: Image, channel_ax
         channel_axis = -1 if atoms.ndim > dictionary.GetImageDimension() else None
     if channel_axis is not None:
         atoms = np.moveaxis(atoms, channel_axis + (channel_axis >= 0), -1)
+    if getattr(dictionary, "_x_leads", False):
+        sides = atoms.ndim - 1 - (channel_axis is not None)
+        atoms = atoms.transpose(0, *range(sides, 0, -1), *range(sides + 1, atoms.ndim))
     vector = channel_axis is not None and atoms.shape[-1] > 1
-    atoms = np.asarray(atoms if vector or channel_axis is None else atoms[..., 0])
+    atoms = np.ascontiguousarray(atoms if vector or channel_axis is None else atoms[..., 0])
 
     high_pass = high_pass_of(dictionary)
 

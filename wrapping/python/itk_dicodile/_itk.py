@@ -1,4 +1,4 @@
-"""ITK images in and out. ITK is imported only once one of its images has been given."""
+"""Images of ITK and SimpleITK, in and out. Each library is imported only once one of its images has been given."""
 
 import sys
 
@@ -12,12 +12,13 @@ def is_itk(image: Image) -> bool:
     return hasattr(image, "GetLargestPossibleRegion")
 
 
-def values_of(image: Image) -> Array:
-    """A view, valid while the image lives."""
-    return np.asarray(sys.modules["itk"].array_view_from_image(image)) if is_itk(image) else np.asanyarray(image)
+def is_simple_itk(image: Image) -> bool:
+    return hasattr(image, "GetPixelIDValue")
 
 
 def high_pass_of(dictionary: Image) -> float:
+    if is_simple_itk(dictionary):
+        return float(dictionary.GetMetaData(_core.HIGH_PASS_KEY) if dictionary.HasMetaDataKey(_core.HIGH_PASS_KEY) else 0)
     if not is_itk(dictionary):
         return float(getattr(dictionary, "high_pass", 0))
     metadata = dictionary.GetMetaDataDictionary()
@@ -44,40 +45,63 @@ def to_itk(values: Array, vector: bool, high_pass: float = 0) -> Image:
     return image
 
 
-class ItkGrid(ArrayGrid):
+class PlacedGrid(ArrayGrid):
     """Sizes and indices are x first, and results get the image's geometry."""
 
-    def __init__(self, image: Image, channel_axis: int | None) -> None:
+    x_leads = False
+
+    def __init__(self, image: Image, values: Array, channel_axis: int | None, direction: Array) -> None:
         if channel_axis is not None:
-            raise ValueError("an itk.Image has its channels in its pixels, and takes no channel_axis")
-        values = values_of(image)
-        super().__init__(values, -1 if values.ndim > image.GetImageDimension() else None)
-        self._image = image  # a view of its pixels does not keep it alive
-        self._start = np.array([int(at) for at in image.GetLargestPossibleRegion().GetIndex()])
+            raise ValueError("an image of ITK has its channels in its pixels, and takes no channel_axis")
         self._origin, self._spacing = tuple(image.GetOrigin()), tuple(image.GetSpacing())
-        self._direction = np.array(sys.modules["itk"].array_from_matrix(image.GetDirection()))
+        super().__init__(image, values, -1 if values.ndim > len(self._origin) else None)
+        self._direction = direction.reshape(len(self._origin), -1)
 
     def x_first(self, sides: Array) -> Array:
         return sides
 
+    def points(self, indices: Array) -> Array:
+        return np.asarray(self._origin + (indices * self._spacing) @ self._direction.T)
+
+
+class SimpleItkGrid(PlacedGrid):
+    @staticmethod
+    def values_of(image: Image) -> Array:
+        return np.asarray(sys.modules["SimpleITK"].GetArrayViewFromImage(image))
+
+    def __init__(self, image: Image, values: Array, channel_axis: int | None) -> None:
+        super().__init__(image, values, channel_axis, np.array(image.GetDirection()))
+
+    def _placed(self, values: Array, vector: bool) -> Image:
+        import SimpleITK
+
+        image = SimpleITK.GetImageFromArray(values, vector)
+        image.SetOrigin(self._origin)
+        image.SetSpacing(self._spacing)
+        image.SetDirection(self._direction.ravel().tolist())
+        return image
+
+    def image(self, pixels: Array) -> Image:
+        return self._placed(super().image(pixels), self.channel_axis is not None)
+
+    def codes(self, values: Array) -> Image:
+        return self._placed(super().codes(values), True)
+
+
+class ItkGrid(PlacedGrid):
+    @staticmethod
+    def values_of(image: Image) -> Array:
+        return np.asarray(sys.modules["itk"].array_view_from_image(image))
+
+    def __init__(self, image: Image, values: Array, channel_axis: int | None) -> None:
+        direction = np.array(sys.modules["itk"].array_from_matrix(image.GetDirection()))
+        super().__init__(image, values, channel_axis, direction)
+        self._start = np.array([int(at) for at in image.GetLargestPossibleRegion().GetIndex()])
+
     def start(self) -> Array:
         return self._start
 
-    def table(self, rows: Array) -> Array:
-        plain = super().table(rows)
-        table = np.empty(len(plain), [*plain.dtype.descr, ("point", float, (len(self.shape),))])
-        table[["atom", "value", "centre"]] = plain
-        table["point"] = self._origin + (plain["centre"] * self._spacing) @ self._direction.T
-        return table
-
-    def catalogue(self, columns: dict[str, Array]) -> Array:
-        names = "ijk"[: len(self.shape)]
-        indices = np.column_stack([columns[name] for name in names]) + self._start
-        points = self._origin + (indices * self._spacing) @ self._direction.T
-        placed = {"atom": columns["atom"], **dict(zip(names, indices.T)), **dict(zip("xyz", points.T))}
-        return super().catalogue(placed | columns | placed)
-
-    def _placed(self, image: Image) -> Image:
+def _placed(self, image: Image) -> Image:
         import itk
 
         region = itk.ImageRegion[len(self.shape)](self._start.tolist(), image.GetLargestPossibleRegion().GetSize())

@@ -7,69 +7,90 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._arrays import Array, ArrayGrid, Image
-from ._itk import ItkGrid, high_pass_of, is_itk, values_of
-
-
-def _beside(grid: ArrayGrid, image: Image, name: str) -> Array | None:
-    return None if image is None else grid.pixels(values_of(image), name)
+from ._arrays import Array, ArrayGrid, Image, Pixels
+from ._files import read_dictionary
+from ._itk import high_pass_of, is_itk
+from ._kinds import is_image, is_path, kind_of, opened, values_of
+from ._sliced import is_sliced
 
 
 class Problem:
     def __init__(self, task: _core.Task) -> None:
         self.task, self.core = task, _core.Problem(task)
-        self.quality: Array | None = None
         self.grids: list[ArrayGrid] = []
-        # The core borrows these: for each image its pixels, its mask and its variance.
-        self.arrays: list[tuple[Array, Array | None, Array | None]] = []
+        self.pixels: list[Pixels] = []
+        # All that the core borrows, and the images that those arrays are views of.
+        self.borrowed: list[object] = []
 
-    def take_images(self, image: Image, mask: Image, variance: Image, channel_axis: int | None) -> None:
-        several = (
-            self.task == _core.Task.LEARN
-            and isinstance(image, list | tuple)
-            and all(is_itk(one) or (hasattr(one, "shape") and one.shape) for one in image)
-        )
-        images = image if several else [image]
+    def _beside(self, grid: ArrayGrid, given: Image, name: str, precise: bool = False) -> Pixels | None:
+        if given is None:
+            return None
+        image = opened(given)
+        values, x_leads = values_of(image), kind_of(image).x_leads
+        values = values.T if None not in (x_leads, grid.x_leads) and x_leads != grid.x_leads else values
+        pixels = grid.pixels(values.astype(float) if precise and not is_sliced(values) else values, name)
+        self.borrowed += [image, pixels]
+        return pixels
+
+    def take_images(self, arguments: dict[str, Any]) -> None:
+        image, mask, variance, channel_axis = map(arguments.pop, ("image", "mask", "variance", "channel_axis"))
+        several = self.task == _core.Task.LEARN and isinstance(image, list | tuple) and all(map(is_image, image))
+        several = several and not hasattr(image, "writeto")
+        images = [opened(one) for one in (image if several else [image])]
         masks, variances = (
             given if several and isinstance(given, list | tuple) else [given] * len(images)
             for given in (mask, variance)
         )
         if not images or len(masks) != len(images) or len(variances) != len(images):
             raise ValueError("give at least one image, and one mask or variance, or one for each")
+        if variance is None and not arguments.get("weigh_channels"):
+            variances = [kind_of(one).variance_of(one) for one in images]
+            arguments["variance_kind"] = "variance" if variances[0] is not None else arguments["variance_kind"]
         for one, known, spread in zip(images, masks, variances):
-            grid = (ItkGrid if is_itk(one) else ArrayGrid)(one, channel_axis)
-            self.grids.append(grid)
-            self.arrays.append(
-                (grid.pixels(values_of(one)), _beside(grid, known, "the mask"), _beside(grid, spread, "the variance"))
-            )
-            self.core.add_image(*self.arrays[-1])
+            values = values_of(one)
+            self.grids.append(grid := kind_of(one)(one, values, channel_axis))
+            self.pixels.append(grid.pixels(values))
+            self.borrowed.append(one)
+            weights = self._beside(grid, grid.in_own_unit(spread, arguments["variance_kind"]), "the variance")
+            self.core.add_image(self.pixels[-1], self._beside(grid, known, "the mask"), weights)
         if len({len(grid.shape) for grid in self.grids}) > 1:
             raise ValueError("the images do not have the same number of axes")
 
     def take_quality(self, quality: Image) -> None:
-        if quality is not None:
-            # Floats would lose the low bits of a large number.
-            self.quality = self.grids[0].pixels(values_of(quality).astype(float), "the quality image")
-            self.core.give_quality(self.quality)
+        # Floats would lose the low bits of a large number.
+        if (marks := self._beside(self.grids[0], quality, "the quality image", precise=True)) is not None:
+            self.core.give_quality(marks)
 
-    def take_atoms(self, dictionary: Image, atom_size: int | Sequence[int] | None, table: Array | None) -> None:
+    def doubt_of_colours(self) -> str:
+        """Advice, if the image looks like a picture whose colours were taken for a third axis."""
+        for grid in self.grids[:1]:
+            for axis in (-1, 0) if grid.channel_axis is None and grid.x_leads is None and len(grid.shape) == 3 else ():
+                if 2 <= grid.shape[axis] <= 4 < grid.shape[1]:
+                    return f"if the axis of {grid.shape[axis]} holds colours, pass channel_axis={axis}"
+        return ""
+
+def take_atoms(self, dictionary: Image, atom_size: int | Sequence[int] | None, table: Array | None) -> None:
         grid = self.grids[0]
         sides = np.array(atom_size)
         detects = self.task == _core.Task.DETECT
         if atom_size is None and detects:
             size = np.zeros(3, int)
         elif sides.ndim == 0:
-            size = np.array(_core.atom_size_for(self.arrays[0][0].shape[2::-1], sides.item()))
+            size = np.array(_core.atom_size_for(self.pixels[0].shape[2::-1], sides.item()))
         elif sides.shape == (len(grid.shape),):
             size = np.append(grid.x_first(sides), [1, 1])[:3]
         else:
             raise ValueError(f"atom_size must be one side, or one for each of the image's {len(grid.shape)} axes")
         if dictionary is not None:
-            values = values_of(dictionary)
-            if is_itk(dictionary) and grid.channel_axis is not None:
-                with_channels = values if values.ndim > dictionary.GetImageDimension() else values[..., None]
+            from_file = is_path(dictionary)
+            dictionary = read_dictionary(dictionary) if from_file else dictionary
+            values = np.asanyarray(values_of(dictionary))
+            if (from_file or is_itk(dictionary)) and grid.channel_axis is not None:
+                axes = len(grid.shape) + 1 if from_file else dictionary.GetImageDimension()
+                with_channels = values if values.ndim > axes else values[..., None]
                 values = np.moveaxis(with_channels, -1, grid.channel_axis)
-            atoms = grid.atoms(values[None] if detects and values.ndim == len(grid.full_shape) else values)
+            values = values[None] if detects and values.ndim == len(grid.full_shape) else values
+            atoms = grid.atoms(values, getattr(dictionary, "_x_leads", kind_of(dictionary).x_leads))
             if atom_size is not None and tuple(size) != atoms.shape[3:0:-1]:
                 raise ValueError("atom_size disagrees with the initial dictionary")
             self.core.give_dictionary(atoms, high_pass_of(dictionary))
@@ -83,18 +104,17 @@ class Problem:
         for name, value in options.items():
             if name == "high_pass" and isinstance(value, str) and value == "auto":
                 self.core.set("auto_high_pass", True)
+                        elif name == "memory" and value is not None:
+                self.core.set(name, str(value))
             elif value is not None:
                 self.core.set(name.rstrip("_"), os.fspath(value) if name == "checkpoint" else value)
 
-
-def prepare(arguments: dict[str, Any], task: _core.Task) -> Problem:
-    problem = Problem(task)
-    take = arguments.pop
-    problem.take_images(take("image"), take("mask"), take("variance"), take("channel_axis"))
-    problem.take_quality(take("quality", None))
-    dictionary = take("initial_dictionary" if task == _core.Task.LEARN else "dictionary")
-    if dictionary is None and task == _core.Task.ENCODE:
-        raise TypeError("encode needs a dictionary")
-    problem.take_atoms(dictionary, take("atom_size", None), take("initial_activations", None))
-    problem.take_options(arguments)
-    return problem
+    def take(self, arguments: dict[str, Any]) -> None:
+        self.take_images(arguments)
+        take = arguments.pop
+        self.take_quality(take("quality", None))
+        dictionary = take("initial_dictionary" if self.task == _core.Task.LEARN else "dictionary")
+        if dictionary is None and self.task == _core.Task.ENCODE:
+            raise TypeError("encode needs a dictionary")
+        self.take_atoms(dictionary, take("atom_size", None), take("initial_activations", None))
+        self.take_options(arguments)

@@ -2,17 +2,19 @@ import warnings
 from typing import Literal
 
 from . import _core
-from ._arrays import Array, ArrayGrid, Image
+from ._arrays import Image
+from ._problem import Problem
 from ._progress import Observer
 from ._result import Pictures
 from ._run import Communicator, run
+from ._sliced import Sliced
 
 
-class Restoration(Pictures[_core.Outcome]):
+class Restoration(Pictures):
     """`reconstruction` is the restored image. `report` has the figures of the command line's report."""
 
-    def __init__(self, outcome: _core.Outcome, grid: ArrayGrid, pixels: Array) -> None:
-        super().__init__(outcome, 0, grid, pixels)
+    def __init__(self, outcome: _core.Outcome, problem: Problem) -> None:
+        super().__init__(outcome, problem)
         self.report = outcome.report()
 
 
@@ -27,6 +29,7 @@ def restore(
     variance: Image = None,
     variance_kind: Literal["variance", "error", "weight"] = "variance",
     threads: int = 0,
+    memory: float | str | None = None,
     communicator: Communicator | None = None,
     progress: bool | Observer | None = None,
 ) -> Restoration:
@@ -39,10 +42,10 @@ def restore(
         variance: Without it, the noise is found from the data.
     """
     problem, outcome, _ = run(locals(), _core.Task.RESTORE, _core.Problem.restore)
-    restoration = Restoration(outcome, problem.grids[0], problem.arrays[0][0])
+    restoration = Restoration(outcome, problem)
     if restoration.report["warning"]:
         warnings.warn(restoration.report["warning"], RuntimeWarning, stacklevel=2)
-    if restoration.report["strength"] == 0:
+    if restoration.report["strength"] == 0 and not isinstance(problem.pixels[0], Sliced):
         # It is drawn from the caller's own pixels, which may change.
         _ = restoration.reconstruction
     return restoration

@@ -1,61 +1,119 @@
 import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
 
 from . import _core
 from ._arrays import Array, ArrayGrid, Image
+from ._problem import Problem
+from ._sliced import Sliced
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_CHANGED = "the image has been changed since it was coded; ask for the residual first, or pass a copy"
 
-Answer = TypeVar("Answer", bound=_core.Solution | _core.Outcome)
+
+def _without_caches(instance: object) -> dict[str, Any]:
+    """They are in the caller's kind, which may not pickle."""
+    return {
+        name: value
+        for name, value in vars(instance).items()
+        if not isinstance(getattr(type(instance), name, None), cached_property)
+    }
 
 
-class Pictures(Generic[Answer]):
-    def __init__(self, solution: Answer, number: int, grid: ArrayGrid, pixels: Array) -> None:
-        self._solution: Answer = solution
-        self._number, self._grid = number, grid
-        self._pixels, self._checksum = pixels, zlib.crc32(pixels.data)
+class Pictures:
+    """They are drawn when first asked for. A pickle holds both, since the solver's state cannot travel."""
 
-    def _draw(self, picture: _core.Picture) -> Array:
-        return self._solution.draw(picture, self._number, self._grid.precise)
+    def __init__(self, answer: _core.Solution | _core.Outcome, problem: Problem, number: int = 0) -> None:
+        self._answer: _core.Solution | _core.Outcome | None = answer
+        self._number, self._grid = number, problem.grids[number]
+        self._pixels, self._borrowed = problem.pixels[number], problem.borrowed
+        self._size = list(self._pixels.shape[2::-1])
+        self._checksum = self._sum_up()
+        self._drawn: dict[str, Array] = {}
+
+    def _sum_up(self) -> int:
+        return zlib.crc32(self._pixels.data) if isinstance(self._pixels, np.ndarray) else 0
+
+    def _can_draw(self, picture: str) -> bool:
+        return self._answer is not None and (picture != "residual" or self._sum_up() == self._checksum)
+
+    def _draw(self, picture: str, lower: list[int], upper: list[int]) -> Array:
+        assert self._answer is not None
+        return self._answer.draw(getattr(_core.Picture, picture.upper()), self._number, lower, upper, self._grid.precise)
+
+    def _whole(self, picture: str) -> Array:
+        if picture not in self._drawn:
+            if not self._can_draw(picture):
+                raise RuntimeError(_CHANGED)
+            self._drawn[picture] = self._draw(picture, [0, 0, 0], self._size)
+        return self._drawn[picture]
+
+    def __getstate__(self) -> dict[str, Any]:
+        drawn = {
+            picture: self._draw(picture, [0, 0, 0], self._size)
+            for picture in ("reconstruction", "residual")
+            if picture not in self._drawn and self._can_draw(picture)
+        }
+        return _without_caches(self) | {"_answer": None, "_pixels": None, "_borrowed": [], "_drawn": drawn | self._drawn}
 
     @cached_property
     def reconstruction(self) -> Image:
         """The sum of the activations, over the background if there was a high-pass or a detection."""
-        return self._grid.image(self._draw(_core.Picture.RECONSTRUCTION))
+        return self._grid.image(self._whole("reconstruction"))
 
     @cached_property
     def residual(self) -> Image:
         """The image less the reconstruction, with NaN where it is missing."""
-        if zlib.crc32(self._pixels.data) != self._checksum:
-            raise RuntimeError(
-                "the image has been changed since it was coded; ask for the residual first, or pass a copy"
-            )
-        return self._grid.image(self._draw(_core.Picture.RESIDUAL))
+        return self._grid.residual(self._whole("residual"))
+
+    def draw_into(self, out: Any, picture: Literal["reconstruction", "residual"] = "reconstruction") -> None:
+        """Fills an array of the image's shape part by part, so that a memory map or a dataset is never held whole."""
+        if picture not in ("reconstruction", "residual"):
+            raise ValueError(f"the picture is 'reconstruction' or 'residual', not {picture!r}")
+        if tuple(out.shape) != self._grid.full_shape:
+            raise ValueError(f"out has the shape {out.shape}, and the image {self._grid.full_shape}")
+        target = Sliced(out, self._grid.channel_axis)
+        if self._answer is None or picture in self._drawn or not self._can_draw(picture):
+            target.write([0, 0, 0], self._whole(picture))
+            return
+        block = self._answer.block_for(getattr(_core.Picture, picture.upper()), self._number)
+        for place in np.ndindex(*(-(-side // step) for side, step in zip(self._size[::-1], block[::-1]))):
+            lower = [at * step for at, step in zip(place[::-1], block)]
+            upper = [min(first + step, side) for first, step, side in zip(lower, block, self._size)]
+            target.write(lower, self._draw(picture, lower, upper))
 
 
-class CodedImage(Pictures[_core.Solution]):
-    """One image's code. Each form of it is made when first asked for, as an array or an itk.Image like the input."""
+class CodedImage(Pictures):
+    """One image's code. Each form of it is made when first asked for, in the kind of the input."""
+
+    def __init__(self, solution: _core.Solution, problem: Problem, number: int, atoms: int) -> None:
+        super().__init__(solution, problem, number)
+        self._rows, self._atoms = solution.table(number), atoms
 
     @cached_property
     def activations(self) -> Array:
-        """Records of `atom`, `value` and `centre`, the index under the atom's middle; for ITK also its `point`."""
-        return self._grid.table(self._solution.table(self._number))
+        """Records of `atom`, `value` and `centre`, the index under the atom's middle; with a geometry also its `point`."""
+        return self._grid.table(self._rows)
 
     @cached_property
     def codes(self) -> Image:
         """The image's grid, with a last axis or a pixel's components for the atoms."""
-        return self._grid.codes(self._draw(_core.Picture.CODES))
+        codes = np.zeros((*self._size[::-1], self._atoms), np.float64 if self._grid.precise else np.float32)
+        x, y, z = self._rows["centre"].T
+        codes[z, y, x, self._rows["atom"]] = self._rows["value"]
+        return self._grid.codes(codes)
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
     """The code and its certificate: `cost` is within the fraction `duality_gap` of the least that the atoms allow.
 
-    `activations`, `reconstruction`, `residual` and `codes` are those of the first of `images`. Only learning
+    `activations`, `reconstruction`, `residual`, `codes` and `draw_into` are those of the first of `images`. Only learning
     finds `explained_variance`, `density` (activations for each pixel) and `unused_atoms`.
     """
 
@@ -78,12 +136,15 @@ class Result:
     unused_atoms: int = field(repr=False)
     costs: list[float] = field(repr=False)
     images: list[CodedImage] = field(repr=False)
-    _solution: _core.Solution = field(repr=False)
+    _atoms: Array = field(repr=False)
     _grid: ArrayGrid = field(repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _without_caches(self)
 
     @cached_property
     def dictionary(self) -> Image:
-        return self._grid.dictionary(self._solution.dictionary(), self.high_pass)
+        return self._grid.dictionary(self._atoms.copy(), self.high_pass)
 
     @property
     def activations(self) -> Array:
@@ -101,11 +162,14 @@ class Result:
     def codes(self) -> Image:
         return self.images[0].codes
 
+    def draw_into(self, out: Any, picture: Literal["reconstruction", "residual"] = "reconstruction") -> None:
+        self.images[0].draw_into(out, picture)
+
     def plot_atoms(self) -> "Figure":
         """Curves for signals, tiles for images, the three central slices for volumes. Needs Matplotlib."""
         from ._plots import plot_atoms
 
-        return plot_atoms(self._solution.dictionary())
+        return plot_atoms(self._atoms)
 
     def plot_costs(self) -> "Figure":
         """The cost after each iteration. Needs Matplotlib."""

@@ -33,6 +33,7 @@ def encode(
     refit: bool = False,
     time_limit: float | None = None,
     threads: int = 0,
+    memory: float | str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float = 60,
     communicator: Communicator | None = None,
@@ -41,8 +42,9 @@ def encode(
     """Writes an image as a sparse sum of shifted atoms, minimising ½‖image - sum‖² + λ‖values‖₁.
 
     Args:
-        image: An array or itk.Image of 1 to 3 axes. NaN and masked values are missing.
-        dictionary: The atoms along the first axis, each laid out like the image; or an itk.Image.
+        image: Of 1 to 3 axes: an array, a path, an image of ITK, SimpleITK, NiBabel or Astropy, or anything that is
+            sliced like a memory map. NaN and masked values are missing.
+        dictionary: The atoms along the first axis, each laid out like the image; or an itk.Image, or a path.
         initial_activations: A warm start, as a result gives them.
         channel_axis: The axis of an array that holds channels, if any.
         mask: Zero where pixels are missing.
@@ -61,6 +63,7 @@ def encode(
         refit: At the end, fits the activations' values again without the penalty.
         time_limit: Seconds, after which the result so far is returned.
         threads: In each process; 0 takes the free cores.
+        memory: The most that the process may take, with all else that it holds: "400M", or bytes.
         checkpoint: A file to resume from, and to save to at intervals, on Ctrl-C and at the end.
         checkpoint_interval: Seconds.
         communicator: The mpi4py ranks that solve together. Each passes the same arguments and gets the whole result.
@@ -101,6 +104,7 @@ def learn(
     refit: bool = False,
     time_limit: float | None = None,
     threads: int = 0,
+    memory: float | str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float = 60,
     communicator: Communicator | None = None,
@@ -133,7 +137,6 @@ def _run(given: dict[str, Any], task: Task) -> Result:
     if report["warning"]:
         warnings.warn(report["warning"], RuntimeWarning, stacklevel=3)
     figures = {field.name: report[name] for field in fields(Result) if (name := field.name.rstrip("_")) in report}
-    images = [
-        CodedImage(solution, number, grid, problem.arrays[number][0]) for number, grid in enumerate(problem.grids)
-    ]
-    return Result(**figures, images=images, _solution=solution, _grid=problem.grids[0])
+        atoms = solution.dictionary()
+    images = [CodedImage(solution, problem, number, len(atoms)) for number in range(len(problem.grids))]
+    return Result(**figures, images=images, _atoms=atoms, _grid=problem.grids[0])
