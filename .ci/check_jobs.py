@@ -57,7 +57,12 @@ def events(program: Program, seeds: list[int]) -> Iterator[Score]:
     task = importlib.import_module("events")
     volume, places, kinds = task.spots(seeds[0])
     found = program.detect(image=volume[0])
-    yield "spots: F1", task.score(places, kinds, np.column_stack([found[i] for i in "ijk"]), found["atom"])["f1"], 0.9, 1
+    yield (
+        "spots: F1",
+        task.score(places, kinds, np.column_stack([found[i] for i in "ijk"]), found["atom"])["f1"],
+        0.9,
+        1,
+    )
     for damage in (None, "bursts", "noisy channel"):
         scores = []
         for seed in seeds:

@@ -50,6 +50,54 @@ TimeMessage(std::size_t bytes, int repeats)
   return times[repeats];
 }
 
+/** Measures times against a small probe of the machine. Its speed drifts, and workers run one after another, so the
+ * drift would pass for uneven work. */
+class Pace
+{
+public:
+  Pace() { m_Correlator.Load(m_Atom.values.data(), m_Atom.atomSize); }
+
+  /** In units of the probe's time, of a spell that has just ended. */
+  double
+  Count(double seconds)
+  {
+    constexpr double SecondsPerProbe = 3e-3;
+    if (SecondsSince(m_LastProbe) > SecondsPerProbe)
+    {
+      m_Probe = INFINITY;
+      for (int repeat = 0; repeat < 4; ++repeat)
+      {
+        const auto start = Clock::now();
+        m_Correlator.Correlate(0);
+        m_Probe = std::min(m_Probe, SecondsSince(start));
+      }
+      m_LastProbe = Clock::now();
+    }
+    return seconds / m_Probe;
+  }
+
+private:
+  Dictionary        m_Atom{ { 8, 8, 1 }, 3, 2, std::vector<float>(384, 1) };
+  AtomSpectra       m_Spectra{ m_Atom, { 64, 64, 1 }, { 57, 57, 1 } };
+  Correlator        m_Correlator{ m_Spectra };
+  Clock::time_point m_LastProbe;
+  double            m_Probe = 1;
+};
+
+/** The probe's usual time. */
+double
+TimeProbe()
+{
+  Pace                pace;
+  std::vector<double> times;
+  for (const auto start = Clock::now(); SecondsSince(start) < 2;)
+  {
+    times.push_back(1 / pace.Count(1));
+  }
+  std::sort(times.begin(), times.end());
+  return times[times.size() / 2];
+}
+
 /** Every rank would make its own transforms and tables. Here they are made once, all of them, and timed. */
 double
 SetUp(truth::SimulatedSolve & solve)
@@ -79,14 +127,19 @@ Simulate(const ImageView & image, const Dictionary & dictionary, const Json & ta
   {
     solve.deadline = Clock::now() + std::chrono::seconds(task.at("limit").get<int>());
   }
-  const double setUp = SetUp(solve);
+  solve.iterations = task.value("iterations", 0);
+  solve.chargesOften = true;
+  Pace         pace;
+  const double probe = task.at("probe");
+  const double setUp = probe * pace.Count(SetUp(solve)) * (1 + solve.iterations);
 
   const double latency = task.at("latency");
   const double perByte = task.at("per_byte");
   double       work = 0;
   const auto   computing = [&](double seconds) {
-    work += seconds;
-    return seconds;
+    const double steady = probe * pace.Count(seconds);
+    work += steady;
+    return steady;
   };
   const auto message = [&](std::size_t bytes) { return latency + perByte * static_cast<double>(bytes); };
   // A scatter and a gather by halves.
@@ -108,6 +161,10 @@ Simulate(const ImageView & image, const Dictionary & dictionary, const Json & ta
 Json
 Run(const Json & task)
 {
+  if (task.contains("probe") && !task.contains("image"))
+  {
+    return { { "probe", TimeProbe() } };
+  }
   if (!task.contains("image"))
   {
     constexpr std::size_t Large = 1 << 17;

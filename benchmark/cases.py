@@ -83,6 +83,11 @@ def large(folder: Path) -> Case:
     return mirrored(Case(folder, "hubble"), 3600, 6000)
 
 
+def vast(folder: Path) -> Case:
+    """1.7 GB."""
+    return mirrored(Case(folder, "hubble"), 12000, 12000)
+
+
 def synthetic_signal(name: str, atoms_long: int) -> Case:
     """25 Gaussian atoms of 250 samples and 7 channels, Bernoulli-Gaussian codes, unit noise."""
     random = np.random.default_rng(0)

@@ -83,7 +83,11 @@ def with_photutils(sky: Sky, crowded: bool) -> Found:
     rows.sort("flux_fit", reverse=True)
     places = np.column_stack([rows["x_fit"], rows["y_fit"]])
     fitted_twice = KDTree(places).query_pairs(2.5 if crowded else 1, output_type="ndarray")[:, 1]
-    return np.delete(places, fitted_twice, 0), np.delete(rows["flux_fit"].value, fitted_twice), time.perf_counter() - start
+    return (
+        np.delete(places, fitted_twice, 0),
+        np.delete(rows["flux_fit"].value, fitted_twice),
+        time.perf_counter() - start,
+    )
 
 
 def against_peers() -> str:

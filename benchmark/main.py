@@ -7,6 +7,7 @@ from pathlib import Path
 import against_peers
 import alone
 import cases
+import memory
 import paper
 import product
 import workloads
@@ -31,6 +32,7 @@ def main() -> None:
         "cores": lambda: alone.cores(folder),
         "large": lambda: alone.large(folder),
         "hard": lambda: alone.hard(folder),
+        "memory": lambda: memory.budgets(folder),
         "ranks": lambda: alone.ranks(folder),
         "paper": lambda: paper.experiments(folder),
         "scaling": lambda: paper.scaling(folder),

@@ -25,9 +25,14 @@ def _experiment(task: dict[str, Any], launcher: tuple[object, ...] = ()) -> dict
 
 
 @cache
+def _probe() -> dict[str, Any]:
+    return _experiment({"probe": None})
+
+
+@cache
 def _network(transport: str) -> dict[str, Any]:
     choice = ("--mca", "pml", "ob1", "--mca", "btl", f"{transport},self", "--mca", "btl_tcp_if_include", "lo")
-    return _experiment({}, (product.ROOT / "tools" / "mpirun", *choice, "-n", 2))
+    return _experiment({}, (product.ROOT / "tools" / "mpirun", *choice, "-n", 2)) | _probe()
 
 
 def _simulate(case: Case, workers: int, transport: str = "vader", **task: object) -> dict[str, Any]:
@@ -110,23 +115,37 @@ def experiments(folder: Path) -> str:
     return "\n".join(tables)
 
 
-def scaling(folder: Path) -> str:
-    """A prediction. The last three columns split a rank's time, on average."""
-    case = cases.large(folder)
-    alone = _simulate(case, 1)["seconds"]
-    rows: list[list[object]] = [[1, "", alone, "", "", "", ""]]
-    for workers, transport in (
-        (16, "vader"),
-        (64, "vader"),
-        (144, "vader"),
-        (400, "vader"),
-        (1024, "vader"),
-        (400, "tcp"),
-    ):
-        run = _simulate(case, workers, transport)
+def _predict(title: str, case: Case, counts: tuple[int, ...], **task: Any) -> list[list[object]]:
+    """The last three columns split a rank's time, on average."""
+    alone = _simulate(case, 1, **task)["seconds"]
+    rows: list[list[object]] = [[title, 1, alone, "", "", "", ""]]
+    for workers in counts:
+        run = _simulate(case, workers, **task)
         parts = [run["set_up"], run["work"] / workers, run["seconds"] - run["set_up"] - run["work"] / workers]
         efficiency = f"{alone / workers / run['seconds']:.0%}"
-        rows.append([workers, transport, run["seconds"], efficiency, *(1000 * part for part in parts)])
-    costs = [[name, 1e6 * _network(name)["latency"], 1e9 * _network(name)["per_byte"]] for name in ("vader", "tcp")]
-    header = ["ranks", "transport", "seconds", "efficiency", "set-up, ms", "computing, ms", "waiting, ms"]
-    return table(header, rows) + "\n" + table(["transport", "latency, µs", "ns a byte"], costs)
+        rows.append(["", workers, run["seconds"], efficiency, *(1000 * part for part in parts)])
+    return rows
+
+
+def scaling(folder: Path) -> str:
+    """A prediction, and the real runs on two ranks that check it."""
+    sky = cases.large(folder)
+    rows = _predict("coding 6000 x 3600", sky, (2, 16, 64, 400))
+    rows += _predict("coding 12000 x 12000", cases.vast(folder), (400,))
+    rows += _predict("learning 6000 x 3600, 2 iterations", sky, (2, 16, 400), iterations=2)
+    real = []
+    for name, arguments in (
+        ("coding", sky.encode),
+        ("learning", (*sky.learn, "--iterations", 2, "--cost-tolerance", 0)),
+    ):
+        one, two = (product.run(*arguments, ranks=count).report["seconds"] for count in (1, 2))
+        real.append([name, one, two, f"{one / two / 2:.0%}"])
+    network = _network("vader")
+    header = ["predicted", "ranks", "seconds", "efficiency", "set-up, ms", "computing, ms", "waiting, ms"]
+    return "\n".join(
+        [
+            table(header, rows),
+            table(["measured, 6000 x 3600", "1 rank, s", "2 ranks, s", "efficiency"], real),
+            table(["latency, µs", "ns a byte"], [[1e6 * network["latency"], 1e9 * network["per_byte"]]]),
+        ]
+    )

@@ -61,7 +61,13 @@ def filling() -> Iterator[list[object]]:
             start = time.perf_counter()
             smooth = restoration.inpaint_biharmonic(np.where(hidden, 0, truth), hidden)
             seconds = time.perf_counter() - start
-            yield [f"{name}, {damage}", psnr(restored, truth, hidden), run.seconds, psnr(smooth, truth, hidden), seconds]
+            yield [
+                f"{name}, {damage}",
+                psnr(restored, truth, hidden),
+                run.seconds,
+                psnr(smooth, truth, hidden),
+                seconds,
+            ]
 
 
 def whole_head() -> Iterator[list[object]]:

@@ -176,8 +176,10 @@ Coder::ChoosePenalty(std::optional<double> lambda, double regularization, bool p
   // In the usual case this pass is also the first refresh.
   const bool reusable = !positive && m_Code.Items().empty();
   Survey     survey;
-  survey.maxima.strongest = m_Refresher->MeasureLambdaMax(reusable ? ToFloat(lambda.value_or(0)) : ToFloat(INFINITY),
-                                                          lambda ? 0 : ToFloat(regularization));
+  survey.maxima.strongest =
+    m_Refresher->MeasureLambdaMax(reusable ? ToFloat(lambda.value_or(0)) : ToFloat(INFINITY),
+                                  lambda ? 0 : ToFloat(regularization),
+                                  [&](float own) { return static_cast<float>(m_Exchange.Largest(double{ own })); });
   if (!reusable)
   {
     m_Refresher->Invalidate();

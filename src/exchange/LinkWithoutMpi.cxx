@@ -22,7 +22,7 @@ Team::Launched()
 Team
 Team::Of(int /*communicator*/)
 {
-  throw std::runtime_error("given a communicator, but built without MPI (DiCoDiLe_USE_MPI is off)");
+  throw std::runtime_error("given a communicator, but built without MPI (DiCoDiLe_USE_MPI is off), as a wheel is");
 }
 
 std::unique_ptr<Link>

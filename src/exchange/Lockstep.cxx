@@ -1,5 +1,7 @@
 #include "exchange/Lockstep.h"
 
+#include <utility>
+
 namespace dicodile
 {
 Lockstep::Lockstep(Exchange & exchange, const std::vector<int> & neighbours, int lag)
@@ -53,8 +55,14 @@ Lockstep::Finished(bool busy)
   {
     return !busy;
   }
-  // The last step's vote has had a whole step to arrive.
-  if (m_Trades > 1 && m_Exchange.AwaitReduction().maxima.front() == 0)
+  // A vote makes each wait for the slowest of all, so many workers hold fewer. It has until the next one to arrive.
+  const int period = m_Exchange.Workers() > 4 ? 8 : 1;
+  m_WasBusy = m_WasBusy || busy;
+  if (m_Trades % period != 0)
+  {
+    return false;
+  }
+  if (m_Trades > period && m_Exchange.AwaitReduction().maxima.front() == 0)
   {
     for (int step = 0; step < m_Lag; ++step)
     {
@@ -62,7 +70,7 @@ Lockstep::Finished(bool busy)
     }
     return true;
   }
-  m_Exchange.StartReduction({ {}, { busy ? 1.0 : 0.0 } });
+  m_Exchange.StartReduction({ {}, { std::exchange(m_WasBusy, false) ? 1.0 : 0.0 } });
   return false;
 }
 } // namespace dicodile

@@ -22,7 +22,7 @@ public:
   Trade(std::vector<Bytes> parcels);
 
   /** Collective, once after each trade. A worker is busy if it did anything in this step or was brought any news.
-   * Turns true in the same step for all, once none was busy in the step before. */
+   * Turns true in the same step for all, soon after one in which none was busy. */
   bool
   Finished(bool busy);
 
@@ -34,6 +34,7 @@ private:
   std::map<int, std::deque<Bytes>> m_Inboxes;
   int                              m_Lag;
   int                              m_Trades = 0;
+  bool                             m_WasBusy = false;
 };
 } // namespace dicodile
 

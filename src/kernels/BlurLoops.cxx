@@ -1,6 +1,8 @@
 // Compiled without fused multiplications.
 #include "kernels/BlurLoops.h"
 
+#include "kernels/Targets.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/BlurLoops.cxx"
 #include <hwy/foreach_target.h>

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "kernels/Targets.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/Loops.cxx"
 #include <hwy/foreach_target.h>

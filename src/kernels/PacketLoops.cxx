@@ -2,6 +2,8 @@
 
 #include <cstring>
 
+#include "kernels/Targets.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/PacketLoops.cxx"
 #include <hwy/foreach_target.h>

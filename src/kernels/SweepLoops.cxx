@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "kernels/Targets.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/SweepLoops.cxx"
 #include <hwy/foreach_target.h>

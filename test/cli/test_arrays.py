@@ -14,7 +14,9 @@ SIGNAL = np.random.default_rng(2).integers(-100, 100, (40, 2))
 
 def mrc(values, mode, extended=0, axes=(1, 2, 3), largest=0, imod=(0, 0), size=(5, 4, 3)):
     order = ">" if values.dtype.byteorder == ">" else "<"
-    header = struct.pack(f"{order}10i6f3i3f2i", *size, mode, 1, 0, 0, 5, 5, 5, 5, 10, 15, 90, 90, 90, *axes, 0, largest, 0, 1, extended)
+    header = struct.pack(
+        f"{order}10i6f3i3f2i", *size, mode, 1, 0, 0, 5, 5, 5, 5, 10, 15, 90, 90, 90, *axes, 0, largest, 0, 1, extended
+    )
     header = header.ljust(152, b"\0") + struct.pack(f"{order}2i", *imod)
     return (header.ljust(208, b"\0") + b"MAP ").ljust(1024 + extended, b"\0") + values.tobytes()
 
@@ -67,7 +69,12 @@ class SignalTest(ProgramTest):
                 self.expect("a.csv", np.array(values, float))
         self.succeed("learn a.csv --atom-size 1 --lambda 1e30 --dictionary d.mha --residual r.csv")
         self.assertEqual((self.folder / "r.csv").read_text().splitlines()[1::2], ["2,1.5,2", "2.5,5,6"])
-        for text, cause in (("1,2\n3,x\n", "line 2.*'x'"), ("1,2\n3,4,5\n", "line 2.*more cells"), ("a,b\n", "no line"), (",0", "no numbers")):
+        for text, cause in (
+            ("1,2\n3,x\n", "line 2.*'x'"),
+            ("1,2\n3,4,5\n", "line 2.*more cells"),
+            ("a,b\n", "no line"),
+            (",0", "no numbers"),
+        ):
             (self.folder / "a.csv").write_text(text)
             self.refuse("info a.csv", cause)
 
@@ -75,7 +82,9 @@ class SignalTest(ProgramTest):
         for samples in (SIGNAL.astype("u1"), SIGNAL.astype("i2"), SIGNAL.astype("i4") << 20, SIGNAL.astype("f4") / 99):
             wavfile.write(self.folder / "a.wav", 44100, samples)
             self.expect("a.wav", samples)
-            self.succeed("learn a.wav --atoms 2 --atom-size 1 --regularization 1e-3 --refit --dictionary d.mha --reconstruction r.wav")
+            self.succeed(
+                "learn a.wav --atoms 2 --atom-size 1 --regularization 1e-3 --refit --dictionary d.mha --reconstruction r.wav"
+            )
             rate, rebuilt = wavfile.read(self.folder / "r.wav")
             self.assertEqual((rate, rebuilt.dtype), (44100, samples.dtype))
             assert_allclose(rebuilt, samples, atol=0.02 * samples.max())

@@ -17,7 +17,14 @@ PLATE |= {"CD2_2": 3e-4}
 SYSTEMS = {
     "plain": {"CTYPE1": "RA---TAN", "CTYPE2": "DEC--TAN"},
     "swapped": {"CTYPE1": "DEC--SIN", "CTYPE2": "RA---SIN"},
-    "sip": {"CTYPE1": "RA---TAN-SIP", "CTYPE2": "DEC--TAN-SIP", "A_ORDER": 2, "B_ORDER": 2, "A_2_0": 1e-3, "B_1_1": 2e-3},
+    "sip": {
+        "CTYPE1": "RA---TAN-SIP",
+        "CTYPE2": "DEC--TAN-SIP",
+        "A_ORDER": 2,
+        "B_ORDER": 2,
+        "A_2_0": 1e-3,
+        "B_1_1": 2e-3,
+    },
     "tpv": {"CTYPE1": "RA---TPV", "CTYPE2": "DEC--TPV", "PV1_1": 1.0, "PV2_1": 1.0, "PV1_4": 3.0, "PV2_5": -2.0},
     "galactic": {"CTYPE1": "GLON-TAN", "CTYPE2": "GLAT-TAN"},
 }

@@ -22,7 +22,9 @@ class DetectionTest(ProgramTest):
             self.put("frame.mha", pixels)
         self.run_ = self.succeed(f"detect frame.mha --catalogue found.csv --report report.json {flags}", launcher)
         lines = (self.folder / "found.csv").read_text().splitlines()
-        return np.array([tuple(map(float, line.split(","))) for line in lines[1:]], [(n, float) for n in lines[0].split(",")])
+        return np.array(
+            [tuple(map(float, line.split(","))) for line in lines[1:]], [(n, float) for n in lines[0].split(",")]
+        )
 
     def expect_all(self, found, places, radius=1.0):
         """Returns the rows in the order of the places."""

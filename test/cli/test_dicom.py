@@ -31,7 +31,13 @@ class DicomFileTest(ProgramTest):
         shape = pixels.shape[: pixels.ndim - (samples > 1)]
         bits = 8 * pixels.itemsize
         plain = {"Modality": "MR", "SamplesPerPixel": 1, "PhotometricInterpretation": "MONOCHROME2"}
-        plain |= {"BitsAllocated": bits, "BitsStored": bits, "HighBit": bits - 1, "Rows": shape[-2], "Columns": shape[-1]}
+        plain |= {
+            "BitsAllocated": bits,
+            "BitsStored": bits,
+            "HighBit": bits - 1,
+            "Rows": shape[-2],
+            "Columns": shape[-1],
+        }
         plain |= {"PixelRepresentation": int(pixels.dtype.kind == "i"), "NumberOfFrames": int(np.prod(shape[:-2]))}
         plain |= {"SeriesInstanceUID": "1.2", "SOPInstanceUID": pydicom.uid.generate_uid(), "InstanceNumber": 1}
         (dataset,) = item(**plain | attributes, SOPClassUID=pydicom.uid.SecondaryCaptureImageStorage)
@@ -75,7 +81,9 @@ class DicomTest(DicomFileTest):
         for number_of in (lambda echo, level: level, lambda echo, level: 2 * level + (echo + level) % 2):
             for echo, level in np.ndindex(2, 4):
                 numbers = {"InstanceNumber": number_of(echo, level), "EchoTime": 5 + 10 * echo}
-                self.save(f"scan/{level}{1 - echo}", self.dataset(VALUES[echo, level], **PLANE, **at(level, 0.7), **numbers))
+                self.save(
+                    f"scan/{level}{1 - echo}", self.dataset(VALUES[echo, level], **PLANE, **at(level, 0.7), **numbers)
+                )
             self.expect("scan", VALUES, MATRIX + 0.7 * np.outer([0, 1, 0], [0, 0, 1, 0]), "--as-channels")
         (self.folder / "scan/11").write_bytes((self.folder / "scan/11").read_bytes()[:-9])
         self.refuse("info scan", "11: it ends before its last pixel")

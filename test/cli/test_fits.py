@@ -176,7 +176,9 @@ class OddFileTest(ProgramTest):
         for place in range(4):
             stored = np.expand_dims(cube, place)
             fits.writeto(self.folder / "a.fits", stored, fits.Header({"CTYPE4": "STOKES"}), overwrite=True)
-            self.succeed("learn a.fits --atoms 2 --atom-size 2 --lambda 1e30 --dictionary d.mha --residual r.fits --codes c.fits")
+            self.succeed(
+                "learn a.fits --atoms 2 --atom-size 2 --lambda 1e30 --dictionary d.mha --residual r.fits --codes c.fits"
+            )
             assert_array_equal(fits.getdata(self.folder / "r.fits", memmap=False), stored)
             self.assertEqual(fits.getdata(self.folder / "c.fits", memmap=False).shape, (2, *stored.shape))
             self.assertEqual(fits.getval(self.folder / "c.fits", "CTYPE4"), "STOKES")

@@ -9,7 +9,11 @@ from test_medical import STUDIES
 class InfoTest(ProgramTest):
     def info(self, arguments):
         text = self.succeed(f"info {arguments}").stdout
-        return {name: " ".join(rest.split()) for name, rest in re.findall(r"^(\S.{10}) (.*(?:\n +.*)*)", text, re.M) for name in [name.strip()]}
+        return {
+            name: " ".join(rest.split())
+            for name, rest in re.findall(r"^(\S.{10}) (.*(?:\n +.*)*)", text, re.M)
+            for name in [name.strip()]
+        }
 
     def test_an_image(self):
         pixels = (np.random.default_rng(1).normal(size=(200, 300, 2)) * [1, 5]).astype("f4")
@@ -22,7 +26,11 @@ class InfoTest(ProgramTest):
         self.assertEqual(found, expected)
 
     def test_what_there_is_to_choose_from(self):
-        hdus = [fits.ImageHDU(np.full((2, 3), 7), name="SCI"), fits.BinTableHDU(), fits.ImageHDU(np.ones(4), name="ERR")]
+        hdus = [
+            fits.ImageHDU(np.full((2, 3), 7), name="SCI"),
+            fits.BinTableHDU(),
+            fits.ImageHDU(np.ones(4), name="ERR"),
+        ]
         fits.HDUList([fits.PrimaryHDU(), *hdus]).writeto(self.folder / "a.fits")
         self.assertEqual(self.info("a.fits")["--hdu"], "1: SCI 3x2 3: ERR 4")
         self.assertEqual(self.info("a.fits --hdu ERR")["size"], "4")

@@ -47,7 +47,11 @@ class NameTest(ProgramTest):
         self.assertEqual((setters("Restoration*") | of_panels) ^ self.of_restoration, {"communicator", "gather"})
 
     def test_python_has_every_flag(self) -> None:
-        for module, flags in (("_solve", self.flags), ("_detect", self.of_detection), ("_restore", self.of_restoration)):
+        for module, flags in (
+            ("_solve", self.flags),
+            ("_detect", self.of_detection),
+            ("_restore", self.of_restoration),
+        ):
             tree = ast.parse((ROOT / f"wrapping/python/itk_dicodile/{module}.py").read_text())
             functions = [node for node in tree.body if getattr(node, "name", "") in ("encode", "learn", module[1:])]
             names = {as_flag(name.arg) for node in functions for name in node.args.args + node.args.kwonlyargs}

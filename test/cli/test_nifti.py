@@ -37,7 +37,11 @@ class NiftiTest(ProgramTest):
             assert_array_equal(found.get_qform(), given.get_qform())
 
     def test_either_version_any_sform_and_any_unit(self):
-        for name, kind in (("a.nii", nibabel.Nifti1Image), ("a.nii.gz", nibabel.Nifti2Image), ("a.hdr", nibabel.Nifti2Pair)):
+        for name, kind in (
+            ("a.nii", nibabel.Nifti1Image),
+            ("a.nii.gz", nibabel.Nifti2Image),
+            ("a.hdr", nibabel.Nifti2Pair),
+        ):
             for affine, unit, scale in ((RIGID.round(2), "mm", 1), (SHEARED, "micron", 1e-3), (RIGID, "meter", 1e3)):
                 with self.subTest(name=name, unit=unit):
                     self.save(name, sform=(affine, 2), kind=kind, unit=unit)
@@ -46,7 +50,11 @@ class NiftiTest(ProgramTest):
 
     def test_forms_that_disagree_keep_their_released_meaning(self):
         other = nibabel.affines.from_matvec(np.eye(3), [5, 0, 0]) @ RIGID
-        for sform, code, used, word in ((other, 1, other, "sform"), (other, 4, RIGID, "qform"), (SHEARED, 1, RIGID, "qform")):
+        for sform, code, used, word in (
+            (other, 1, other, "sform"),
+            (other, 4, RIGID, "qform"),
+            (SHEARED, 1, RIGID, "qform"),
+        ):
             self.save("a.nii", (RIGID, 1), (sform, code))
             self.expect("a.nii", VOLUME.T, lps(used))
             self.assertIn(f"follow the {word}", self.messages)

@@ -57,7 +57,9 @@ class NoiseTest(RestorationTest):
 
     def test_the_strength_sets_how_much_is_taken_off(self):
         noisy = shapes(60, 60) + noise((60, 60), 15)
-        taken = [error(self.restore(noisy, f"--strength {strength}"), noisy.astype("f4")) for strength in (0, 0.4, 1, 2)]
+        taken = [
+            error(self.restore(noisy, f"--strength {strength}"), noisy.astype("f4")) for strength in (0, 0.4, 1, 2)
+        ]
         self.assertEqual(taken[0], 0)
         self.assertTrue((np.diff(taken) > 0.5).all(), taken)
 
@@ -114,7 +116,7 @@ class FillingTest(RestorationTest):
         given[::7], given[60:, 60:] = np.nan, np.nan
         restored = self.restore(given)
         self.assertLess(error(restored[:55], truth[:55]), 6)
-        self.assertTrue(-50 < restored.min() and restored.max() < 150)
+        self.assertTrue(restored.min() > -50 and restored.max() < 150)
 
     def test_it_says_when_there_is_nothing_to_do(self):
         for image in (shapes(50, 50), np.full((20, 20), 3.0)):

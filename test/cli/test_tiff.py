@@ -39,7 +39,9 @@ class TiffTest(ProgramTest):
     def test_imagej_says_which_axis_is_which(self):
         metadata = {"axes": "TZCYX", "spacing": 2000, "unit": "um"}
         for truncate in (False, True):
-            self.save(VALUES[:1].astype(">u2"), imagej=True, truncate=truncate, metadata=metadata, resolution=(0.002, 0.004))
+            self.save(
+                VALUES[:1].astype(">u2"), imagej=True, truncate=truncate, metadata=metadata, resolution=(0.002, 0.004)
+            )
             self.expect("a.tif", np.moveaxis(VALUES[0], 1, -1), np.diag([0.5, 0.25, 2, 0])[:3])
         (self.folder / "a.tif").write_bytes((self.folder / "a.tif").read_bytes()[:5000])
         self.refuse("info a.tif", "ends before")
@@ -49,7 +51,9 @@ class TiffTest(ProgramTest):
     def test_ome_in_any_order_and_with_several_images(self):
         sizes = {"PhysicalSizeX": 500, "PhysicalSizeY": 250, "PhysicalSizeZ": 2, "PhysicalSizeZUnit": "mm"}
         with tifffile.TiffWriter(self.folder / "a.tif", ome=True) as file:
-            file.write(VALUES[0].swapaxes(0, 1).astype("u2"), photometric="minisblack", metadata={"axes": "CZYX", **sizes})
+            file.write(
+                VALUES[0].swapaxes(0, 1).astype("u2"), photometric="minisblack", metadata={"axes": "CZYX", **sizes}
+            )
             file.write(VALUES[:, :, 1].swapaxes(0, 1).astype("u2"), photometric="minisblack", metadata={"axes": "ZTYX"})
         self.refuse("learn a.tif --dictionary d.mha", "--series: 1: 15 of 37x21.*; 2: 10 of")
         self.expect("a.tif", np.moveaxis(VALUES[0], 1, -1), np.diag([0.5, 0.25, 2, 0])[:3], "--series 1")

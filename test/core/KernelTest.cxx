@@ -2,9 +2,11 @@
 
 #include "coding/AtomTables.h"
 #include "coding/refresh/Residual.h"
+#include "kernels/BlurLoops.h"
 #include "kernels/Fourier.h"
 #include "kernels/PacketLoops.h"
 #include "kernels/Patch.h"
+#include "kernels/Targets.h"
 
 #include <fftw3.h>
 #include <gtest/gtest.h>
@@ -53,6 +55,25 @@ TEST_P(Kernels, PatchesAddAndMultiplyLikeDirectSums)
       EXPECT_NEAR(after[whole.Offset(at)], before[whole.Offset(at)] + 0.5 * added, 1e-6);
     });
     EXPECT_NEAR(DotPatches(before.data(), whole, source.data(), patch, 1), dot, 1e-4);
+  }
+}
+
+TEST_P(Kernels, TheBlurHasTheBitsOfItsPlainSum)
+{
+  const std::vector<float> weights{ 0.2F, 0.07F, 0.01F };
+  const std::vector<float> padded = Noise(230, 1);
+  std::vector<float>       blurred(200);
+  loops::Convolve(weights.data(), weights.size(), &padded[15], 5, blurred.data(), blurred.size());
+  for (std::size_t at = 15; at < 215; ++at)
+  {
+    float sum = padded[at];
+    for (std::size_t tap = 1; tap <= weights.size(); ++tap)
+    {
+      // Stored, so that it is not fused with the addition.
+      const volatile float term = weights[tap - 1] * (padded[at - 5 * tap] + padded[at + 5 * tap] - 2 * padded[at]);
+      sum += term;
+    }
+    EXPECT_EQ(blurred[at - 15], sum);
   }
 }
 

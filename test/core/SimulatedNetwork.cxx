@@ -209,15 +209,14 @@ public:
     WaitUntil(m_Node.now);
   }
 
-private:
   void
   Charge()
   {
-    const double real = RealSeconds();
-    m_Node.now += m_Network.model.computing(real - m_Resumed);
-    m_Resumed = real;
+    m_Node.now += m_Network.model.computing(RealSeconds() - m_Resumed);
+    m_Resumed = RealSeconds();
   }
 
+private:
   void
   WaitUntil(double time)
   {
@@ -257,6 +256,12 @@ Prepare(Node & node, ucontext_t & scheduler)
   makecontext(&node.context, RunWorker, 0);
 }
 } // namespace
+
+void
+ChargeComputing(Exchange & exchange)
+{
+  dynamic_cast<SimulatedExchange &>(exchange).Charge();
+}
 
 double
 Simulate(int workers, const NetworkModel & model, const std::function<void(Exchange &)> & work)

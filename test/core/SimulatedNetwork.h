@@ -24,6 +24,10 @@ struct NetworkModel
  * Returns the time at which the last ends. Throws on a deadlock, or if a message is never received. */
 double
 Simulate(int workers, const NetworkModel & model, const std::function<void(dicodile::Exchange &)> & work);
+
+/** Moves a simulated worker's clock on now, and not only at its next message. */
+void
+ChargeComputing(dicodile::Exchange & exchange);
 } // namespace truth
 
 #endif

@@ -1,6 +1,7 @@
 #include "SimulatedSolve.h"
 
 #include "geometry/Partition.h"
+#include "learning/Learner.h"
 
 namespace truth
 {
@@ -22,11 +23,32 @@ SimulatedSolve::Run(const NetworkModel & model)
   }
   const RegionTable regions(boxes);
 
+  LearningOptions options;
+  options.initialDictionary = dictionary;
+  options.regularization = regularization;
+  options.iterations = iterations;
+  options.costTolerance = 0;
+  options.threads = 1;
+  Driver driver(scene, options, {}, 1);
+
   Outcome outcome;
   outcome.seconds = Simulate(workers, model, [&](Exchange & exchange) {
-    Coder        coder(exchange, scene, regions, shelf);
+    Coder        coder(exchange, scene, regions, shelf, [&] {
+      if (chargesOften)
+      {
+        ChargeComputing(exchange);
+      }
+      return false;
+    });
     const double scale = coder.GetScene().Scale();
     coder.SetWorkerGrid(grid);
+    if (iterations > 0)
+    {
+      Learner learner(driver, exchange, coder, options);
+      outcome.ending = learner.Run().ending;
+      outcome.costs = learner.Costs();
+      return;
+    }
     coder.SetDictionary(dictionary);
     coder.ChoosePenalty({}, regularization, false);
     const auto record = [&](const Standing & standing) {

@@ -36,6 +36,10 @@ struct SimulatedSolve
   Locks              locks = Locks::Soft;
   Method             method = Method::Table;
   double             regularization = 0.1;
+  /** Of learning. With none, it only codes. */
+  int iterations = 0;
+  /** Whether computing is charged tile by tile. */
+  bool chargesOften = false;
   /** By the real clock. */
   Clock::time_point deadline = Clock::time_point::max();
   AtomShelf         shelf;

@@ -23,7 +23,6 @@ assert len(together.catalogue) == 90
 assert np.array_equal(together.catalogue, alone.catalogue) and np.array_equal(together.residual, alone.residual)
 
 
-
 class Watched:
     shape, dtype = spots.shape, spots.dtype
     seen = np.zeros(shape, bool)
@@ -34,8 +33,8 @@ class Watched:
 
 
 assert encode(Watched(), atoms, communicator=world).cost == pytest.approx(encode(spots, atoms).cost, 1e-3)
-assert np.array_equal(restore(Watched(), communicator=world).reconstruction, restore(spots).reconstruction)
 assert 0.3 < Watched.seen.mean() < 0.5
+assert np.array_equal(restore(Watched(), communicator=world).reconstruction, restore(spots).reconstruction)
 
 with pytest.raises((TypeError, ValueError), match="real numbers"):
     encode(image * 1j if world.rank == 1 else image, atoms, communicator=world)

@@ -47,7 +47,13 @@ def test_the_version_is_the_projects_and_no_other_library_is_imported():
 @pytest.mark.parametrize("kind", [np.array, itk.image_from_array, sitk.GetImageFromArray, fits.PrimaryHDU])
 def test_results_pickle(kind):
     def plain(image):
-        return sitk.GetArrayFromImage(image) if isinstance(image, sitk.Image) else np.asarray(getattr(image, "data", image))
+        if hasattr(image, "GetLargestPossibleRegion"):
+            return itk.array_from_image(image)
+        return (
+            sitk.GetArrayFromImage(image)
+            if isinstance(image, sitk.Image)
+            else np.asarray(getattr(image, "data", image))
+        )
 
     def check(result, *names):
         expected = {name: plain(getattr(result, name)) for name in names}
@@ -60,7 +66,7 @@ def test_results_pickle(kind):
     frame = kind(FRAME.astype("f4"))
     twin = check(learn(frame, 2, 5, high_pass=3, iterations=2), "dictionary", "activations", "reconstruction", "codes")
     assert encode(frame, twin.dictionary).high_pass == 3
-    assert check(detect(frame), "catalogue", "patterns").report["sources"] == len(PLACES)
+    assert check(detect(frame, significance=6), "catalogue", "patterns").report["sources"] == len(PLACES)
     check(restore(frame, strength=0), "reconstruction")
 
 
@@ -117,7 +123,9 @@ def test_a_quantity_keeps_its_unit_and_converts_its_variance():
     found = encode(IMAGE * u.Jy, ATOMS, threads=1)
     assert_array_equal(found.reconstruction.to_value(u.Jy), PLAIN.reconstruction)
     errors = np.full(IMAGE.shape, 2000) * u.mJy
-    assert encode(IMAGE * u.Jy, ATOMS, variance=errors, variance_kind="error").cost == pytest.approx(PLAIN.cost / 4, 1e-3)
+    assert encode(IMAGE * u.Jy, ATOMS, variance=errors, variance_kind="error").cost == pytest.approx(
+        PLAIN.cost / 4, 1e-3
+    )
 
 
 @pytest.mark.parametrize("uncertainty", [StdDevUncertainty, InverseVariance])

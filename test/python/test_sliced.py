@@ -43,7 +43,11 @@ def test_a_store_gives_the_result_of_its_array(store):
     options = {"channel_axis": 1, "high_pass": 3, "threads": 1}
     expected = encode(image, atoms, mask=mask > 0.1, variance=1 + variance, **options)
     found = encode(
-        store("image", image), atoms, mask=store("mask", mask > 0.1), variance=store("variance", 1 + variance), **options
+        store("image", image),
+        atoms,
+        mask=store("mask", mask > 0.1),
+        variance=store("variance", 1 + variance),
+        **options,
     )
     assert_array_equal(found.activations, expected.activations)
     for picture in ("reconstruction", "residual"):

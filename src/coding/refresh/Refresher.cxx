@@ -3,6 +3,7 @@
 #include "kernels/Patch.h"
 
 #include <cmath>
+#include <utility>
 
 namespace dicodile
 {
@@ -68,16 +69,18 @@ Refresher::ForEachTile(const std::function<bool(const Tile &)> & isWanted, const
 }
 
 float
-Refresher::MeasureLambdaMax(float lambda, float ratio)
+Refresher::MeasureLambdaMax(float lambda, float ratio, const std::function<float(float)> & share)
 {
   float largest = 0;
+  bool  hasShared = false;
   ForEachTile([&](const Tile &) { return !m_MustStop(); },
               [&](Tile & tile) {
                 const float leastLambda = std::max(lambda, ratio * largest);
                 RefreshTile(tile, {}, { leastLambda, false }, std::min(leastLambda, largest));
                 largest = std::max(largest, static_cast<float>(tile.survey.maxima.strongest));
+                largest = std::exchange(hasShared, true) ? largest : share(largest);
               });
-  return largest;
+  return hasShared ? largest : share(largest);
 }
 
 Survey

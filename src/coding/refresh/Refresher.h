@@ -47,9 +47,9 @@ public:
   /** Refreshes the empty code and returns the largest |correlation|.
    *
    * What it finds stays valid for codes of either sign and any lambda of at least `lambda` and `ratio` times the
-   * result. */
+   * result. After the first tile, it calls `share` once to learn the largest that any worker has seen. */
   float
-  MeasureLambdaMax(float lambda, float ratio);
+  MeasureLambdaMax(float lambda, float ratio, const std::function<float(float)> & share);
 
   /** Recomputes the tiles that are out of date. `code` holds all that lies within reach of the region. */
   Survey

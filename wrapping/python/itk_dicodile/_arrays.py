@@ -18,7 +18,7 @@ Image = Any
 class Dictionary(np.ndarray[Any, np.dtype[np.float32]]):
     """Atoms along the first axis, and the high-pass that they were learned with."""
 
-        high_pass: float
+    high_pass: float
     # Whether x is an atom's first axis, as in NiBabel, or its last, as in files. None if only the caller knows.
     _x_leads: bool | None
 
@@ -30,7 +30,7 @@ class Dictionary(np.ndarray[Any, np.dtype[np.float32]]):
     def __array_finalize__(self, source: object) -> None:
         self.high_pass, self._x_leads = getattr(source, "high_pass", 0), getattr(source, "_x_leads", None)
 
-def __array_wrap__(self, array: Array, context: object = None, return_scalar: bool = False) -> Array:  # type: ignore[override]
+    def __array_wrap__(self, array: Array, context: object = None, return_scalar: bool = False) -> Array:  # type: ignore[override]
         return array[()] if array.ndim == 0 else super().__array_wrap__(array)
 
     def __reduce_ex__(self, protocol: object) -> tuple[Callable[..., "Dictionary"], tuple[object, ...]]:
@@ -61,7 +61,7 @@ def records(columns: dict[str, Array]) -> Array:
 class ArrayGrid:
     """How one array is laid out, so that results can be given in the same form."""
 
-        # As for Dictionary.
+    # As for Dictionary.
     x_leads: bool | None = None
 
     @staticmethod
@@ -89,14 +89,14 @@ class ArrayGrid:
     def in_own_unit(self, variance: Image, kind: str) -> Image:
         return variance
 
-def channels_last(self, values: Array) -> Array:
+    def channels_last(self, values: Array) -> Array:
         return values[..., None] if self.channel_axis is None else np.moveaxis(values, self.channel_axis, -1)
 
     def channels_back(self, values: Array, leading: int = 0) -> Array:
         values = values.squeeze(tuple(range(leading, leading + 3 - len(self.shape))))
         return values[..., 0] if self.channel_axis is None else np.moveaxis(values, -1, self.channel_axis)
 
-        def channel_axis_of(self, values: Array, name: str) -> int | None:
+    def channel_axis_of(self, values: Array, name: str) -> int | None:
         """For an array that has the image's shape, with or without the channels."""
         if tuple(values.shape) not in (self.shape, self.full_shape):
             raise ValueError(f"{name} has the shape {values.shape}, and the image {self.full_shape}")
@@ -107,7 +107,7 @@ def channels_last(self, values: Array) -> Array:
         if is_sliced(values):
             require_real(values, name)
             return Sliced(values, channel_axis)
-real = real_values(values, name)
+        real = real_values(values, name)
         pixels = real[..., None] if channel_axis is None else self.channels_last(real)
         return np.require(pixels[(None,) * (3 - len(self.shape))], requirements=["C", "A"])
 
@@ -136,7 +136,7 @@ real = real_values(values, name)
         points = self.points(centres)
         return records(columns if points is None else columns | {"point": points})
 
-        def points(self, indices: Array) -> Array | None:
+    def points(self, indices: Array) -> Array | None:
         """In physical space, if the image has one."""
         return None
 
@@ -149,7 +149,7 @@ real = real_values(values, name)
         placed = {"atom": columns["atom"], **dict(zip(names, indices.T)), **dict(zip("xyz", points.T))}
         return records(placed | columns | placed)
 
-def rows(self, table: Array) -> Array:
+    def rows(self, table: Array) -> Array:
         if table["centre"].shape[1:] != (len(self.shape),):
             raise ValueError("the initial activations do not have the image's axes")
         rows = np.zeros(len(table), _core.ROW)

@@ -19,9 +19,9 @@ class Detection(Pictures):
         self.report = detection.report()
         self._columns, self._atoms = detection.catalogue(len(self._grid.shape)), detection.dictionary()
 
-@cached_property
+    @cached_property
     def catalogue(self) -> Array:
-        """Records with the columns of a catalogue file. `i` runs along an array's last axis, `j` along the one before."""
+        """Records with the columns of a catalogue file. `i` runs along an array's last axis."""
         return self._grid.catalogue(self._columns)
 
     @cached_property

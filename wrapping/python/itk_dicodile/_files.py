@@ -23,7 +23,9 @@ def read_dictionary(path: str | os.PathLike[str]) -> Dictionary:
         from astropy.io import fits
 
         atoms, header = fits.getdata(Path(path).absolute(), header=True, memmap=False)
-        return Dictionary(np.moveaxis(atoms, 0, -1) if header.get("ITKCOMPS") else atoms, header.get("HIGHPASS", 0), False)
+        return Dictionary(
+            np.moveaxis(atoms, 0, -1) if header.get("ITKCOMPS") else atoms, header.get("HIGHPASS", 0), False
+        )
 
     import itk
 

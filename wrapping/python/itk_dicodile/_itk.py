@@ -18,7 +18,9 @@ def is_simple_itk(image: Image) -> bool:
 
 def high_pass_of(dictionary: Image) -> float:
     if is_simple_itk(dictionary):
-        return float(dictionary.GetMetaData(_core.HIGH_PASS_KEY) if dictionary.HasMetaDataKey(_core.HIGH_PASS_KEY) else 0)
+        return float(
+            dictionary.GetMetaData(_core.HIGH_PASS_KEY) if dictionary.HasMetaDataKey(_core.HIGH_PASS_KEY) else 0
+        )
     if not is_itk(dictionary):
         return float(getattr(dictionary, "high_pass", 0))
     metadata = dictionary.GetMetaDataDictionary()
@@ -101,7 +103,7 @@ class ItkGrid(PlacedGrid):
     def start(self) -> Array:
         return self._start
 
-def _placed(self, image: Image) -> Image:
+    def _placed(self, image: Image) -> Image:
         import itk
 
         region = itk.ImageRegion[len(self.shape)](self._start.tolist(), image.GetLargestPossibleRegion().GetSize())

@@ -34,8 +34,9 @@ class Problem:
 
     def take_images(self, arguments: dict[str, Any]) -> None:
         image, mask, variance, channel_axis = map(arguments.pop, ("image", "mask", "variance", "channel_axis"))
+        # A list of HDUs is one image.
+        image, mask, variance = opened(image), opened(mask), opened(variance)
         several = self.task == _core.Task.LEARN and isinstance(image, list | tuple) and all(map(is_image, image))
-        several = several and not hasattr(image, "writeto")
         images = [opened(one) for one in (image if several else [image])]
         masks, variances = (
             given if several and isinstance(given, list | tuple) else [given] * len(images)
@@ -69,7 +70,7 @@ class Problem:
                     return f"if the axis of {grid.shape[axis]} holds colours, pass channel_axis={axis}"
         return ""
 
-def take_atoms(self, dictionary: Image, atom_size: int | Sequence[int] | None, table: Array | None) -> None:
+    def take_atoms(self, dictionary: Image, atom_size: int | Sequence[int] | None, table: Array | None) -> None:
         grid = self.grids[0]
         sides = np.array(atom_size)
         detects = self.task == _core.Task.DETECT
@@ -82,8 +83,8 @@ def take_atoms(self, dictionary: Image, atom_size: int | Sequence[int] | None, t
         else:
             raise ValueError(f"atom_size must be one side, or one for each of the image's {len(grid.shape)} axes")
         if dictionary is not None:
-            from_file = is_path(dictionary)
-            dictionary = read_dictionary(dictionary) if from_file else dictionary
+            from_file = is_path(dictionary) and not os.fspath(dictionary).endswith(".npy")
+            dictionary = read_dictionary(dictionary) if from_file else opened(dictionary)
             values = np.asanyarray(values_of(dictionary))
             if (from_file or is_itk(dictionary)) and grid.channel_axis is not None:
                 axes = len(grid.shape) + 1 if from_file else dictionary.GetImageDimension()
@@ -104,7 +105,7 @@ def take_atoms(self, dictionary: Image, atom_size: int | Sequence[int] | None, t
         for name, value in options.items():
             if name == "high_pass" and isinstance(value, str) and value == "auto":
                 self.core.set("auto_high_pass", True)
-                        elif name == "memory" and value is not None:
+            elif name == "memory" and value is not None:
                 self.core.set(name, str(value))
             elif value is not None:
                 self.core.set(name.rstrip("_"), os.fspath(value) if name == "checkpoint" else value)

@@ -44,7 +44,9 @@ class Pictures:
 
     def _draw(self, picture: str, lower: list[int], upper: list[int]) -> Array:
         assert self._answer is not None
-        return self._answer.draw(getattr(_core.Picture, picture.upper()), self._number, lower, upper, self._grid.precise)
+        return self._answer.draw(
+            getattr(_core.Picture, picture.upper()), self._number, lower, upper, self._grid.precise
+        )
 
     def _whole(self, picture: str) -> Array:
         if picture not in self._drawn:
@@ -59,7 +61,12 @@ class Pictures:
             for picture in ("reconstruction", "residual")
             if picture not in self._drawn and self._can_draw(picture)
         }
-        return _without_caches(self) | {"_answer": None, "_pixels": None, "_borrowed": [], "_drawn": drawn | self._drawn}
+        return _without_caches(self) | {
+            "_answer": None,
+            "_pixels": None,
+            "_borrowed": [],
+            "_drawn": drawn | self._drawn,
+        }
 
     @cached_property
     def reconstruction(self) -> Image:
@@ -97,7 +104,7 @@ class CodedImage(Pictures):
 
     @cached_property
     def activations(self) -> Array:
-        """Records of `atom`, `value` and `centre`, the index under the atom's middle; with a geometry also its `point`."""
+        """Records of `atom`, `value` and `centre`, the index under the atom's middle; with a geometry also `point`."""
         return self._grid.table(self._rows)
 
     @cached_property

@@ -56,7 +56,8 @@ class Sliced:
         mapped = _shared_map(self._array)
         if mapped is not None:
             steps = [
-                min(side, max(1, MAPPED_BYTES // max(1, abs(stride)))) for side, stride in zip(steps, self._array.strides)
+                min(side, max(1, MAPPED_BYTES // max(1, abs(stride))))
+                for side, stride in zip(steps, self._array.strides)
             ]
         for place in np.ndindex(*(-(-side // step) for side, step in zip(view.shape, steps))):
             part = view[tuple(slice(at * step, (at + 1) * step) for at, step in zip(place, steps))]

@@ -137,6 +137,6 @@ def _run(given: dict[str, Any], task: Task) -> Result:
     if report["warning"]:
         warnings.warn(report["warning"], RuntimeWarning, stacklevel=3)
     figures = {field.name: report[name] for field in fields(Result) if (name := field.name.rstrip("_")) in report}
-        atoms = solution.dictionary()
+    atoms = solution.dictionary()
     images = [CodedImage(solution, problem, number, len(atoms)) for number in range(len(problem.grids))]
     return Result(**figures, images=images, _atoms=atoms, _grid=problem.grids[0])
