@@ -45,9 +45,9 @@ def seconds_to(goal: float, image: Array, atoms: Array, penalty: float, positive
         following = (1 + (1 + 4 * momentum**2) ** 0.5) / 2
         code, ahead, momentum = moved, moved + np.float32((momentum - 1) / following) * change, following
         spent += time.process_time() - start
-        if iteration % max(1, iteration // 20) == 0:
-            if np.square(residual(code)).sum(dtype=float) / 2 + penalty * np.abs(code).sum(dtype=float) <= goal:
-                return spent
+        is_due = iteration % max(1, iteration // 20) == 0
+        if is_due and np.square(residual(code)).sum(dtype=float) / 2 + penalty * np.abs(code).sum(dtype=float) <= goal:
+            return spent
         if spent > limit:
             break
     return float("inf")

@@ -55,7 +55,7 @@ def denoising() -> Iterator[list[object]]:
 def filling() -> Iterator[list[object]]:
     for name in ("camera", "tissue"):
         truth = PICTURES[name]
-        squares = (abs(np.indices(truth.shape) % 20 - 9.5) < 3).all(0)
+        squares = np.asarray((abs(np.indices(truth.shape) % 20 - 9.5) < 3).all(0))
         for damage, hidden in (("half of the pixels", RANDOM.random(truth.shape) < 0.5), ("holes of 6 x 6", squares)):
             restored, run = ours(np.where(hidden, np.nan, truth))
             start = time.perf_counter()

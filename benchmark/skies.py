@@ -57,7 +57,7 @@ class Sky:
         stars, rows = linear_sum_assignment(np.where(fits, apart, 1e6))
         stars, rows = stars[fits[stars, rows]], rows[fits[stars, rows]]
         counted, listed = (
-            (abs(some + 0.5 - len(self.image) / 2) <= len(self.image) / 2 - MARGIN).all(1)
+            np.asarray((abs(some + 0.5 - len(self.image) / 2) <= len(self.image) / 2 - MARGIN).all(1))
             for some in (self.places, places)
         )
         hits, false = counted[stars].sum(), listed.sum() - listed[rows].sum()

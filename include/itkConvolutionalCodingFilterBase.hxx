@@ -90,7 +90,8 @@ template <typename TInputImage, typename TOutputImage>
 void
 ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GenerateInputRequestedRegion()
 {
-  this->ProcessObject::GenerateInputRequestedRegion();
+  // All of a dictionary is wanted, where the superclass would ask for the output's region.
+  this->ProcessObject::GenerateInputRequestedRegion(); // NOLINT(bugprone-parent-virtual-call)
   if (m_SolveTime.GetMTime() <= this->GetPrimaryOutput()->GetPipelineMTime())
   {
     m_Streams = true;

@@ -30,7 +30,7 @@ ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::MakeOutput(
   const ProcessObject::DataObjectIdentifierType & name)
 {
   return name.rfind("Residual", 0) == 0 ? ReconstructionImageType::New().GetPointer()
-                                        : this->ProcessObject::MakeOutput(name);
+                                        : this->ProcessObject::MakeOutput(name); // NOLINT(bugprone-parent-virtual-call)
 }
 
 template <typename TInputImage, typename TOutputImage>

@@ -55,7 +55,8 @@ template <typename TInputImage>
 void
 ConvolutionalPanelFilterBase<TInputImage>::GenerateInputRequestedRegion()
 {
-  this->ProcessObject::GenerateInputRequestedRegion();
+  // All of a dictionary is wanted, where the superclass would ask for the output's region.
+  this->ProcessObject::GenerateInputRequestedRegion(); // NOLINT(bugprone-parent-virtual-call)
   if (m_SolveTime.GetMTime() <= this->GetOutput()->GetPipelineMTime())
   {
     m_Streams = true;

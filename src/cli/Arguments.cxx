@@ -260,9 +260,9 @@ RefuseUnknownWords(const CLI::App & program)
     if (const std::string flag = word.substr(0, word.find('=')); flag.size() > 1 && flag[0] == '-' && flag != "--")
     {
       const std::string nearest = Nearest(flag, flags);
-      throw std::invalid_argument(nearest == flag
-                                    ? flag + " must come after the command"
-                                    : command.get_name() + " has no flag " + flag + "; the nearest is " + nearest);
+      throw std::invalid_argument(
+        nearest == flag ? flag + " must come after the command"
+                        : (command.get_name() + " has no flag ").append(flag).append("; the nearest is " + nearest));
     }
   }
 }

@@ -234,7 +234,7 @@ Scene::Hold(const Frame & frame, const Box & box) const
   const Box inside = box.Intersection(frame.extent).Intersection(frame.stored);
   if (!frame.image.fetch || inside.Empty())
   {
-    return frame;
+    return frame; // NOLINT(bugprone-return-const-ref-from-parameter): frames belong to the scene.
   }
   if (!m_FetchedBox.Encloses(inside))
   {

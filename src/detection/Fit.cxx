@@ -225,6 +225,7 @@ Prune(Panel & panel, const Patterns & patterns, double significance)
   const NormalEquations        equations(panel, patterns);
   const auto                   neighbours = NeighboursIn(equations);
   std::vector<Eigen::Matrix4d> curvatures;
+  curvatures.reserve(sources.size());
   for (const Source & source : sources)
   {
     // A weaker hold than the steps have, which barely changes the errors of a significant source.

@@ -34,12 +34,6 @@ public:
     return static_cast<double>(sizeof(float) * m_Whole.Input().length * m_Dictionary.channels * m_StoredPairs);
   }
 
-  [[nodiscard]] const Index &
-  TileSize() const
-  {
-    return m_TileSize;
-  }
-
 private:
   friend class Correlator;
 

@@ -46,12 +46,14 @@ ReduceToRankOne(Matrix & shape)
   }
   shape = spectrum.lazyProduct(pattern);
 }
-} // namespace
 
-Spread::Spread(const Dictionary & dictionary, int atom)
+/** From an atom's centre to that of its energy, in pixels. */
+std::array<double, MaximumAxes>
+OffsetOf(const Dictionary & dictionary, int atom)
 {
-  double        total = 1e-300;
-  const float * values = dictionary.Atom(atom);
+  std::array<double, MaximumAxes> offset{};
+  double                          total = 1e-300;
+  const float *                   values = dictionary.Atom(atom);
   ForEachIndex({ {}, dictionary.atomSize }, [&](const Index & at) {
     const double energy = std::inner_product(values, values + dictionary.channels, values, 0.0);
     values += dictionary.channels;
@@ -59,15 +61,15 @@ Spread::Spread(const Dictionary & dictionary, int atom)
     for (int axis = 0; axis < MaximumAxes; ++axis)
     {
       offset[axis] += energy * (at[axis] - dictionary.Half()[axis]);
-      width[axis] += energy * std::pow(at[axis] - dictionary.Half()[axis], 2);
     }
   });
   for (int axis = 0; axis < MaximumAxes; ++axis)
   {
     offset[axis] /= total;
-    width[axis] = std::sqrt(std::max(0.0, width[axis] / total - offset[axis] * offset[axis]));
   }
+  return offset;
 }
+} // namespace
 
 Shapes::Shapes(const Index & atomSize, int channels, const LearningOptions & options)
   : free{ atomSize, channels, options.CountAtoms(), {} }
@@ -135,10 +137,9 @@ Shapes::Centre()
   bool             moved = false;
   for (int atom = 0; atom < free.atoms; ++atom)
   {
-    const Spread spread(atoms, atom);
-    const Index  shift = PerAxis([&](int axis) {
-      return std::abs(spread.offset[axis]) > Slack ? -static_cast<int>(std::lround(spread.offset[axis])) : 0;
-    });
+    const auto  offset = OffsetOf(atoms, atom);
+    const Index shift = PerAxis(
+      [&](int axis) { return std::abs(offset[axis]) > Slack ? -static_cast<int>(std::lround(offset[axis])) : 0; });
     if (shift != Index{})
     {
       const Box           shifted{ shift, Add(shift, box.upper) };

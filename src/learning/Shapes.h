@@ -5,17 +5,6 @@
 
 namespace dicodile
 {
-/** Where an atom's energy lies on each axis, in pixels. */
-struct Spread
-{
-  Spread(const Dictionary & dictionary, int atom);
-
-  /** From the atom's centre. */
-  std::array<double, MaximumAxes> offset{};
-  /** The standard deviation. */
-  std::array<double, MaximumAxes> width{};
-};
-
 /** What learning adjusts. Each atom is the window times a shape, of norm at most 1, that obeys the options. */
 class Shapes
 {

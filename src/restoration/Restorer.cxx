@@ -47,11 +47,13 @@ ChooseAmong(std::vector<Window> windows, int channels)
   });
   const auto lively = std::count_if(windows.begin(), windows.end(), [](const Window & one) { return one.relief > 0; });
   const auto count = std::clamp<std::int64_t>(
-    SampleValues / (windows.front().box.Count() * DivideUp(channels, 3)), 1, std::max<std::int64_t>(lively, 1));
-  std::vector<Box> chosen;
+    SampleValues / std::max<std::int64_t>(1, windows.front().box.Count() * DivideUp(channels, 3)),
+    1,
+    std::max<std::int64_t>(lively, 1));
+  std::vector<Box> chosen(count);
   for (std::int64_t number = 0; number < count; ++number)
   {
-    chosen.push_back(windows[number * std::max(count, lively / 2) / count].box);
+    chosen[number] = windows[number * std::max(count, lively / 2) / count].box;
   }
   return chosen;
 }

@@ -83,7 +83,8 @@ class SignalTest(ProgramTest):
             wavfile.write(self.folder / "a.wav", 44100, samples)
             self.expect("a.wav", samples)
             self.succeed(
-                "learn a.wav --atoms 2 --atom-size 1 --regularization 1e-3 --refit --dictionary d.mha --reconstruction r.wav"
+                "learn a.wav --atoms 2 --atom-size 1 --regularization 1e-3 --refit --dictionary d.mha"
+                " --reconstruction r.wav"
             )
             rate, rebuilt = wavfile.read(self.folder / "r.wav")
             self.assertEqual((rate, rebuilt.dtype), (44100, samples.dtype))

@@ -92,7 +92,7 @@ class FindingTest(DetectionTest):
     def test_close_pairs_are_parted_and_flagged(self):
         random = np.random.default_rng(3)
         singles = scatter(random, (128, 128), 32)
-        places = np.vstack([singles, singles[:8] + [1.6, 1.2], [[0.3, 64]]])
+        places = np.vstack([singles, np.add(singles[:8], [1.6, 1.2]), [[0.3, 64]]])
         frame = light_of((128, 128), places, np.full(len(places), 1500)) + random.normal(size=(128, 128))
         found = self.expect_all(self.detect(frame, "--significance 5 --dictionary psf.mha"), places, 0.2)
         assert_array_equal(found["flags"], [BLEND] * 8 + [0] * 8 + [BLEND] * 8 + [EDGE])

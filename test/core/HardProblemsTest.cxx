@@ -159,6 +159,7 @@ TEST(Weights, EachChannelsNoiseIsFoundAndWeighed)
   EXPECT_NEAR(found.at(1), 2, 0.1);
   EXPECT_EQ(result.activationCount, 30);
   std::vector<float> precisions;
+  precisions.reserve(noise.size());
   for (std::size_t at = 0; at < noise.size(); ++at)
   {
     precisions.push_back(static_cast<float>(std::pow(found[at % 2], -2)));

@@ -50,7 +50,8 @@ Refresher::ForEachTile(const std::function<bool(const Tile &)> & isWanted, const
   {
     Box          hull;
     std::int64_t area = 0;
-    do
+    const auto   end = std::find_if(tile + 1, m_Tiles.end(), [](const Tile & next) { return next.startsSlab; });
+    for (; tile != end; ++tile)
     {
       if (isWanted(*tile))
       {
@@ -58,7 +59,7 @@ Refresher::ForEachTile(const std::function<bool(const Tile &)> & isWanted, const
         hull = Hull(hull, tile->positions);
         area += tile->positions.Count();
       }
-    } while (++tile != m_Tiles.end() && !tile->startsSlab);
+    }
     // A few scattered tiles are quicker to fetch one by one.
     if (3 * area > hull.Count())
     {

@@ -242,7 +242,8 @@ try
       }
       return static_cast<int>(number);
     };
-    if (row.numbers.back() != (image = image.value_or(row.numbers.back())))
+    image = image.value_or(row.numbers.back());
+    if (row.numbers.back() != *image)
     {
       throw std::runtime_error(line + "it belongs to another image than the first row; keep the rows of one");
     }

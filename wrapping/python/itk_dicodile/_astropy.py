@@ -19,6 +19,10 @@ def is_quantity(image: Image) -> bool:
     return is_instance(image, "astropy.units", "Quantity")
 
 
+def _masked(values: Array, mask: Any) -> Array:
+    return values if mask is None else np.ma.masked_array(values, mask)  # type: ignore[no-untyped-call]
+
+
 class AstropyGrid(ArrayGrid):
     _unit: Any = None
 
@@ -44,9 +48,8 @@ class AstropyGrid(ArrayGrid):
 class QuantityGrid(AstropyGrid):
     @staticmethod
     def values_of(image: Image) -> Array:
-        mask = getattr(image, "mask", False)
-        values = np.asarray(getattr(image, "unmasked", image).value)
-        return np.ma.masked_array(values, mask) if np.any(mask) else values
+        plain = image.unmasked if hasattr(image, "unmasked") else image
+        return _masked(np.asarray(plain.value), getattr(image, "mask", None))
 
     def __init__(self, image: Image, values: Array, channel_axis: int | None) -> None:
         super().__init__(image, values, channel_axis)
@@ -66,7 +69,7 @@ class HduGrid(AstropyGrid):
             raise ValueError(f"the HDU {image.name} has no pixels")
         values = np.asarray(image.data)
         blank = image.header.get("BLANK") if values.dtype.kind in "iu" else None
-        return values if blank is None else np.ma.masked_equal(values, blank + image.header.get("BZERO", 0))  # type: ignore[no-untyped-call]
+        return _masked(values, None if blank is None else values == blank + image.header.get("BZERO", 0))
 
     def __init__(self, image: Image, values: Array, channel_axis: int | None) -> None:
         from astropy.io import fits
@@ -97,8 +100,7 @@ class NdDataGrid(AstropyGrid):
 
     @staticmethod
     def values_of(image: Image) -> Array:
-        values = np.asarray(image.data)
-        return values if image.mask is None else np.ma.masked_array(values, image.mask)
+        return _masked(np.asarray(image.data), image.mask)
 
     @staticmethod
     def variance_of(image: Image) -> Array | None:

@@ -75,7 +75,7 @@ class Problem:
         sides = np.array(atom_size)
         detects = self.task == _core.Task.DETECT
         if atom_size is None and detects:
-            size = np.zeros(3, int)
+            size: Array = np.zeros(3, int)
         elif sides.ndim == 0:
             size = np.array(_core.atom_size_for(self.pixels[0].shape[2::-1], sides.item()))
         elif sides.shape == (len(grid.shape),):

@@ -120,8 +120,8 @@ class CodedImage(Pictures):
 class Result:
     """The code and its certificate: `cost` is within the fraction `duality_gap` of the least that the atoms allow.
 
-    `activations`, `reconstruction`, `residual`, `codes` and `draw_into` are those of the first of `images`. Only learning
-    finds `explained_variance`, `density` (activations for each pixel) and `unused_atoms`.
+    `activations`, `reconstruction`, `residual`, `codes` and `draw_into` are those of the first of `images`. Only
+    learning finds `explained_variance`, `density` (activations for each pixel) and `unused_atoms`.
     """
 
     lambda_: float

@@ -70,8 +70,8 @@ class Sliced:
         for where, part in self._parts(corner, box):
             values = np.asanyarray(self._array[where])
             part[...] = values
-            if np.ma.is_masked(values):
-                part[np.ma.getmaskarray(values)] = np.nan
+            if np.any(mask := getattr(values, "mask", False)):
+                part[mask] = np.nan
 
     def write(self, corner: Sequence[int], box: NDArray[Any]) -> None:
         for where, part in self._parts(corner, box):

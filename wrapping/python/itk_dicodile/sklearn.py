@@ -66,8 +66,8 @@ class ConvolutionalDictionaryLearning(ClassNamePrefixFeaturesOutMixin, Transform
         if self.pooling not in ("mean", "max"):
             raise ValueError(f"pooling must be 'mean' or 'max', not {self.pooling!r}")
         is_ragged = isinstance(batch, list | tuple) and len({np.shape(sample) for sample in batch}) > 1
-        if is_ragged and reset:
-            vars(self).pop("n_features_in_", None)
+        if is_ragged and reset and hasattr(self, "n_features_in_"):
+            delattr(self, "n_features_in_")
         if is_ragged or not (reset or hasattr(self, "n_features_in_")):
             return [np.asarray(sample) for sample in batch]
         checks = {"allow_nd": True, "ensure_all_finite": "allow-nan", "dtype": [np.float64, np.float32]}

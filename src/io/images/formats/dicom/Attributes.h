@@ -16,8 +16,8 @@ NumbersIn(const std::string & text);
 class Attributes
 {
 public:
-  explicit Attributes(gdcm::DataSet set = {})
-    : m_Set(std::move(set))
+  explicit Attributes(const gdcm::DataSet & set = {})
+    : m_Set(set)
   {}
 
   /** In the host's byte order, if the file names their type. */

@@ -67,8 +67,12 @@ DescribeByShape(Stack & stack)
   const std::string axes = json.contains("axes") && json["axes"].is_string() ? json["axes"].get<std::string>() : "";
   Stack             shaped;
   double            inPage = 1.0 * page.width * page.height * page.samples;
-  for (std::size_t axis = json["shape"].size(); axis-- > 0 && json["shape"][axis].is_number_unsigned();)
+  for (std::size_t axis = json["shape"].size(); axis-- > 0;)
   {
+    if (!json["shape"][axis].is_number_unsigned())
+    {
+      break;
+    }
     const auto size = json["shape"][axis].get<std::size_t>();
     if (inPage > 1)
     {

@@ -97,7 +97,7 @@ private:
     }
     m_Planes = { m_FileName, *page.start, page.Result() };
     m_Planes->encoding.bigEndian = page.bigEndian;
-    layout.AddAxis(static_cast<std::size_t>(m_Stack.CountPlanes()), 1);
+    layout.AddAxis(static_cast<std::size_t>(m_Stack.CountPlanes()), 1.0);
     m_ReadsRegions = m_Planes->Check(layout);
     m_PlanesLayout = layout;
   }
