@@ -91,9 +91,11 @@ class BadInputTest(ProgramTest):
             resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
 
         header = (self.folder / "image.mha").read_bytes()
-        for size, cause in ((20000, "at least 4.80 GB.*may use 1.00 GB"), (10**8, "at least 120000000 GB")):
+        for size, cause in ((20000, "at least 9.60 GB.*may use 0.9. GB"), (10**8, "at least 240000000 GB")):
             (self.folder / "huge.mha").write_bytes(header.replace(b"40 30", b"%d %d" % (size, size)))
-            self.refuse("encode huge.mha --dictionary atoms.mha", cause, preexec_fn=limit_memory)
+            job = "encode huge.mha --dictionary atoms.mha"
+            self.refuse(f"{job} --residual whole.nrrd", f"{cause}.*written by region", preexec_fn=limit_memory)
+            self.refuse(job, "ends before its last pixel", preexec_fn=limit_memory)
         self.refuse(f"{LEARN} --atoms 60000", "at least 3.32 GB.*fewer or smaller atoms", preexec_fn=limit_memory)
         self.refuse(f"{LEARN} --atoms 2000000000", "limit of 65536", preexec_fn=limit_memory)
 
