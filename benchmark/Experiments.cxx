@@ -61,11 +61,11 @@ public:
   double
   Count(double seconds)
   {
-    constexpr double SecondsPerProbe = 3e-3;
+    constexpr double SecondsPerProbe = 8e-3;
     if (SecondsSince(m_LastProbe) > SecondsPerProbe)
     {
       m_Probe = INFINITY;
-      for (int repeat = 0; repeat < 4; ++repeat)
+      for (int repeat = 0; repeat < 60; ++repeat)
       {
         const auto start = Clock::now();
         m_Correlator.Correlate(0);
@@ -77,26 +77,20 @@ public:
   }
 
 private:
-  Dictionary        m_Atom{ { 8, 8, 1 }, 3, 2, std::vector<float>(384, 1) };
+  static std::vector<float>
+  Ripple()
+  {
+    std::vector<float> values(384);
+    std::generate(values.begin(), values.end(), [at = 0.0F]() mutable { return std::sin(at += 1); });
+    return values;
+  }
+
+  Dictionary        m_Atom{ { 8, 8, 1 }, 3, 2, Ripple() };
   AtomSpectra       m_Spectra{ m_Atom, { 64, 64, 1 }, { 57, 57, 1 } };
   Correlator        m_Correlator{ m_Spectra };
   Clock::time_point m_LastProbe;
   double            m_Probe = 1;
 };
-
-/** The probe's usual time. */
-double
-TimeProbe()
-{
-  Pace                pace;
-  std::vector<double> times;
-  for (const auto start = Clock::now(); SecondsSince(start) < 2;)
-  {
-    times.push_back(1 / pace.Count(1));
-  }
-  std::sort(times.begin(), times.end());
-  return times[times.size() / 2];
-}
 
 /** Every rank would make its own transforms and tables. Here they are made once, all of them, and timed. */
 double
@@ -129,15 +123,20 @@ Simulate(const ImageView & image, const Dictionary & dictionary, const Json & ta
   }
   solve.iterations = task.value("iterations", 0);
   solve.chargesOften = true;
+  solve.method = task.value("any_method", false) ? std::nullopt : solve.method;
+  const double setUp = SetUp(solve) * (1 + solve.iterations);
+  // Given the probe's mean time in another run, computing is charged at that run's speed.
+  const double probe = task.value("probe", 0.0);
   Pace         pace;
-  const double probe = task.at("probe");
-  const double setUp = probe * pace.Count(SetUp(solve)) * (1 + solve.iterations);
+  double       probes = 0;
 
   const double latency = task.at("latency");
   const double perByte = task.at("per_byte");
   double       work = 0;
   const auto   computing = [&](double seconds) {
-    const double steady = probe * pace.Count(seconds);
+    const double count = pace.Count(seconds);
+    const double steady = probe > 0 ? probe * count : seconds;
+    probes += count;
     work += steady;
     return steady;
   };
@@ -150,6 +149,7 @@ Simulate(const ImageView & image, const Dictionary & dictionary, const Json & ta
   return { { "seconds", setUp + outcome.seconds },
            { "set_up", setUp },
            { "work", work },
+           { "probe", work / probes },
            { "grid", solve.grid },
            { "costs", outcome.costs },
            { "converged", outcome.ending == Ending::Converged },
@@ -161,10 +161,6 @@ Simulate(const ImageView & image, const Dictionary & dictionary, const Json & ta
 Json
 Run(const Json & task)
 {
-  if (task.contains("probe") && !task.contains("image"))
-  {
-    return { { "probe", TimeProbe() } };
-  }
   if (!task.contains("image"))
   {
     constexpr std::size_t Large = 1 << 17;

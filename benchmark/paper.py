@@ -1,7 +1,7 @@
 """The paper's experiments, and the prediction for a cluster. Many workers run on the tests' simulated network."""
 
 import json
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -25,14 +25,9 @@ def _experiment(task: dict[str, Any], launcher: tuple[object, ...] = ()) -> dict
 
 
 @cache
-def _probe() -> dict[str, Any]:
-    return _experiment({"probe": None})
-
-
-@cache
 def _network(transport: str) -> dict[str, Any]:
     choice = ("--mca", "pml", "ob1", "--mca", "btl", f"{transport},self", "--mca", "btl_tcp_if_include", "lo")
-    return _experiment({}, (product.ROOT / "tools" / "mpirun", *choice, "-n", 2)) | _probe()
+    return _experiment({}, (product.ROOT / "tools" / "mpirun", *choice, "-n", 2))
 
 
 def _simulate(case: Case, workers: int, transport: str = "vader", **task: object) -> dict[str, Any]:
@@ -117,10 +112,11 @@ def experiments(folder: Path) -> str:
 
 def _predict(title: str, case: Case, counts: tuple[int, ...], **task: Any) -> list[list[object]]:
     """The last three columns split a rank's time, on average."""
-    alone = _simulate(case, 1, **task)["seconds"]
+    first = _simulate(case, 1, any_method=True, **task)
+    alone = first["seconds"]
     rows: list[list[object]] = [[title, 1, alone, "", "", "", ""]]
     for workers in counts:
-        run = _simulate(case, workers, **task)
+        run = _simulate(case, workers, any_method=True, probe=first["probe"], **task)
         parts = [run["set_up"], run["work"] / workers, run["seconds"] - run["set_up"] - run["work"] / workers]
         efficiency = f"{alone / workers / run['seconds']:.0%}"
         rows.append(["", workers, run["seconds"], efficiency, *(1000 * part for part in parts)])
@@ -138,7 +134,8 @@ def scaling(folder: Path) -> str:
         ("coding", sky.encode),
         ("learning", (*sky.learn, "--iterations", 2, "--cost-tolerance", 0)),
     ):
-        one, two = (product.run(*arguments, ranks=count).report["seconds"] for count in (1, 2))
+        runs = product.medians([partial(product.run, *arguments, ranks=count) for count in (1, 2)], 3)
+        one, two = (run.report["seconds"] for run in runs)
         real.append([name, one, two, f"{one / two / 2:.0%}"])
     network = _network("vader")
     header = ["predicted", "ranks", "seconds", "efficiency", "set-up, ms", "computing, ms", "waiting, ms"]

@@ -34,8 +34,9 @@ struct SimulatedSolve
   int                workers;
   Index              grid;
   Locks              locks = Locks::Soft;
-  Method             method = Method::Table;
-  double             regularization = 0.1;
+  /** None lets the solver choose. */
+  std::optional<Method> method = Method::Table;
+  double                regularization = 0.1;
   /** Of learning. With none, it only codes. */
   int iterations = 0;
   /** Whether computing is charged tile by tile. */
