@@ -56,7 +56,7 @@ struct ImageLoad
                  pixels.channels * ((pixels.precise ? 8.0 : 4.0) * (isFiltered ? 3 : 2) + (variance ? 4 : 0)) +
                    (variance ? 8.0 * (pixels.channels + variance->channels) : 0) +
                    16.0 * std::max(mask ? mask->channels : 0, quality ? quality->channels : 0));
-      size = PerAxis([&](int axis) { return std::max(size[axis], pixels.size[axis]); });
+      size = PerAxis([&](int axis) { return std::max(size[axis], input.pixels.size[axis]); });
     }
   }
 
