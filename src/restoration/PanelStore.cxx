@@ -27,8 +27,9 @@ PanelStore::Put(std::size_t number, Plane panel)
 Plane
 PanelStore::Get(std::size_t number, const Box & box) const
 {
-  const auto & [panel, start] = m_Panels.at(number);
-  Plane part(panel.box.Intersection(box), panel.channels);
+  const Stored & stored = m_Panels.at(number);
+  const Plane &  panel = stored.panel;
+  Plane          part(panel.box.Intersection(box), panel.channels);
   if (!m_File)
   {
     CopyBox(panel.values.data(), panel.box, part.values.data(), part.box, part.box, part.channels);
@@ -36,7 +37,7 @@ PanelStore::Get(std::size_t number, const Box & box) const
   }
   const std::int64_t first = panel.box.Offset(part.box.lower);
   std::vector<float> span((panel.box.Offset(Subtract(part.box.upper, Ones)) + 1 - first) * part.channels);
-  m_File->Read(start + first * part.channels * sizeof(float), span.data(), span.size() * sizeof(float));
+  m_File->Read(stored.start + first * part.channels * sizeof(float), span.data(), span.size() * sizeof(float));
   ForEachRow(part.box, [&](const Index & row) {
     std::copy_n(&span[(panel.box.Offset(row) - first) * part.channels],
                 part.box.Size()[0] * part.channels,
