@@ -15,7 +15,7 @@ LAYERS = {
     "checkpoint": r"src/checkpoint/",
     "coding": r"src/coding/|include/dicodile/(Allowance|Coding)\.h",
     "learning": r"src/learning/|include/dicodile/Learning\.h",
-    "problem": r"src/problem/|include/dicodile/(Limits|Options|Outcome|Problem|Raster|Solution)\.h",
+    "problem": r"src/problem/|include/dicodile/(FrontEnd|Limits|Options|Outcome|Problem|Raster|Solution)\.h",
     "detection": r"src/detection/|include/dicodile/Detection\.h",
     "restoration": r"src/restoration/|include/dicodile/Restoration\.h",
     "filters": r"include/itk(Convolutional|DiCoDiLe(?!ImageIOs))",

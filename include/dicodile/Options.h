@@ -1,6 +1,7 @@
 #ifndef dicodile_Options_h
 #define dicodile_Options_h
 
+#include "dicodile/FrontEnd.h"
 #include "dicodile/Learning.h"
 
 #include <charconv>
@@ -81,10 +82,6 @@ struct Option
   [[nodiscard]] std::string
   TextIn(const Options & options) const;
 };
-
-/** atom_size as AtomSize. */
-std::string
-InCamelCase(const std::string & name);
 
 /** "patches" or "noise"; throws std::invalid_argument for any other. */
 Start

@@ -2,7 +2,6 @@
 
 #include "dicodile/Solution.h"
 
-#include <cctype>
 #include <charconv>
 #include <stdexcept>
 
@@ -109,17 +108,6 @@ std::string
 Figure::Text() const
 {
   return std::visit([](const auto & held) { return TextOf(held); }, value);
-}
-
-std::string
-InCamelCase(const std::string & name)
-{
-  std::string camel = '_' + name;
-  for (std::size_t at = 0; (at = camel.find('_')) != std::string::npos;)
-  {
-    camel.replace(at, 2, 1, static_cast<char>(std::toupper(camel[at + 1])));
-  }
-  return camel;
 }
 
 Start
