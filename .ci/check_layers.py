@@ -6,31 +6,35 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 
-# From the top. Each layer may use those before it, but no front end another.
+# From the top. Each layer may use those before it, but no job another, and no front end another.
 LAYERS = {
     "geometry": r"src/geometry/|include/dicodile/(Box|Placement)\.h",
     "kernels": r"src/kernels/|include/dicodile/Model\.h",
     "exchange": r"src/exchange/|include/dicodile/Team\.h",
     "storage": r"src/storage/",
     "checkpoint": r"src/checkpoint/",
+    "image": r"src/image/|include/dicodile/Raster\.h",
     "coding": r"src/coding/|include/dicodile/(Allowance|Coding)\.h",
     "learning": r"src/learning/|include/dicodile/Learning\.h",
-    "problem": r"src/problem/|include/dicodile/(FrontEnd|Limits|Options|Outcome|Problem|Raster|Solution)\.h",
-    "detection": r"src/detection/|include/dicodile/Detection\.h",
-    "restoration": r"src/restoration/|include/dicodile/Restoration\.h",
+    "problem": r"src/problem/|include/dicodile/(FrontEnd|Limits|Options|Problem)\.h",
+    "jobs": r"src/jobs/(?!Jobs\.cxx)[^/]+$|include/dicodile/(Jobs|Result)\.h",
+    "code": r"src/jobs/code/|include/dicodile/Solution\.h",
+    "detect": r"src/jobs/detect/|include/dicodile/Detection\.h",
+    "restore": r"src/jobs/restore/|include/dicodile/Restoration\.h",
+    "choice of job": r"src/jobs/Jobs\.cxx",
     "filters": r"include/itk(Convolutional|DiCoDiLe(?!ImageIOs))",
     "io": r"src/io/|include/itk(FITS|DiCoDiLeImageIOs)",
     "cli": r"src/cli/",
     "python": r"wrapping/",
     "paraview": r"paraview-plugin/",
 }
-FRONT_ENDS = {"cli", "python", "paraview"}
-# Above the problem, nothing may reach past it into the solver.
-SOLVER = r"src/(kernels|checkpoint|coding|learning|detection|restoration)/"
+SIBLINGS = ({"code", "detect", "restore"}, {"cli", "python", "paraview"})
+# From the filters on, nothing may reach past the public headers into the solver.
+SOLVER = r"src/(kernels|checkpoint|image|coding|learning|jobs)/"
 LIBRARIES = {
     r"hwy/|fftw3": {"kernels"},
     r"mpi\.h": {"exchange"},
-    r"Eigen/": {"coding", "learning", "detection"},
+    r"Eigen/": {"image", "coding", "learning", "detect", "restore"},
     r"itk": {"filters", "io", "cli", "paraview"},
     r"fitsio|wcslib/|gdcm|tiffio|nifti|sndfile": {"io"},
     r"CLI/": {"cli"},
@@ -51,7 +55,8 @@ def allows(path: Path, header: str) -> bool:
             used = layer_of((folder / header).resolve())
             if order.index(user) >= order.index("filters") and re.match(SOLVER, f"src/{header}"):
                 return False
-            return used == user or (used in order[: order.index(user)] and used not in FRONT_ENDS)
+            are_siblings = any({user, used} <= group for group in SIBLINGS)
+            return used == user or (used in order[: order.index(user)] and not are_siblings)
     return all(user in users for library, users in LIBRARIES.items() if re.match(library, header))
 
 

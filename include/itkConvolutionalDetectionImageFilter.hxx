@@ -4,41 +4,104 @@
 namespace itk
 {
 template <typename TInputImage>
+ConvolutionalDetectionImageFilter<TInputImage>::ConvolutionalDetectionImageFilter()
+  : Superclass(dicodile::Task::Detect)
+{
+  this->SetOutput("Catalogue", Self::MakeOutput("Catalogue"));
+}
+
+template <typename TInputImage>
+DataObject::Pointer
+ConvolutionalDetectionImageFilter<TInputImage>::MakeOutput(const ProcessObject::DataObjectIdentifierType & name)
+{
+  return name == "Catalogue" ? CatalogueObjectType::New().GetPointer() : Superclass::MakeOutput(name);
+}
+
+template <typename TInputImage>
+std::vector<const ImageBase<TInputImage::ImageDimension> *>
+ConvolutionalDetectionImageFilter<TInputImage>::GetInputsOnGridOf(unsigned int image) const
+{
+  auto inputs = Superclass::GetInputsOnGridOf(image);
+  inputs.push_back(this->GetAnyQuality());
+  return inputs;
+}
+
+template <typename TInputImage>
+template <typename TPixel, typename... TOthers>
+std::optional<dicodile::Raster>
+ConvolutionalDetectionImageFilter<TInputImage>::RasterOfQuality() const
+{
+  if (const auto * quality = dynamic_cast<const Image<TPixel, ImageDimension> *>(this->GetAnyQuality()))
+  {
+    return this->RasterBeside(0, quality, "quality image");
+  }
+  if constexpr (sizeof...(TOthers) > 0)
+  {
+    return this->RasterOfQuality<TOthers...>();
+  }
+  itkExceptionMacro("the quality image must be an itk::Image of whole or real numbers");
+}
+
+template <typename TInputImage>
 dicodile::Problem
 ConvolutionalDetectionImageFilter<TInputImage>::StateProblem(bool solving) const
 {
   dicodile::Problem problem = Superclass::StateProblem(solving);
-  problem.task = dicodile::Task::Detect;
-  problem.inputs.front().quality =
-    DiCoDiLeDetail::RasterBeside(*this->GetInput(), this->GetQuality(), "quality image", 0, this->m_Streams);
-  problem.options.atomSize =
+  if (this->GetAnyQuality() != nullptr)
+  {
+    problem.inputs.front().quality = this->RasterOfQuality<unsigned char,
+                                                           signed char,
+                                                           char,
+                                                           unsigned short,
+                                                           short,
+                                                           unsigned int,
+                                                           int,
+                                                           unsigned long,
+                                                           long,
+                                                           unsigned long long,
+                                                           long long,
+                                                           float,
+                                                           double>();
+  }
+  problem.options.As<dicodile::DetectOptions>().atomSize =
     m_AtomSize == AtomSizeType{} ? dicodile::Index{} : DiCoDiLeDetail::ToCoreIndex<ImageDimension>(m_AtomSize, 1);
   return problem;
 }
 
 template <typename TInputImage>
 std::vector<dicodile::Column>
-ConvolutionalDetectionImageFilter<TInputImage>::GetCatalogue()
+ConvolutionalDetectionImageFilter<TInputImage>::ListColumns() const
 {
-  dicodile::Detection shifted = this->GetDetection();
   const TInputImage & input = *this->GetInput();
-  const auto &        start = input.GetLargestPossibleRegion().GetIndex();
-  for (dicodile::Source & source : shifted.sources)
+  return static_cast<const dicodile::Detection &>(*this->m_Result)
+    .Catalogue(ImageDimension,
+               DiCoDiLeDetail::PlacementOf(input),
+               DiCoDiLeDetail::ToCoreIndex<ImageDimension>(input.GetLargestPossibleRegion().GetIndex(), 0));
+}
+
+template <typename TInputImage>
+void
+ConvolutionalDetectionImageFilter<TInputImage>::Draw(DataObject * output)
+{
+  if (output != this->GetCatalogueOutput())
   {
-    for (unsigned int axis = 0; axis < ImageDimension; ++axis)
-    {
-      source.centre[axis] += static_cast<double>(start[axis]);
-    }
+    return Superclass::Draw(output);
   }
-  return shifted.Catalogue(ImageDimension, DiCoDiLeDetail::PlacementOf(input));
+  CatalogueType & catalogue = this->GetCatalogueOutput()->Get();
+  catalogue.clear();
+  for (dicodile::Column & column : this->ListColumns())
+  {
+    catalogue[column.name] = std::move(column.values);
+  }
 }
 
 template <typename TInputImage>
 std::vector<std::string>
 ConvolutionalDetectionImageFilter<TInputImage>::GetColumnNames()
 {
+  this->Solve();
   std::vector<std::string> names;
-  for (const dicodile::Column & column : this->GetCatalogue())
+  for (const dicodile::Column & column : this->ListColumns())
   {
     names.push_back(column.name);
   }
@@ -49,21 +112,20 @@ template <typename TInputImage>
 std::vector<double>
 ConvolutionalDetectionImageFilter<TInputImage>::GetColumn(const std::string & name)
 {
-  for (dicodile::Column & column : this->GetCatalogue())
+  this->GetCatalogueOutput()->Update();
+  const CatalogueType & catalogue = this->GetCatalogueOutput()->Get();
+  if (catalogue.count(name) == 0)
   {
-    if (column.name == name)
-    {
-      return std::move(column.values);
-    }
+    itkExceptionMacro("the catalogue has no column " << name);
   }
-  itkExceptionMacro("the catalogue has no column " << name);
+  return catalogue.at(name);
 }
 
 template <typename TInputImage>
 auto
 ConvolutionalDetectionImageFilter<TInputImage>::GetPatterns() -> typename DictionaryImageType::Pointer
 {
-  const dicodile::Dictionary & patterns = this->GetDetection().patterns;
+  const dicodile::Dictionary & patterns = this->GetDetection().dictionary;
   if (patterns.atoms == 0)
   {
     return nullptr;

@@ -11,6 +11,9 @@ namespace itk
  *
  * Minimises \f$ \frac12 \| X - \sum_k Z_k * D_k \|^2 + \lambda \|Z\|_1 \f$, summed over the images, over the codes Z
  * and atoms with \f$ \|D_k\|_2 \le 1 \f$. Lambda max is taken with the first dictionary, and lambda then stays fixed.
+ * It alternates sparse coding with accelerated projected gradient steps on the atoms (Moreau and Gramfort, IEEE TPAMI,
+ * 2020). The assumptions are those of coding. The problem is not convex, so the atoms depend on the seed, and the
+ * duality gap covers only the code for the final atoms.
  *
  * Give further images with SetInput(1, image) and so on; they share only their number of channels. The primary output
  * is the dictionary, whose last axis counts the atoms, the most used first unless they have lambda weights. The codes
@@ -44,15 +47,14 @@ public:
   void
   SetAtoms(int atoms)
   {
-    this->Change(this->m_Options.atoms, atoms);
+    this->Change(this->m_Options.template As<dicodile::LearningOptions>().atoms, atoms);
   }
   int
   GetAtoms() const
   {
-    return dicodile::Problem{
-      dicodile::Task::Learn, {}, DiCoDiLeDetail::ToDictionary(this->GetInitialDictionary(), false), {},
-      this->m_Options,       {}
-    }.CountAtoms();
+    dicodile::LearningOptions options = this->m_Options.template As<dicodile::LearningOptions>();
+    options.initialDictionary = DiCoDiLeDetail::ToDictionary(this->GetInitialDictionary(), false);
+    return options.CountAtoms();
   }
 
   /** In pixels; by default 16 on each axis, or 8 for a volume. */
@@ -65,38 +67,54 @@ public:
   itkGetConstReferenceMacro(AtomSize, SizeType);
 
   /** Whether the first atoms are patches of the images, the default, or noise. */
-  itkSetGetOptionMacro(Start, StartEnum, start);
+  itkSetGetOptionMacro(Start, StartEnum, LearningOptions, start);
 
-  itkSetGetOptionMacro(Seed, std::uint64_t, seed);
+  itkSetGetOptionMacro(Seed, std::uint64_t, LearningOptions, seed);
   /** Takes the place of AtomSize and Start. Atoms of norm above 1 are scaled down to it. */
   itkSetInputMacro(InitialDictionary, DictionaryImageType);
   itkGetInputMacro(InitialDictionary, DictionaryImageType);
 
   /** The most iterations to run; 40 by default. */
-  itkSetGetOptionMacro(Iterations, int, iterations);
+  itkSetGetOptionMacro(Iterations, int, LearningOptions, iterations);
   /** Learning ends when an iteration lowers the cost by less than this fraction; 1e-4 by default. */
-  itkSetGetOptionMacro(CostTolerance, double, costTolerance);
+  itkSetGetOptionMacro(CostTolerance, double, LearningOptions, costTolerance);
   /** Tapers the atoms with a Tukey window, which draws each pattern to the middle of its atom. */
-  itkSetGetFlagMacro(Window, window);
+  itkSetGetFlagMacro(Window, LearningOptions, window);
   /** Moves each pattern back to the middle of its atom as it drifts. The cost may rise when it does. */
-  itkSetGetFlagMacro(CentredAtoms, centredAtoms);
+  itkSetGetFlagMacro(CentredAtoms, LearningOptions, centredAtoms);
   /** Each channel of each atom sums to 0. */
-  itkSetGetFlagMacro(ZeroMeanAtoms, zeroMeanAtoms);
+  itkSetGetFlagMacro(ZeroMeanAtoms, LearningOptions, zeroMeanAtoms);
   /** No atom has a negative value. */
-  itkSetGetFlagMacro(NonNegativeAtoms, nonNegativeAtoms);
+  itkSetGetFlagMacro(NonNegativeAtoms, LearningOptions, nonNegativeAtoms);
   /** Each atom is one spectrum, over the channels, times one shape. */
-  itkSetGetFlagMacro(RankOneAtoms, rankOneAtoms);
+  itkSetGetFlagMacro(RankOneAtoms, LearningOptions, rankOneAtoms);
   /** Below 1, the iterations run on seeded random windows that cover this fraction of the pixels. One more then runs on
    * everything, and only that one counts in the costs and the elapsed iterations. */
-  itkSetGetOptionMacro(Sample, double, sample);
+  itkSetGetOptionMacro(Sample, double, LearningOptions, sample);
   /** The cost after each iteration of the last run. It never rises, unless CentredAtoms is on. */
-  itkGetResultMacro(Costs, const std::vector<double> &, costs);
+  virtual const std::vector<double> &
+  GetCosts() const
+  {
+    return this->GetFigures().costs;
+  }
   /** The fraction of the images' variance, after any high-pass, that the code explains. */
-  itkGetResultMacro(ExplainedVariance, double, explainedVariance);
+  virtual double
+  GetExplainedVariance() const
+  {
+    return this->GetFigures().explainedVariance;
+  }
   /** The activations for each pixel. */
-  itkGetResultMacro(Density, double, density);
+  virtual double
+  GetDensity() const
+  {
+    return this->GetFigures().density;
+  }
   /** How many atoms have no activation. */
-  itkGetResultMacro(UnusedAtoms, int, unusedAtoms);
+  virtual int
+  GetUnusedAtoms() const
+  {
+    return this->GetFigures().unusedAtoms;
+  }
 
 protected:
   ConvolutionalDictionaryLearningFilter();
@@ -120,6 +138,13 @@ protected:
   PrintSelf(std::ostream & os, Indent indent) const override;
 
 private:
+  const dicodile::LearningFigures &
+  GetFigures() const
+  {
+    static const dicodile::LearningFigures none;
+    return this->GetSolution() != nullptr ? *this->GetSolution()->learning : none;
+  }
+
   SizeType m_AtomSize{};
 };
 } // namespace itk

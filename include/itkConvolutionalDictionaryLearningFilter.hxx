@@ -5,6 +5,7 @@ namespace itk
 {
 template <typename TInputImage>
 ConvolutionalDictionaryLearningFilter<TInputImage>::ConvolutionalDictionaryLearningFilter()
+  : Superclass(dicodile::Task::Learn)
 {
   this->AddOptionalInputName("InitialDictionary");
   m_AtomSize.Fill(dicodile::AtomSizeFor(DiCoDiLeDetail::ToCoreIndex<ImageDimension>(SizeType::Filled(2), 1))[0]);
@@ -15,9 +16,8 @@ dicodile::Problem
 ConvolutionalDictionaryLearningFilter<TInputImage>::StateProblem(bool solving) const
 {
   dicodile::Problem problem = Superclass::StateProblem(solving);
-  problem.task = dicodile::Task::Learn;
   problem.dictionary = DiCoDiLeDetail::ToDictionary(this->GetInitialDictionary(), solving);
-  problem.options.atomSize = DiCoDiLeDetail::ToCoreIndex<ImageDimension>(m_AtomSize, 1);
+  problem.options.As<dicodile::LearningOptions>().atomSize = DiCoDiLeDetail::ToCoreIndex<ImageDimension>(m_AtomSize, 1);
   return problem;
 }
 
@@ -62,7 +62,7 @@ ConvolutionalDictionaryLearningFilter<TInputImage>::Draw(DataObject * output)
 {
   if (output == this->GetOutput())
   {
-    const std::vector<float> & values = this->m_Solution.result.dictionary.values;
+    const std::vector<float> & values = this->m_Result->dictionary.values;
     this->GetOutput()->SetRequestedRegionToLargestPossibleRegion();
     std::copy(values.begin(),
               values.end(),

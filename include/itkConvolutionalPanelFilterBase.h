@@ -1,25 +1,18 @@
 #ifndef itkConvolutionalPanelFilterBase_h
 #define itkConvolutionalPanelFilterBase_h
 
-#include "dicodile/Outcome.h"
-#include "itkDiCoDiLeAdaptors.h"
-#include "itkDiCoDiLeCompatibility.h"
-#include "itkDiCoDiLeMacros.h"
-#include "itkImageToImageFilter.h"
+#include "itkConvolutionalFilterBase.h"
 
 namespace itk
 {
 /** \class ConvolutionalPanelFilterBase
- * \brief What the filters for detection and restoration share.
- *
- * The output is the reconstruction. Under MPI every rank must update the filter; each asks upstream for its own piece
- * and a halo.
+ * \brief A filter that works on one image panel by panel, and whose primary output is the reconstruction.
  *
  * \ingroup DiCoDiLe
  */
 template <typename TInputImage>
 class ITK_TEMPLATE_EXPORT ConvolutionalPanelFilterBase
-  : public ImageToImageFilter<
+  : public ConvolutionalFilterBase<
       TInputImage,
       DiCoDiLeDetail::ImageLike<TInputImage, DiCoDiLeDetail::Real<TInputImage>, TInputImage::ImageDimension>>
 {
@@ -27,7 +20,7 @@ public:
   ITK_DISALLOW_COPY_AND_MOVE(ConvolutionalPanelFilterBase);
 
   using Self = ConvolutionalPanelFilterBase;
-  using Superclass = ImageToImageFilter<
+  using Superclass = ConvolutionalFilterBase<
     TInputImage,
     DiCoDiLeDetail::ImageLike<TInputImage, DiCoDiLeDetail::Real<TInputImage>, TInputImage::ImageDimension>>;
   using Pointer = SmartPointer<Self>;
@@ -35,136 +28,46 @@ public:
 
   itkOverrideGetNameOfClassMacro(ConvolutionalPanelFilterBase);
 
-  static constexpr unsigned int ImageDimension = TInputImage::ImageDimension;
-
-  using ReconstructionImageType =
-    DiCoDiLeDetail::ImageLike<TInputImage, DiCoDiLeDetail::Real<TInputImage>, ImageDimension>;
-  using PieceType = ImageRegion<ImageDimension>;
+  using ReconstructionImageType = typename Superclass::ReconstructionImageType;
   using DictionaryImageType = DiCoDiLeDetail::DictionaryFor<TInputImage>;
-  using MaskImageType = Image<unsigned char, ImageDimension>;
-  using VarianceImageType = ReconstructionImageType;
 
   /** The atoms, along one more axis. Without them, they are learned from the image. */
   itkSetInputMacro(Dictionary, DictionaryImageType);
   itkGetInputMacro(Dictionary, DictionaryImageType);
-  /** Zero where a pixel is missing. */
-  itkSetInputMacro(Mask, MaskImageType);
-  itkGetInputMacro(Mask, MaskImageType);
-  /** Without it, the noise is found from the data. */
-  itkSetInputMacro(Variance, VarianceImageType);
-  itkGetInputMacro(Variance, VarianceImageType);
 
-  /** What the variance image holds: "variance", the default, "error" (its root) or "weight" (its inverse). */
-  itkSetGetOptionMacro(VarianceKind, const std::string &, varianceKind);
-  /** In each process. The default, 0, takes the free cores, up to the number of work units. */
-  itkSetGetOptionMacro(Threads, int, threads);
-
-  /** Bounds the process's peak resident memory: "400M", or bytes. Then, or if the input would not fit the machine,
-   * upstream is asked for one region at a time, from the solver's threads in turn. */
-  itkSetGetOptionMacro(Memory, const std::string &, memory);
-  void
-  SetMemory(double bytes)
+  ReconstructionImageType *
+  GetReconstructionOutput(unsigned int image = 0) override
   {
-    this->SetMemory(dicodile::Figure{ {}, bytes }.Text());
+    this->RequireInput(image);
+    return this->GetOutput();
   }
 
-  /** As for ConvolutionalCodingFilterBase. */
-  void
-  SetCommunicator(int communicator)
-  {
-    this->Change(m_Communicator, communicator);
-  }
-  itkSetMacro(Alone, bool);
-  itkGetConstMacro(Alone, bool);
-  itkBooleanMacro(Alone);
-
-  /** The pixels that this rank works on. It needs the input's information, and no update. */
-  PieceType
-  GetPiece() const
-  {
-    return DiCoDiLeDetail::ToRegion(this->GetShare().piece, *this->GetInput());
-  }
-
-  /** Does the job, if anything has changed, and draws nothing. All results do so first. */
-  void
-  Solve();
-
-  /** A new image each time, over this rank's piece: the input less the reconstruction, NaN where it is missing. */
+  /** A new image each time, over this rank's piece, that belongs to no pipeline. GetResidualOutput() does. */
   typename ReconstructionImageType::Pointer
-  GetResidual();
-
-  /** Why the last run found or changed nothing; otherwise empty. */
-  std::string
-  GetWarning() const
+  GetResidual()
   {
-    return m_Outcome ? m_Outcome->result.warning : std::string();
+    this->Solve();
+    const auto image = ReconstructionImageType::New();
+    DiCoDiLeDetail::Describe(*image, *this->GetInput(), this->GetInput()->GetNumberOfComponentsPerPixel());
+    image->SetRequestedRegion(this->GetPiece());
+    this->DrawSafely([&] { this->DrawPicture(dicodile::Picture::Residual, 0, *image); });
+    return image;
   }
-
-  void
-  UpdateOutputInformation() override;
-  void
-  UpdateOutputData(DataObject * output) override;
 
 protected:
-  ConvolutionalPanelFilterBase() = default;
+  explicit ConvolutionalPanelFilterBase(dicodile::Task task)
+    : Superclass(task)
+  {}
   ~ConvolutionalPanelFilterBase() override = default;
 
-  /** A dictionary does not share the image's geometry. */
-  void
-  VerifyInputInformation() const override;
-  void
-  GenerateOutputInformation() override;
-  void
-  GenerateInputRequestedRegion() override;
-  void
-  GenerateData() override;
-  void
-  PrintSelf(std::ostream & os, Indent indent) const override;
-
-  template <typename TMember, typename TValue>
-  void
-  Change(TMember & member, const TValue & value)
+  dicodile::Problem
+  StateProblem(bool solving) const override
   {
-    if (member != value)
-    {
-      member = value;
-      this->Modified();
-    }
+    dicodile::Problem problem = Superclass::StateProblem(solving);
+    problem.dictionary = DiCoDiLeDetail::ToDictionary(this->GetDictionary(), solving);
+    return problem;
   }
-
-  virtual dicodile::Problem
-  StateProblem(bool solving) const;
-  virtual dicodile::PanelShare
-  ShareOf(const dicodile::Problem & problem) const = 0;
-  virtual std::shared_ptr<const dicodile::Outcome>
-  Run(const dicodile::Problem & problem) const = 0;
-  virtual dicodile::Option::Scope
-  GetScope() const = 0;
-
-  dicodile::Options                        m_Options;
-  std::shared_ptr<const dicodile::Outcome> m_Outcome;
-  bool                                     m_Streams{ false };
-
-private:
-  dicodile::Team
-  GetTeam() const
-  {
-    return DiCoDiLeDetail::TeamFor(m_Alone, m_Communicator);
-  }
-  dicodile::PanelShare
-  GetShare() const;
-  void
-  Draw(dicodile::Picture picture, ReconstructionImageType & image);
-
-  bool               m_Alone{ false };
-  double             m_OutputBytes{ 0 };
-  std::optional<int> m_Communicator;
-  TimeStamp          m_SolveTime;
 };
 } // namespace itk
-
-#ifndef ITK_MANUAL_INSTANTIATION
-#include "itkConvolutionalPanelFilterBase.hxx"
-#endif
 
 #endif

@@ -11,7 +11,8 @@ namespace itk
  * \brief Rebuilds an image from a code image and a dictionary.
  *
  * Computes \f$ \sum_k Z_k * D_k \f$: component k of each pixel adds that much of atom k, unflipped and centred on the
- * pixel. Whatever falls outside the image is dropped. The filter streams.
+ * pixel. Whatever falls outside the image is dropped. The filter fits nothing and adds back no background that a
+ * high-pass took off. It streams, and under MPI each rank runs it alone.
  *
  * \sa ConvolutionalSparseCodingImageFilter
  * \ingroup DiCoDiLe

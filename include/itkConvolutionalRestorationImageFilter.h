@@ -9,8 +9,15 @@ namespace itk
 /** \class ConvolutionalRestorationImageFilter
  * \brief Takes the noise off an image, and fills its missing pixels.
  *
- * The output is the mean of several sparse codings, with atoms that are learned from the image unless a dictionary is
- * given. Under MPI a rank can give only GetPiece() of it, unless Gather is on.
+ * The model is \f$ X = B + \sum_k Z_k * D_k + N \f$: a smooth background B, a sparse sum of atoms, and noise N. The
+ * output is the mean of several such fits, each of which minimises the cost of ConvolutionalSparseCodingImageFilter
+ * with lambda set by the noise. The atoms are learned from the image unless a dictionary is given. Missing pixels do
+ * not count in the fits, and take their values from them.
+ *
+ * It assumes that the noise is independent between pixels, and Gaussian or Rician. Unless a variance is given, its
+ * level must be the same throughout a channel.
+ *
+ * Under MPI a rank can give only GetPiece() of the output, unless Gather is on.
  *
  * \ingroup DiCoDiLe
  */
@@ -32,53 +39,32 @@ public:
   void
   SetStrength(double strength)
   {
-    this->Change(this->m_Options.strength, strength);
+    this->Change(this->m_Options.template As<dicodile::RestoreOptions>().strength, strength);
   }
   double
   GetStrength() const
   {
-    return this->m_Options.strength.value_or(1);
+    return this->m_Options.template As<dicodile::RestoreOptions>().strength.value_or(1);
   }
 
   /** Whether the pixels are magnitudes with Rician noise, as in MRI. */
-  itkSetGetFlagMacro(Rician, rician);
+  itkSetGetFlagMacro(Rician, RestoreOptions, rician);
   /** Gives every rank the whole output. */
-  itkSetGetFlagMacro(Gather, gather);
+  itkSetGetFlagMacro(Gather, RunOptions, gather);
 
   /** The standard deviation of each channel's noise. */
   std::vector<double>
   GetChannelNoise()
   {
     this->Solve();
-    return static_cast<const dicodile::Restoration &>(*this->m_Outcome).noise;
+    return static_cast<const dicodile::Restoration &>(*this->m_Result).noise;
   }
 
 protected:
-  ConvolutionalRestorationImageFilter() = default;
+  ConvolutionalRestorationImageFilter()
+    : Superclass(dicodile::Task::Restore)
+  {}
   ~ConvolutionalRestorationImageFilter() override = default;
-
-  dicodile::Problem
-  StateProblem(bool solving) const override
-  {
-    dicodile::Problem problem = Superclass::StateProblem(solving);
-    problem.task = dicodile::Task::Restore;
-    return problem;
-  }
-  dicodile::PanelShare
-  ShareOf(const dicodile::Problem & problem) const override
-  {
-    return dicodile::Restoration::ShareOf(problem);
-  }
-  std::shared_ptr<const dicodile::Outcome>
-  Run(const dicodile::Problem & problem) const override
-  {
-    return std::make_shared<dicodile::Restoration>(problem);
-  }
-  dicodile::Option::Scope
-  GetScope() const override
-  {
-    return dicodile::Option::Restoring;
-  }
 };
 } // namespace itk
 

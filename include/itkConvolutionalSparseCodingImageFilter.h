@@ -8,9 +8,14 @@ namespace itk
 /** \class ConvolutionalSparseCodingImageFilter
  * \brief Writes an image as a sparse sum of shifted atoms.
  *
- * Minimises \f$ \frac12 \| X - \sum_k Z_k * D_k \|^2 + \lambda \|Z\|_1 \f$ over the codes Z, each pixel weighted by its
- * inverse variance if there is one. The image has 1 to 3 axes and scalar, RGB or vector pixels; NaN marks a missing
- * value.
+ * Minimises \f$ \frac12 \sum W (X - \sum_k Z_k * D_k)^2 + \lambda \|Z\|_1 \f$ over the codes Z, for given atoms D. The
+ * weight W is a pixel's inverse variance if there is one, 0 where the pixel is missing or NaN, and otherwise 1. The
+ * method is locally greedy coordinate descent (Moreau and Gramfort, IEEE TPAMI, 2020), and the duality gap bounds how
+ * far the result is from the optimum.
+ *
+ * The model assumes that the noise is additive and independent between pixels, that any smooth background has been
+ * taken off or is left to HighPass, and that a pattern keeps its size and orientation wherever it occurs. The image has
+ * 1 to 3 axes and scalar, RGB or vector pixels.
  *
  * The primary output, which Update() fills, is the code image: the input's grid with one component for each atom.
  * Solve(), GetActivations() and GetReconstruction() do without it.
@@ -52,7 +57,11 @@ public:
   itkGetConstReferenceMacro(InitialActivations, ActivationListType);
 
 protected:
-  ConvolutionalSparseCodingImageFilter() { this->AddRequiredInputName("Dictionary"); }
+  ConvolutionalSparseCodingImageFilter()
+    : Superclass(dicodile::Task::Encode)
+  {
+    this->AddRequiredInputName("Dictionary");
+  }
   ~ConvolutionalSparseCodingImageFilter() override = default;
 
   const DataObject *

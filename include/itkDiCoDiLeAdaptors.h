@@ -2,7 +2,7 @@
 #define itkDiCoDiLeAdaptors_h
 
 #include "dicodile/Placement.h"
-#include "dicodile/Solution.h"
+#include "dicodile/Problem.h"
 #include "itkDiCoDiLeExceptions.h"
 #include "itkImage.h"
 #include "itkMetaDataObject.h"
@@ -57,15 +57,15 @@ Components(TImage & image)
 }
 
 /** Of the requested region, but of no more pixels than `limit` has. It does not wrap around on an absurd header. */
-template <typename TImage>
+template <unsigned int VDimension>
 double
-CountBytes(const TImage & image, const typename TImage::RegionType & limit)
+CountValues(const ImageBase<VDimension> & image, const ImageRegion<VDimension> & limit)
 {
   const auto count = [](const auto & size) {
     return std::accumulate(size.begin(), size.end(), 1.0, std::multiplies<double>());
   };
   return std::min(count(image.GetRequestedRegion().GetSize()), count(limit.GetSize())) *
-         image.GetNumberOfComponentsPerPixel() * sizeof(Component<TImage>);
+         image.GetNumberOfComponentsPerPixel();
 }
 
 /** ITK's global default, which follows its variables of the environment. */
@@ -115,14 +115,6 @@ Describe(ImageBase<VDimension> & image, const ImageBase<VDimension> & grid, unsi
 
 /** Whether a filter downstream will tell the other ranks if the information pass fails. */
 inline thread_local bool isFailureShared = false;
-
-inline dicodile::Team
-TeamFor(bool alone, const std::optional<int> & communicator)
-{
-  return WithItkExceptions([&] {
-    return alone ? dicodile::Team() : communicator ? dicodile::Team::Of(*communicator) : dicodile::Team::Launched();
-  });
-}
 
 /** Runs a filter's information pass. A reader may fail in it on this rank alone: the last filter that has ranks then
  * tells the others, as they start to update it. */
@@ -196,19 +188,16 @@ ToRegion(const dicodile::Box & box, const ImageBase<VDimension> & image)
   return region;
 }
 
-/** Asks upstream for a box of those inputs that are not null. */
+/** Asks upstream for a box of an input, unless that is null. */
 template <unsigned int VDimension>
 void
-Request(const dicodile::Box & box, std::initializer_list<const ImageBase<VDimension> *> inputs)
+Request(const dicodile::Box & box, const ImageBase<VDimension> * input)
 {
   // Many filters cannot take an empty request.
   const dicodile::Box needed = box.Empty() ? dicodile::Box{ {}, { 1, 1, 1 } } : box;
-  for (const ImageBase<VDimension> * input : inputs)
+  if (input != nullptr && input->GetLargestPossibleRegion().GetNumberOfPixels() > 0)
   {
-    if (input != nullptr && input->GetLargestPossibleRegion().GetNumberOfPixels() > 0)
-    {
-      const_cast<ImageBase<VDimension> *>(input)->SetRequestedRegion(ToRegion(needed, *input));
-    }
+    const_cast<ImageBase<VDimension> *>(input)->SetRequestedRegion(ToRegion(needed, *input));
   }
 }
 
@@ -263,7 +252,7 @@ RasterOf(const TImage * image, bool streamed = false)
     return buffer;
   }
   const auto read = [image, buffer](const dicodile::Box & box, auto * values) {
-    Request<TImage::ImageDimension>(box, { image });
+    Request<TImage::ImageDimension>(box, image);
     UpdateRequested(const_cast<TImage *>(image));
     buffer.Read(box, values);
   };

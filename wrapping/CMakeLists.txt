@@ -9,8 +9,8 @@ endforeach()
 itk_wrap_module(DiCoDiLe)
 include(DiCoDiLeTypes.cmake)
 
-set(WRAPPER_SUBMODULE_ORDER itkDiCoDiLeImages itkDiCoDiLeSuperclasses itkConvolutionalCodingFilterBase
-  itkConvolutionalPanelFilterBase)
+set(WRAPPER_SUBMODULE_ORDER itkDiCoDiLeImages itkDiCoDiLeSuperclasses itkConvolutionalFilterBase
+  itkConvolutionalCodingFilterBase itkConvolutionalPanelFilterBase)
 file(READ DiCoDiLe.i dicodile_swig_macros)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS DiCoDiLe.i)
 itk_auto_load_submodules()

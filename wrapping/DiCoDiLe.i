@@ -18,21 +18,10 @@ def _dicodile_dictionary(dictionary, kind):
 %}
 
 %define DICODILE_FILTER(name)
-%rename(_GetActivationList) name::GetActivations;
 %rename(_GetEndingEnum) name::GetEnding;
 %extend name {
-  PyObject * _GetActivationBytes(unsigned int image)
-  {
-    const auto & activations = $self->GetActivations(image);
-    return PyByteArray_FromStringAndSize(reinterpret_cast<const char *>(activations.data()), activations.size() * sizeof(activations[0]));
-  }
   std::string _GetEndingName() { return dicodile::NameOf($self->GetEnding()); }
   %pythoncode %{
-    def GetActivations(self, image=0):
-        """NumPy records of `centre`, x first, `atom` and `value`."""
-        import numpy as np
-        return np.frombuffer(self._GetActivationBytes(image), _dicodile_rows(self.GetInput().GetImageDimension()))
-
     def GetEnding(self):
         return self._GetEndingName()
 
@@ -40,6 +29,23 @@ def _dicodile_dictionary(dictionary, kind):
         # The other outputs are drawn on demand, so the functional interface gives the primary one alone.
         self.UpdateLargestPossibleRegion()
         return self.GetOutput()
+  %}
+}
+%enddef
+
+%define DICODILE_CODING_FILTER(name)
+%rename(_GetActivationList) name::GetActivations;
+%extend name {
+  PyObject * _GetActivationBytes(unsigned int image)
+  {
+    const auto & activations = $self->GetActivations(image);
+    return PyByteArray_FromStringAndSize(reinterpret_cast<const char *>(activations.data()), activations.size() * sizeof(activations[0]));
+  }
+  %pythoncode %{
+    def GetActivations(self, image=0):
+        """NumPy records of `centre`, x first, `atom` and `value`."""
+        import numpy as np
+        return np.frombuffer(self._GetActivationBytes(image), _dicodile_rows(self.GetInput().GetImageDimension()))
   %}
 }
 %enddef

@@ -18,6 +18,16 @@ struct Allowance
   /** The process's whole budget, for messages. */
   double budget = Unbounded;
   int    threads = 1;
+
+  [[nodiscard]] bool
+  IsBounded() const
+  {
+    return bytes < Unbounded;
+  }
+
+  /** If it is bounded, gives the system back what the allocator holds unused. */
+  void
+  Trim() const;
 };
 
 /** "200M", "1.5 GiB" or a number of bytes; infinite for "" and 0. Throws std::invalid_argument for other text. */

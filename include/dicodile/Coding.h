@@ -49,7 +49,23 @@ struct Progress
   std::int64_t activations = 0;
 };
 
-struct CodingOptions
+/** How any job runs. */
+struct RunOptions
+{
+  /** Threads in each process; 0 takes the cores that are free. */
+  int threads = 0;
+  /** Bounds how many of the free cores that is. */
+  int mostThreads = std::numeric_limits<int>::max();
+  /** Called on the calling thread of every rank. Returning false on any rank stops all of them. */
+  std::function<bool(const Progress &)> observer;
+  /** Like the observer, but called about ten times a second. A run that it stops has no certificate: its cost is NaN.
+   */
+  std::function<bool()> heartbeat;
+  /** Gives every rank the whole result. */
+  bool gather = false;
+};
+
+struct CodingOptions : RunOptions
 {
   /** Lambda as a fraction of lambda max. */
   double regularization = 0.1;
@@ -69,22 +85,11 @@ struct CodingOptions
   /** At the end, fits the activations' values again without the penalty, which shrinks them. */
   bool refit = false;
   /** Seconds. */
-  double timeLimit = std::numeric_limits<double>::infinity();
-  /** Threads in each process; 0 takes the cores that are free. */
-  int threads = 0;
-  /** Bounds how many of the free cores that is. */
-  int       mostThreads = std::numeric_limits<int>::max();
+  double    timeLimit = std::numeric_limits<double>::infinity();
   Allowance allowance;
-  /** Called on the calling thread of every rank. Returning false on any rank stops all of them. */
-  std::function<bool(const Progress &)> observer;
-  /** Like the observer, but called about ten times a second. A run that it stops has no certificate: its cost is NaN.
-   */
-  std::function<bool()> heartbeat;
 
   /** The pixels that this rank owns, if the caller has its own partition. The ranks' pieces must tile the one image. */
   std::optional<Box> piece;
-  /** Gives every rank all the activations. */
-  bool gather = false;
 
   /** A file to resume from if it exists, and to save to at intervals, when stopped, and at the end. */
   std::string checkpoint;
@@ -150,6 +155,8 @@ SharesOf(const std::vector<Index> & sizes,
          bool                       overhang = false);
 
 /** Throws std::invalid_argument, naming the option, if one is out of range. */
+void
+Validate(const RunOptions & options);
 void
 Validate(const CodingOptions & options);
 

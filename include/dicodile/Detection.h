@@ -1,7 +1,7 @@
 #ifndef dicodile_Detection_h
 #define dicodile_Detection_h
 
-#include "dicodile/Outcome.h"
+#include "dicodile/Result.h"
 #include "dicodile/Placement.h"
 
 namespace dicodile
@@ -46,42 +46,36 @@ struct Column
 
 /** The sources of one image, with its background and their patterns. Every rank has all of them.
  *
- * The certificate is that of the sparse codings that gave the first list, and does not cover their refinement. */
-class Detection : public Outcome
+ * The dictionary holds the patterns at the pixels' centres. Learned ones have a norm of 1; there are none if nothing
+ * stood out to learn from. The certificate is that of the sparse codings that gave the first list, and does not cover
+ * their refinement. */
+class Detection : public Result
 {
 public:
-  Detection() = default;
-
   /** Collective. Bad input throws on every rank. */
   explicit Detection(const Problem & problem);
 
-  /** This rank's piece of the image, and the pixels that it reads. Throws if the problem is ill-posed. */
-  static PanelShare
-  ShareOf(const Problem & problem);
+  /** Throws if the problem is ill-posed. */
+  static Demand
+  DemandOf(const Problem & problem);
 
   /** Sorted by z, y and x. */
   std::vector<Source> sources;
-  /** At the pixels' centres. Learned ones have a norm of 1; there are none if nothing stood out to learn from. */
-  Dictionary patterns;
 
-  /** The sources as the columns of a catalogue with this many axes; with `x` and so on if there is a placement. */
+  /** The sources as the columns of a catalogue with this many axes; with `x` and so on if there is a placement.
+   * `start` is the index of the first pixel. */
   [[nodiscard]] std::vector<Column>
-  Catalogue(int axes, const std::optional<Placement> & placement) const;
+  Catalogue(int axes, const std::optional<Placement> & placement, const Index & start = {}) const;
 
   /** The reconstruction, which is the sources over the background, can be drawn anywhere. */
   [[nodiscard]] Box
-  Drawable(Picture picture) const override;
-  void
-  Draw(Picture picture, const Box & box, float * values) const override;
-  void
-  Draw(Picture picture, const Box & box, double * values) const override;
+  Drawable(Picture picture, std::size_t image) const override;
   [[nodiscard]] std::vector<Figure>
   Report() const override;
 
 private:
-  template <typename TValue>
   void
-  DrawAs(Picture picture, const Box & box, TValue * values) const;
+  DrawModel(Picture picture, std::size_t image, const Box & box, Target values) const override;
 
   struct Model;
   std::shared_ptr<const Model> m_Model;

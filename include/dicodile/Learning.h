@@ -58,11 +58,6 @@ struct LearningResult : CodingResult
   std::vector<std::size_t> imageEnds;
   /** Each atom's sum of |values|. */
   std::vector<double> use;
-  /** A Solution fills these in: the fraction of the variance that the code explains, the activations for each pixel,
-   * and how many atoms have none. */
-  double explainedVariance = 0;
-  double density = 0;
-  int    unusedAtoms = 0;
 };
 
 void

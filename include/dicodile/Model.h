@@ -7,6 +7,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <tuple>
 #include <vector>
 
 namespace dicodile
@@ -76,6 +77,13 @@ struct Dictionary
   std::vector<float> values;
   /** The sigma of the high-pass that the atoms were learned with; 0 for none. */
   double highPass = 0;
+
+  /** For other ranks. */
+  auto
+  Fields()
+  {
+    return std::tie(atomSize, channels, atoms, values, highPass);
+  }
 
   [[nodiscard]] std::size_t
   ValuesPerAtom() const

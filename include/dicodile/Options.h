@@ -6,81 +6,196 @@
 
 #include <charconv>
 #include <cmath>
+#include <stdexcept>
+#include <utility>
 #include <variant>
 
 namespace dicodile
 {
-/** All that a user can set, with its defaults. Coding leaves the options of learning alone. */
-struct Options : LearningOptions
+/** What every job takes. */
+struct JobOptions
+{
+  /** What an input's variance image holds: "variance", as if empty, "error" (its root) or "weight" (its inverse). */
+  std::string varianceKind;
+  /** Bounds the process's peak resident memory, as ParseBytes reads it. */
+  std::string memory;
+};
+
+struct HighPassOptions
 {
   /** The sigma of a background to take off; 0 for none. By default what the dictionary remembers. */
   std::optional<double> highPass;
   /** In its place: what the dictionary remembers, or else half the atoms' longest side. */
   bool autoHighPass = false;
-  /** What an input's variance image holds: "variance", as if empty, "error" (its root) or "weight" (its inverse). */
-  std::string varianceKind;
-  /** Bounds the process's peak resident memory, as ParseBytes reads it. */
-  std::string memory;
-  /** The samples to a pixel in the dictionary that detection is given. */
+};
+
+struct EncodeOptions
+  : CodingOptions
+  , JobOptions
+  , HighPassOptions
+{};
+
+struct LearnOptions
+  : LearningOptions
+  , JobOptions
+  , HighPassOptions
+{};
+
+struct ReconstructOptions
+  : RunOptions
+  , JobOptions
+  , HighPassOptions
+{
+  /** Any pixel can be an atom's centre. */
+  bool overhang = false;
+};
+
+struct DetectOptions
+  : RunOptions
+  , JobOptions
+{
+  /** How many patterns to learn; 1 unless set. */
+  std::optional<int> atoms;
+  /** Of learned patterns. All zero has it follow the sources' width. */
+  Index atomSize{};
+  /** The standard deviations that a source must reach. Unless set, it follows how crowded the image is. */
+  std::optional<double> significance;
+  /** The given dictionary's samples to a pixel. */
   int oversampling = 1;
-  /** The bits of an input's quality image that mark a bad pixel; 0 stands for all. */
+  /** The bits of the input's quality image that mark a bad pixel; 0 stands for all. */
   std::uint64_t badBits = 0;
-  /** Restoration takes the noise to be this many times what it finds or is given. Unless set, 1; but 0 if the image
-   * shows next to none. */
+};
+
+struct RestoreOptions
+  : RunOptions
+  , JobOptions
+{
+  /** The noise is taken to be this many times what is found or given. Unless set, 1; but 0 if the image shows next to
+   * none. */
   std::optional<double> strength;
   /** Whether the pixels are magnitudes of complex values with noise in both parts, as in MRI. */
   bool rician = false;
 };
 
+enum class Task : std::uint8_t
+{
+  Encode,
+  Learn,
+  /** Draws the given activations. */
+  Reconstruct,
+  Detect,
+  Restore
+};
+
 /** One row of the table from which the front ends take flags, keywords, properties and their help. */
 struct Option
 {
-  /** The tasks that take it, as bits. */
-  enum Scope : std::uint8_t
-  {
-    /** It has no flag or keyword of its own. */
-    Unlisted = 0,
-    Reconstructing = 1,
-    Encoding = 2,
-    Learning = 4,
-    Detecting = 8,
-    Restoring = 16,
-    OfLearning = Learning,
-    OfCoding = Encoding | Learning,
-    OfPictures = OfCoding | Reconstructing,
-    OfSolving = OfCoding | Detecting,
-    OfEstimating = OfSolving | Restoring,
-    OfFinding = Learning | Detecting,
-    OfAll = OfEstimating | Reconstructing
-  };
-
   /** As Python spells it. */
   std::string name;
-  std::variant<bool                  Options::*,
-               int                   Options::*,
-               std::uint64_t         Options::*,
-               double                Options::*,
-               std::optional<int>    Options::*,
-               std::optional<double> Options::*,
-               std::vector<double>   Options::*,
-               std::string           Options::*,
-               Start                 Options::*>
-              member;
-  Scope       scope;
-  std::string help;
+  /** Where its value lies in the options that gave the table. */
+  std::variant<bool *,
+               int *,
+               std::uint64_t *,
+               double *,
+               std::optional<int> *,
+               std::optional<double> *,
+               std::vector<double> *,
+               std::string *,
+               Start *,
+               Index *>
+    value;
+  /** Empty for one that each front end takes in a way of its own. */
+  std::string help{};
   /** What stands for the value in the help, if not its type. */
   std::string placeholder{};
 
-  static const std::vector<Option> &
-  All();
-
-  /** Throws std::invalid_argument if there is none. */
-  static const Option &
-  Named(const std::string & name);
-
   /** Its value, which reads back exactly. */
   [[nodiscard]] std::string
-  TextIn(const Options & options) const;
+  Text() const;
+};
+
+/** The options of one task. */
+class Options
+{
+public:
+  /** With the defaults. */
+  explicit Options(Task task = Task::Encode);
+
+  [[nodiscard]] Task
+  GetTask() const
+  {
+    return static_cast<Task>(m_Options.index());
+  }
+
+  /** The task's own struct or one of its bases; null if it has none of that type. */
+  template <typename TPart>
+  [[nodiscard]] const TPart *
+  Find() const
+  {
+    const auto convert = [](const auto & own) -> const TPart * {
+      if constexpr (std::is_base_of_v<TPart, std::decay_t<decltype(own)>>)
+      {
+        return &own;
+      }
+      return nullptr;
+    };
+    return std::visit(convert, m_Options);
+  }
+
+  template <typename TPart>
+  [[nodiscard]] TPart *
+  Find()
+  {
+    return const_cast<TPart *>(std::as_const(*this).template Find<TPart>());
+  }
+
+  /** The same for a part that the task must have. */
+  template <typename TPart>
+  [[nodiscard]] const TPart &
+  As() const
+  {
+    const auto * part = Find<TPart>();
+    if (part == nullptr)
+    {
+      throw std::logic_error("this job has no such options");
+    }
+    return *part;
+  }
+
+  template <typename TPart>
+  [[nodiscard]] TPart &
+  As()
+  {
+    return const_cast<TPart &>(std::as_const(*this).template As<TPart>());
+  }
+
+  /** Its rows point into this object. */
+  [[nodiscard]] std::vector<Option>
+  Table();
+
+  /** Throws std::invalid_argument if the task has no such option. */
+  [[nodiscard]] Option
+  Named(const std::string & name);
+
+  /** Throws std::invalid_argument, naming the option, if one is out of range. */
+  void
+  Check() const;
+
+private:
+  /** In the order of the tasks. */
+  std::variant<EncodeOptions, LearnOptions, ReconstructOptions, DetectOptions, RestoreOptions> m_Options;
+};
+
+/** One field of a report. */
+struct Figure
+{
+  std::string                                                                name;
+  std::variant<bool, std::int64_t, double, std::string, std::vector<double>> value;
+  /** A file leaves out those that say nothing about this run. */
+  bool applies = true;
+
+  [[nodiscard]] std::string
+  Text() const;
 };
 
 /** "patches" or "noise"; throws std::invalid_argument for any other. */

@@ -26,43 +26,21 @@ struct Input
   std::optional<Raster> quality{};
 };
 
-enum class Task : std::uint8_t
-{
-  Encode,
-  Learn,
-  /** Draws the given activations. */
-  Reconstruct,
-  /** For a Detection. The options' atom size may then be all zero, to have it chosen. */
-  Detect,
-  Restore
-};
-
-/** How a job keeps within its memory. */
-struct MemoryPlan
-{
-  /** If not 0, images are prepared when needed, this many pixels at a time. */
-  std::int64_t slabPixels = 0;
-  int          mostThreads = std::numeric_limits<int>::max();
-  Allowance    allowance{};
-};
-
-/** What one thread takes of a job that works panel by panel. */
-struct PanelLoad
-{
-  double pixels = 0;
-  double bytes = 0;
-};
-
-/** What a user states, in any front end. Only a Solution reads pixels or the dictionary's values. */
+/** What a user states, in any front end. Only solving it reads pixels or the dictionary's values. */
 struct Problem
 {
-  Task               task = Task::Encode;
+  Problem(Task task, FrontEnd statedIn)
+    : options(task)
+    , frontEnd(statedIn)
+  {}
+
   std::vector<Input> inputs;
   /** To code with, or to start learning from. */
   std::optional<Dictionary> dictionary;
   /** To start coding from, or to draw. */
   std::vector<TableRow> activations;
   Options               options;
+  FrontEnd              frontEnd;
   Team                  team;
   /** Whether each rank prepares whole images and not only its share, so that with `gather` it can draw all of them. */
   bool preparesWhole = false;
@@ -72,38 +50,30 @@ struct Problem
   double      outputBytes = 0;
   std::string outputAdvice;
 
-  [[nodiscard]] Index
-  AtomSize() const
+  [[nodiscard]] Task
+  GetTask() const
   {
-    return dictionary ? dictionary->atomSize : options.atomSize;
+    return options.GetTask();
   }
+
+  /** The dictionary's, or else that of the atoms to learn. All zero if the job will choose it. */
+  [[nodiscard]] Index
+  AtomSize() const;
 
   [[nodiscard]] int
-  CountAtoms() const
-  {
-    const int standard = task == Task::Detect ? 1 : DefaultAtoms;
-    return (task == Task::Learn || task == Task::Detect ? options.atoms : std::nullopt)
-      .value_or(dictionary ? dictionary->atoms : standard);
-  }
+  CountAtoms() const;
 
+  /** The sigma of the background to take off; 0 for none. */
   [[nodiscard]] double
   HighPass() const;
 
-  /** This rank's share of each input, with the pixels that the high-pass reaches among the needed ones. */
-  [[nodiscard]] std::vector<Share>
-  Shares() const;
+  /** Whether atoms may cross the image's edge. */
+  [[nodiscard]] bool
+  Overhangs() const;
 
   /** Throws std::invalid_argument if an option is out of range, or the inputs do not fit each other. */
   void
   Check() const;
-
-  /** Whether there is a budget, or else the images might not fit whole. */
-  [[nodiscard]] bool
-  IsShortOfMemory() const;
-
-  /** Throws, with the size needed, if the problem is past a limit or cannot fit in memory. */
-  [[nodiscard]] MemoryPlan
-  PlanMemory(const PanelLoad & panel = {}) const;
 };
 } // namespace dicodile
 

@@ -6,6 +6,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include <map>
 #include <stdexcept>
 
 namespace dicodile::cli
@@ -48,7 +49,7 @@ AddOption(CLI::App & command, const std::string & flag, TValue & value, const st
 }
 
 CLI::Option *
-AddHighPass(CLI::App & command, Options & options, const std::string & help)
+AddHighPass(CLI::App & command, HighPassOptions & options, const std::string & help)
 {
   return command.add_option("--high-pass", options.highPass, help)->transform([&](const std::string & text) {
     options.autoHighPass = text == "auto";
@@ -57,22 +58,30 @@ AddHighPass(CLI::App & command, Options & options, const std::string & help)
 }
 
 void
-AddOptions(CLI::App & command, Options & options, Option::Scope task)
+AddOptions(CLI::App & command, Options & options)
 {
-  for (const Option & option : Option::All())
+  for (const Option & option : options.Table())
   {
-    std::string flag = "--" + option.name;
-    std::replace(flag.begin(), flag.end(), '_', '-');
-    const auto add = [&](auto member) {
-      return option.name == "high_pass" ? AddHighPass(command, options, option.help)
-                                        : AddOption(command, flag, options.*member, option.help);
+    if (option.help.empty())
+    {
+      continue;
+    }
+    const auto add = [&](auto * value) {
+      return option.name == "high_pass"
+               ? AddHighPass(command, options.As<HighPassOptions>(), option.help)
+               : AddOption(command, Spell(FrontEnd::CommandLine, option.name), *value, option.help);
     };
-    if (CLI::Option * added = (option.scope & task) != 0 ? std::visit(add, option.member) : nullptr;
-        added != nullptr && !option.placeholder.empty())
+    if (CLI::Option * added = std::visit(add, option.value); !option.placeholder.empty())
     {
       added->type_name(option.placeholder);
     }
   }
+}
+
+void
+AddImage(CLI::App & command, Arguments & arguments, const std::string & help)
+{
+  command.add_option("IMAGE", arguments.images, help)->type_name("FILE")->required()->expected(1);
 }
 
 void
@@ -124,11 +133,7 @@ AddAtomSizeFlag(CLI::App & command, Arguments & arguments, const std::string & s
 void
 AddDetectionFlags(CLI::App & detect, Arguments & arguments)
 {
-  detect.add_option("IMAGE", arguments.images, "A frame, volume or recording, with its background")
-    ->type_name("FILE")
-    ->required()
-    ->expected(1);
-  AddOptions(detect, arguments.options, Option::Detecting);
+  AddImage(detect, arguments, "A frame, volume or recording, with its background");
   AddAtomSizeFlag(detect, arguments, "from the sources' width");
   AddFile(detect,
           "--dictionary",
@@ -154,11 +159,7 @@ AddDetectionFlags(CLI::App & detect, Arguments & arguments)
 void
 AddRestorationFlags(CLI::App & restore, Arguments & arguments)
 {
-  restore.add_option("IMAGE", arguments.images, "A signal, image or volume; NaN is missing")
-    ->type_name("FILE")
-    ->required()
-    ->expected(1);
-  AddOptions(restore, arguments.options, Option::Restoring);
+  AddImage(restore, arguments, "A signal, image or volume; NaN is missing");
   AddFile(restore, "--dictionary", arguments.inputDictionary, "The atoms; else they are learned");
   AddVarianceFlags(restore, arguments);
   AddImageFlags(restore, arguments);
@@ -188,7 +189,6 @@ void
 AddLearningFlags(CLI::App & learn, Arguments & arguments)
 {
   learn.add_option("IMAGE", arguments.images, "Images with the same axes and channels")->type_name("FILE")->required();
-  AddOptions(learn, arguments.options, Option::Learning);
   AddAtomSizeFlag(learn, arguments, "16, or 8 for a volume");
   AddFile(learn, "--initial-dictionary", arguments.inputDictionary, "Start from these atoms")->excludes("--start");
   AddFile(learn, "--dictionary", arguments.outputDictionary, "The learned atoms")->required()->group("Outputs");
@@ -198,7 +198,12 @@ AddLearningFlags(CLI::App & learn, Arguments & arguments)
 void
 Verify(const Arguments & arguments)
 {
-  Validate(static_cast<const CodingOptions &>(arguments.options));
+  // The other checks of learning need the size of the atoms.
+  Validate(arguments.options.As<RunOptions>());
+  if (const auto * coding = arguments.options.Find<CodingOptions>())
+  {
+    Validate(*coding);
+  }
   for (const auto * paths : { &arguments.masks, &arguments.variances })
   {
     if (paths->size() > 1 && paths->size() != arguments.images.size())
@@ -206,15 +211,18 @@ Verify(const Arguments & arguments)
       throw std::invalid_argument("give --mask and --variance once, or once for each image");
     }
   }
-  if (!arguments.options.varianceKind.empty() && arguments.variances.empty() && arguments.varianceHdu.empty())
+  if (!arguments.options.As<JobOptions>().varianceKind.empty() && arguments.variances.empty() &&
+      arguments.varianceHdu.empty())
   {
     throw std::invalid_argument("--variance-kind needs --variance or --variance-hdu");
   }
-  if (arguments.options.badBits != 0 && arguments.quality.empty() && arguments.qualityHdu.empty())
+  if (const auto * detection = arguments.options.Find<DetectOptions>();
+      detection != nullptr && detection->badBits != 0 && arguments.quality.empty() && arguments.qualityHdu.empty())
   {
     throw std::invalid_argument("--bad-bits needs --quality or --quality-hdu");
   }
-  if (arguments.task == Task::Reconstruct && arguments.reconstructions.empty() && arguments.residuals.empty())
+  if (arguments.options.GetTask() == Task::Reconstruct && arguments.reconstructions.empty() &&
+      arguments.residuals.empty())
   {
     throw std::invalid_argument("reconstruct needs --reconstruction or --residual");
   }
@@ -304,27 +312,41 @@ ParseArguments(int count, const char * const * words)
   program.set_version_flag("--version", "itk-dicodile " DICODILE_VERSION);
   program.require_subcommand(0, 1);
 
-  CLI::App & detect = *program.add_subcommand("detect", "List the stars, spots or spikes in an image");
+  struct Command
+  {
+    Options options;
+    void (*run)(Job &);
+  };
+  std::map<const CLI::App *, Command> commands;
+  const auto addCommand = [&](const char * name, Task task, void (*run)(Job &), const char * help) -> CLI::App & {
+    CLI::App & command = *program.add_subcommand(name, help);
+    AddOptions(command, commands.emplace(&command, Command{ Options(task), run }).first->second.options);
+    return command;
+  };
+
+  CLI::App & detect = addCommand("detect", Task::Detect, RunDetect, "List the stars, spots or spikes in an image");
   AddDetectionFlags(detect, arguments);
   AddImageFlags(detect, arguments);
 
-  CLI::App & restore = *program.add_subcommand("restore", "Take the noise off an image, and fill its missing pixels");
+  CLI::App & restore =
+    addCommand("restore", Task::Restore, RunRestore, "Take the noise off an image, and fill its missing pixels");
   AddRestorationFlags(restore, arguments);
 
-  CLI::App & encode = *program.add_subcommand("encode", "Write an image as a sparse sum of given atoms");
-  encode.add_option("IMAGE", arguments.images, "An image of 1 to 3 axes")->type_name("FILE")->required()->expected(1);
+  CLI::App & encode = addCommand("encode", Task::Encode, RunEncode, "Write an image as a sparse sum of given atoms");
+  AddImage(encode, arguments, "An image of 1 to 3 axes");
   AddFile(encode, "--dictionary", arguments.inputDictionary, "The atoms, along one more axis")->required();
   AddFile(encode, "--initial-activations", arguments.inputTable, "Start from this table");
-  AddOptions(encode, arguments.options, Option::Encoding);
   AddSolverFlags(encode, arguments);
   AddImageFlags(encode, arguments);
 
-  CLI::App & learn = *program.add_subcommand("learn", "Learn the atoms that recur in images, and code the images");
+  CLI::App & learn =
+    addCommand("learn", Task::Learn, RunLearn, "Learn the atoms that recur in images, and code the images");
   AddLearningFlags(learn, arguments);
   AddSolverFlags(learn, arguments);
   AddImageFlags(learn, arguments);
 
-  CLI::App & reconstruct = *program.add_subcommand("reconstruct", "Add up a table of activations on an image's grid");
+  CLI::App & reconstruct =
+    addCommand("reconstruct", Task::Reconstruct, RunReconstruct, "Add up a table of activations on an image's grid");
   reconstruct.add_option("IMAGE", arguments.images, "The image that was coded")
     ->type_name("FILE")
     ->required()
@@ -332,7 +354,6 @@ ParseArguments(int count, const char * const * words)
     ->allow_extra_args(false);
   AddFile(reconstruct, "TABLE", arguments.inputTable, "Its activations, as CSV")->required();
   AddFile(reconstruct, "--dictionary", arguments.inputDictionary, "The atoms, along one more axis")->required();
-  AddOptions(reconstruct, arguments.options, Option::Reconstructing);
   AddImageFlags(reconstruct, arguments);
 
   CLI::App & info = *program.add_subcommand("info", "Say what the other commands make of a file");
@@ -362,15 +383,9 @@ ParseArguments(int count, const char * const * words)
     arguments.text = DescribeFile(arguments);
     return arguments;
   }
-  for (const auto & [command, task, run] : { std::tuple(&detect, Task::Detect, &RunDetect),
-                                             std::tuple(&restore, Task::Restore, &RunRestore),
-                                             std::tuple(&encode, Task::Encode, &RunEncode),
-                                             std::tuple(&learn, Task::Learn, &RunLearn),
-                                             std::tuple(&reconstruct, Task::Reconstruct, &RunReconstruct) })
-  {
-    arguments.task = command->parsed() ? task : arguments.task;
-    arguments.command = command->parsed() ? run : arguments.command;
-  }
+  const Command & chosen = commands.at(program.get_subcommands().front());
+  arguments.options = chosen.options;
+  arguments.command = chosen.run;
   Verify(arguments);
   return arguments;
 }

@@ -17,7 +17,6 @@ struct Arguments
   /** If set, the user asked only for this text: the help, the version or a file's description. */
   std::optional<std::string> text;
 
-  Task task = Task::Encode;
   void (*command)(Job &) = nullptr;
 
   std::vector<std::string> images;
@@ -36,7 +35,7 @@ struct Arguments
   /** The dictionary to code with or to start learning from. */
   std::string inputDictionary;
 
-  /** All but the size of the atoms, which depends on the inputs unless it is given. */
+  /** The command's own, but for the size of the atoms, which depends on the inputs unless it is given. */
   Options          options;
   std::vector<int> atomSize;
 
@@ -54,6 +53,14 @@ struct Arguments
 
   /** What was typed, less what may differ between the ranks of one job. */
   std::string signature;
+
+  /** Empty if there is none. */
+  [[nodiscard]] std::string
+  Checkpoint() const
+  {
+    const auto * coding = options.Find<CodingOptions>();
+    return coding != nullptr ? coding->checkpoint : "";
+  }
 
   /** Of all files that are read. */
   [[nodiscard]] std::vector<std::string>

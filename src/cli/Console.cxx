@@ -7,6 +7,23 @@
 
 namespace dicodile::cli
 {
+namespace
+{
+const char *
+DescribeEnding(const CodingResult & result)
+{
+  if (!result.certificate.converged)
+  {
+    return "not converged";
+  }
+  if (result.ending == Ending::IterationLimit)
+  {
+    return "stopped at the iteration limit";
+  }
+  return result.ending == Ending::TimeLimit ? "stopped at the time limit" : "converged";
+}
+} // namespace
+
 Console::Console(bool mute)
   : m_Mute(mute)
   , m_IsTerminal(isatty(STDOUT_FILENO) != 0 && isatty(STDERR_FILENO) != 0)
@@ -73,8 +90,9 @@ Console::Summarise(const std::string & what, const CodingResult & result)
 }
 
 void
-Console::Summarise(const LearningResult & result)
+Console::Summarise(const Solution & solution)
 {
+  const CodingResult & result = solution.summary;
   if (m_Mute)
   {
     return;
@@ -86,23 +104,20 @@ Console::Summarise(const LearningResult & result)
               result.certificate.lambda,
               result.certificate.cost,
               result.certificate.dualityGap,
-              !result.certificate.converged             ? "not converged"
-              : result.ending == Ending::IterationLimit ? "stopped at the iteration limit"
-              : result.ending == Ending::TimeLimit      ? "stopped at the time limit"
-                                                        : "converged",
+              DescribeEnding(result),
               result.iterations,
               result.seconds,
               result.workers,
               result.workers == 1 ? "" : "s");
-  if (!result.use.empty())
+  if (solution.learning)
   {
     std::printf(
       "%.1f%% of the variance%s is explained, with %.3g activations for each pixel; %d of %d atoms are unused\n",
-      100 * result.explainedVariance,
-      result.dictionary.highPass != 0 ? " that the high-pass leaves" : "",
-      result.density,
-      result.unusedAtoms,
-      result.dictionary.atoms);
+      100 * solution.learning->explainedVariance,
+      solution.dictionary.highPass != 0 ? " that the high-pass leaves" : "",
+      solution.learning->density,
+      solution.learning->unusedAtoms,
+      solution.dictionary.atoms);
   }
   std::fflush(stdout);
   if (!result.warning.empty())

@@ -1,7 +1,7 @@
 #ifndef dicodile_cli_Console_h
 #define dicodile_cli_Console_h
 
-#include "dicodile/Learning.h"
+#include "dicodile/Solution.h"
 
 #include <chrono>
 #include <string>
@@ -25,7 +25,7 @@ public:
   ShowProgress(const Progress & progress);
 
   void
-  Summarise(const LearningResult & result);
+  Summarise(const Solution & solution);
   /** `what` was done. */
   void
   Summarise(const std::string & what, const CodingResult & result);

@@ -71,9 +71,11 @@ KindByName(const std::string & hduName)
   {
     throw std::invalid_argument("an HDU named UNCERT may hold a variance, an error or a weight; give --variance-kind");
   }
-  return isAmong({ "ERR", "ERROR", "SIGMA", "RMS" }) ? "error"
-         : isAmong({ "WHT", "WEIGHT", "IVAR" })      ? "weight"
-                                                     : "variance";
+  if (isAmong({ "ERR", "ERROR", "SIGMA", "RMS" }))
+  {
+    return "error";
+  }
+  return isAmong({ "WHT", "WEIGHT", "IVAR" }) ? "weight" : "variance";
 }
 } // namespace
 
@@ -94,9 +96,11 @@ Inputs::Open(const Arguments & arguments, const Team & team)
         "the axes do not match: " + AxesOf(arguments.images.front(), images.front().Layout()) + " and " +
         AxesOf(path, image.Layout()));
     }
-    real = image.Layout().component == io::Component::DOUBLE ? io::Component::DOUBLE : real;
+    if (image.Layout().component == io::Component::DOUBLE)
+    {
+      real = io::Component::DOUBLE;
+    }
   }
-  problem.task = arguments.task;
   problem.options = arguments.options;
   problem.team = team;
   problem.keepsBackground = !arguments.reconstructions.empty();
@@ -118,8 +122,11 @@ Inputs::Open(const Arguments & arguments, const Team & team)
         throw std::invalid_argument("the variance is the image itself; --variance-hdu chooses another HDU of its file");
       }
       input.variance = OpenBeside(image, "variance", path, arguments.varianceHdu, arguments.asChannels);
-      std::string & kind = problem.options.varianceKind;
-      kind = kind.empty() ? KindByName(m_Others.back().File().Entry<std::string>("EXTNAME")) : kind;
+      std::string & kind = problem.options.As<JobOptions>().varianceKind;
+      if (kind.empty())
+      {
+        kind = KindByName(m_Others.back().File().Entry<std::string>("EXTNAME"));
+      }
     }
     if (!arguments.quality.empty() || !arguments.qualityHdu.empty())
     {
@@ -130,9 +137,14 @@ Inputs::Open(const Arguments & arguments, const Team & team)
                                  arguments.asChannels);
     }
   }
-  problem.options.atomSize = arguments.task == Task::Detect && arguments.atomSize.empty()
-                               ? Index{}
-                               : AtomSizeFromFlag(arguments.atomSize, images.front().Layout());
+  if (auto * learning = problem.options.Find<LearningOptions>())
+  {
+    learning->atomSize = AtomSizeFromFlag(arguments.atomSize, images.front().Layout());
+  }
+  else if (!arguments.atomSize.empty())
+  {
+    problem.options.As<DetectOptions>().atomSize = AtomSizeFromFlag(arguments.atomSize, images.front().Layout());
+  }
   if (!arguments.inputDictionary.empty())
   {
     OpenDictionary(arguments);
@@ -176,7 +188,7 @@ Inputs::OpenDictionary(const Arguments & arguments)
   const io::ImageReader file(arguments.inputDictionary);
   std::vector<int>      sides = io::SidesOfAtoms(file);
   std::optional<Index>  size = LayAlong(sides, images.front().Layout());
-  if (!size && arguments.task == Task::Detect)
+  if (!size && problem.GetTask() == Task::Detect)
   {
     // A plain image of one pattern.
     sides.push_back(static_cast<int>(file.Layout().axes.back().size));
@@ -188,9 +200,9 @@ Inputs::OpenDictionary(const Arguments & arguments)
                                 AxesOf(file.Path(), file.Layout()) + " and " +
                                 AxesOf(arguments.images.front(), images.front().Layout()));
   }
+  const Index asked = problem.AtomSize();
   problem.dictionary = io::ReadDictionary(file, *size);
-  if (problem.CountAtoms() < problem.dictionary->atoms ||
-      (!arguments.atomSize.empty() && problem.options.atomSize != *size))
+  if (problem.CountAtoms() < problem.dictionary->atoms || (!arguments.atomSize.empty() && asked != *size))
   {
     throw std::invalid_argument("--atoms or --atom-size disagrees with " + file.Path() +
                                 ", which can only grow to more atoms");

@@ -17,7 +17,7 @@ struct Inputs
 
   /** With 1 to 3 axes, the same number for all. */
   std::deque<io::ImageInput> images;
-  Problem                    problem;
+  Problem                    problem{ Task::Encode, FrontEnd::CommandLine };
   /** Of the images that the run produces. */
   io::Component real = io::Component::FLOAT;
 

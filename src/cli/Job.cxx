@@ -3,7 +3,7 @@
 #include "cli/OneJob.h"
 #include "cli/Signals.h"
 #include "dicodile/Limits.h"
-#include "exchange/Parcel.h"
+#include "exchange/Gather.h"
 #include "io/images/DictionaryFile.h"
 #include "io/tables/TableFile.h"
 #include "io/tables/ActivationTable.h"
@@ -24,7 +24,7 @@ Job::Job(const Arguments & given, const Team & ranks, Console & terminal)
   itk::Object::GlobalWarningDisplayOff();
   team.Together([&] {
     inputs.Open(arguments, team);
-    inputs.problem.options.mostThreads = itk::DiCoDiLeDetail::CountAllowedThreads();
+    inputs.problem.options.As<RunOptions>().mostThreads = itk::DiCoDiLeDetail::CountAllowedThreads();
     inputs.problem.Check();
     inputs.problem.outputBytes = CountOutputBytes();
     inputs.problem.outputAdvice = "only images in .mha, .mhd and .fits are written by region";
@@ -66,12 +66,11 @@ Job::CountOutputBytes() const
     };
     passing =
       std::max({ passing,
-
                  isHeldWhole(arguments.codes) ? bytes / input.Layout().channels * inputs.problem.CountAtoms() : 0,
                  isHeldWhole(arguments.reconstructions) || isHeldWhole(arguments.residuals) ? bytes : 0 });
   }
   // Under a budget the format's library counts too, which may copy what it is given. So does the overlay's picture.
-  return std::isfinite(ParseBytes(arguments.options.memory))
+  return std::isfinite(ParseBytes(arguments.options.As<JobOptions>().memory))
            ? std::max(2 * passing, arguments.overlay.empty() ? 0 : 80e6)
            : passing;
 }
@@ -79,7 +78,7 @@ Job::CountOutputBytes() const
 Solution
 Job::Solve()
 {
-  Options &         options = inputs.problem.options;
+  auto &            options = inputs.problem.options.As<CodingOptions>();
   const StopSignals signals(!options.checkpoint.empty());
   options.heartbeat = [] { return !StopSignals::Caught(); };
   options.observer = [&](const Progress & progress) {
@@ -87,7 +86,7 @@ Job::Solve()
     return !StopSignals::Caught();
   };
   Solution solution(inputs.problem);
-  if (solution.result.ending == Ending::Aborted)
+  if (solution.summary.ending == Ending::Aborted)
   {
     throw std::runtime_error("stopped by a signal; the same command resumes from " + options.checkpoint);
   }
@@ -97,7 +96,7 @@ Job::Solve()
 const Problem &
 Job::WatchedProblem()
 {
-  inputs.problem.options.observer = [&](const Progress & progress) {
+  inputs.problem.options.As<RunOptions>().observer = [&](const Progress & progress) {
     console.ShowProgress(progress.fraction, std::to_string(static_cast<int>(100 * progress.fraction)) + "% done");
     return true;
   };
@@ -115,8 +114,26 @@ Job::WriteDictionary(const Dictionary & dictionary)
   });
 }
 
+template <typename TValue>
 void
-Job::WritePictures(const Solution & solution)
+Job::WritePicture(const std::string & path, const Result & result, Picture picture, std::size_t image)
+{
+  const io::ImageInput & input = inputs.images[image];
+  const io::ImageLayout  drawn = input.Layout().With(result.Channels(picture), inputs.real);
+  io::ImageLayout        stored = picture == Picture::Codes ? drawn : input.StoredLayout(inputs.real);
+  if (m_Outputs)
+  {
+    stored = m_Outputs->LayoutOf(path);
+  }
+  const Box & piece = result.Known(image);
+  writer.WriteImage<TValue>(
+    path, drawn, stored, Grid(piece, result.BlockFor(picture, image, piece)), [&](const Box & band, TValue * values) {
+      result.Draw(picture, image, band, values);
+    });
+}
+
+void
+Job::WritePictures(const Result & result)
 {
   for (const auto & [picture, paths] : { std::pair(Picture::Codes, arguments.codes),
                                          std::pair(Picture::Residual, arguments.residuals),
@@ -124,29 +141,14 @@ Job::WritePictures(const Solution & solution)
   {
     for (std::size_t image = 0; image < paths.size(); ++image)
     {
-      WritePicture(
-        paths[image],
-        image,
-        picture == Picture::Codes ? solution.Channels(picture) : 0,
-        Grid(solution.Known(image), solution.BlockFor(picture, image, solution.Known(image))),
-        [&, picture = picture](const Box & band, auto * values) { solution.Draw(picture, image, band, values); });
-    }
-  }
-}
-
-void
-Job::WritePictures(const Outcome & outcome)
-{
-  for (const auto & [picture, paths] : { std::pair(Picture::Residual, arguments.residuals),
-                                         std::pair(Picture::Reconstruction, arguments.reconstructions) })
-  {
-    for (const std::string & path : paths)
-    {
-      WritePicture(path,
-                   0,
-                   0,
-                   Grid(outcome.piece, outcome.BlockFor(picture, outcome.piece)),
-                   [&, picture = picture](const Box & band, auto * values) { outcome.Draw(picture, band, values); });
+      if (inputs.real == io::Component::DOUBLE)
+      {
+        WritePicture<double>(paths[image], result, picture, image);
+      }
+      else
+      {
+        WritePicture<float>(paths[image], result, picture, image);
+      }
     }
   }
 }
@@ -166,18 +168,14 @@ Job::WriteActivations(const Solution & solution)
   if (io::TableFormatOf(arguments.activations) == io::TableFormat::Csv)
   {
     writer.WriteParts(arguments.activations, [&] {
-      return io::FormatActivationTable(ownRows(), team.Rank() == 0, solution.result.workers / team.Size());
+      return io::FormatActivationTable(ownRows(), team.Rank() == 0, solution.summary.workers / team.Size());
     });
     return;
   }
   std::vector<io::CodedImage> coded = ownRows();
   for (io::CodedImage & image : coded)
   {
-    for (Parcel & parcel : Parcel().Put(std::exchange(image.activations, {})).GatherOver(team))
-    {
-      const std::vector<TableRow> rows = parcel.Take<TableRow>();
-      image.activations.insert(image.activations.end(), rows.begin(), rows.end());
-    }
+    image.activations = GatherItems(team, std::move(image.activations));
   }
   writer.WriteTable(arguments.activations, "ACTIVATIONS", [&] { return io::ColumnsOf(coded); });
 }
@@ -195,6 +193,6 @@ Job::Finish(const Solution & solution)
   WritePictures(solution);
   WriteActivations(solution);
   Commit(solution.Report());
-  console.Summarise(solution.result);
+  console.Summarise(solution);
 }
 } // namespace dicodile::cli

@@ -3,6 +3,7 @@
 
 #include "cli/Outputs.h"
 #include "cli/Writer.h"
+#include "dicodile/Solution.h"
 
 namespace dicodile::cli
 {
@@ -24,9 +25,7 @@ public:
   WriteDictionary(const Dictionary & dictionary);
 
   void
-  WritePictures(const Solution & solution);
-  void
-  WritePictures(const Outcome & outcome);
+  WritePictures(const Result & result);
 
   /** Writes the report, and puts all files in place. */
   void
@@ -43,19 +42,10 @@ public:
   Writer            writer{ team };
 
 private:
-  /** On the grid of an image, and with its channels if `channels` is 0. `draw` fills a box with floats or doubles. */
-  template <typename TDrawer>
+  /** TValue is float or double. */
+  template <typename TValue>
   void
-  WritePicture(const std::string & path, std::size_t image, int channels, const Grid & bands, const TDrawer & draw)
-  {
-    const io::ImageInput & input = inputs.images[image];
-    const io::ImageLayout  drawn = input.Layout().With(channels > 0 ? channels : input.Layout().channels, inputs.real);
-    const io::ImageLayout  stored = m_Outputs      ? m_Outputs->LayoutOf(path)
-                                    : channels > 0 ? drawn
-                                                   : input.StoredLayout(inputs.real);
-    inputs.real == io::Component::DOUBLE ? writer.WriteImage<double>(path, drawn, stored, bands, draw)
-                                          : writer.WriteImage<float>(path, drawn, stored, bands, draw);
-  }
+  WritePicture(const std::string & path, const Result & result, Picture picture, std::size_t image);
 
   void
   WriteActivations(const Solution & solution);

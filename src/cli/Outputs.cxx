@@ -37,7 +37,7 @@ Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRa
     m_Claims.AddInput(path);
   }
 
-  if (const std::string & checkpoint = arguments.options.checkpoint; !checkpoint.empty())
+  if (const std::string checkpoint = arguments.Checkpoint(); !checkpoint.empty())
   {
     for (const char * suffix : { "", ".partial", ".lock" })
     {
@@ -47,9 +47,14 @@ Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRa
   for (const auto & [flag, path] :
        { std::pair("--activations", arguments.activations), std::pair("--catalogue", arguments.catalogue) })
   {
-    io::TableFormatOf(path) == io::TableFormat::Fits
-      ? Reserve(flag, path, [](const std::string &) { io::LoadAstronomy(); })
-      : Reserve(flag, path);
+    if (io::TableFormatOf(path) == io::TableFormat::Fits)
+    {
+      Reserve(flag, path, [](const std::string &) { io::LoadAstronomy(); });
+    }
+    else
+    {
+      Reserve(flag, path);
+    }
   }
   Reserve("--report", arguments.report);
   Reserve("--regions", arguments.regions);
@@ -70,7 +75,7 @@ Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRa
                             problem.CountAtoms(),
                             {},
                             problem.HighPass() };
-  ReserveImage(arguments.task == Task::Detect ? "--patterns" : "--dictionary",
+  ReserveImage(problem.GetTask() == Task::Detect ? "--patterns" : "--dictionary",
                arguments.outputDictionary,
                io::LayoutOfDictionary(planned, inputs.images.front().Layout().axes));
   for (std::size_t image = 0; image < inputs.images.size(); ++image)
@@ -168,7 +173,10 @@ Outputs::ReserveImage(const std::string &          flag,
         }
         layout.component = *rounded;
       }
-      layout.highPass = exact.keptHighPass ? layout.highPass : std::nullopt;
+      if (!exact.keptHighPass)
+      {
+        layout.highPass.reset();
+      }
     }
     m_Layouts[path] = layout;
   });

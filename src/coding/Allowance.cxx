@@ -1,5 +1,7 @@
 #include "dicodile/Allowance.h"
 
+#include "exchange/Resources.h"
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -9,6 +11,15 @@
 
 namespace dicodile
 {
+void
+Allowance::Trim() const
+{
+  if (IsBounded())
+  {
+    ReturnFreeMemory();
+  }
+}
+
 double
 ParseBytes(const std::string & text)
 {

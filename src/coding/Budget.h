@@ -22,12 +22,6 @@ struct Budget : Allowance
   static constexpr double BytesPerWorkingEntry = 112;
   static constexpr int    LeastAtomsAcrossWindow = 6;
 
-  [[nodiscard]] bool
-  IsBounded() const
-  {
-    return std::isfinite(bytes);
-  }
-
   [[nodiscard]] double
   Spectra() const
   {

@@ -1,7 +1,6 @@
 #include "coding/Coder.h"
 
 #include "coding/Channels.h"
-#include "exchange/Resources.h"
 
 #include <cmath>
 #include <limits>
@@ -128,10 +127,7 @@ void
 Coder::ForgetRefresh()
 {
   m_Refresher.reset();
-  if (m_Budget.IsBounded())
-  {
-    ReturnFreeMemory();
-  }
+  m_Budget.Trim();
 }
 
 void
@@ -210,10 +206,7 @@ Coder::Solve(const Goal & goal)
     const double         resolution = standing.rounding / RoundingErrors * ToFloat(m_Lambda);
     Round                round{ static_cast<float>(std::max(threshold, resolution)), goal, locks, watch.SlowRounds() };
     const Buckets<Spike> before = std::exchange(m_Code, IndexCode(Descend(round), Region(), m_Scene.AtomSize()));
-    if (m_Budget.IsBounded())
-    {
-      ReturnFreeMemory();
-    }
+    m_Budget.Trim();
     const Standing last = standing;
     standing = Refresh();
 

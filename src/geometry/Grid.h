@@ -212,6 +212,13 @@ CountLongAxes(const Index & size)
   return static_cast<int>(std::count_if(size.begin(), size.end(), [](int side) { return side > 1; }));
 }
 
+/** `length` on the axes along which the image has more than one pixel, else `otherwise`. */
+inline Index
+OnLongAxes(const Index & image, int length, int otherwise)
+{
+  return PerAxis([&](int axis) { return image[axis] > 1 ? length : otherwise; });
+}
+
 /** In a band of a pass over an image: enough to make each read worth its call, and little memory. */
 constexpr std::int64_t BandValues = 1 << 18;
 

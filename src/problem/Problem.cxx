@@ -1,54 +1,76 @@
 #include "dicodile/Problem.h"
 
-#include "problem/Background.h"
+#include "image/Blur.h"
 
 #include <stdexcept>
 
 namespace dicodile
 {
+Index
+Problem::AtomSize() const
+{
+  if (dictionary)
+  {
+    return dictionary->atomSize;
+  }
+  if (const auto * learning = options.Find<LearningOptions>())
+  {
+    return learning->atomSize;
+  }
+  const auto * detection = options.Find<DetectOptions>();
+  return detection != nullptr ? detection->atomSize : Index{};
+}
+
+int
+Problem::CountAtoms() const
+{
+  if (const auto * detection = options.Find<DetectOptions>())
+  {
+    return detection->atoms.value_or(dictionary ? dictionary->atoms : 1);
+  }
+  const int    standard = dictionary ? dictionary->atoms : DefaultAtoms;
+  const auto * learning = options.Find<LearningOptions>();
+  return learning != nullptr ? learning->atoms.value_or(standard) : standard;
+}
+
 double
 Problem::HighPass() const
 {
+  const auto * chosen = options.Find<HighPassOptions>();
+  if (chosen == nullptr)
+  {
+    return 0;
+  }
   const double remembered = dictionary ? dictionary->highPass : 0;
-  return task == Task::Detect || task == Task::Restore ? 0
-         : !options.autoHighPass                       ? options.highPass.value_or(remembered)
-         : remembered != 0                             ? remembered
-                                                       : HighPassFor(AtomSize());
+  if (!chosen->autoHighPass)
+  {
+    return chosen->highPass.value_or(remembered);
+  }
+  return remembered != 0 ? remembered : HighPassFor(AtomSize());
 }
 
-std::vector<Share>
-Problem::Shares() const
+bool
+Problem::Overhangs() const
 {
-  std::vector<Index> sizes(inputs.size());
-  std::transform(inputs.begin(), inputs.end(), sizes.begin(), [](const Input & input) { return input.pixels.size; });
-  std::vector<Share> shares = SharesOf(sizes, AtomSize(), team, options.piece, options.overhang);
-  for (std::size_t image = 0; image < shares.size(); ++image)
-  {
-    const Box   whole{ {}, sizes[image] };
-    const int   radius = HighPass() != 0 ? BlurRadius(sizes[image], HighPass()) : 0;
-    const Index margin{ radius, radius, radius };
-    Box &       needed = shares[image].needed;
-    needed = preparesWhole ? whole : needed.Empty() ? Box{} : needed.Grown(margin, margin).Intersection(whole);
-  }
-  return shares;
+  const auto * coding = options.Find<CodingOptions>();
+  const auto * drawing = options.Find<ReconstructOptions>();
+  return (coding != nullptr && coding->overhang) || (drawing != nullptr && drawing->overhang);
 }
 
 void
 Problem::Check() const
 {
   const auto require = [](bool condition, const std::string & otherwise) {
-    return condition ? 0 : throw std::invalid_argument(otherwise);
+    if (!condition)
+    {
+      throw std::invalid_argument(otherwise);
+    }
   };
-  task == Task::Learn ? Validate(options) : Validate(static_cast<const CodingOptions &>(options));
-  ParseBytes(options.memory);
-  const std::string & kind = options.varianceKind;
-  require(kind.empty() || kind == "variance" || kind == "error" || kind == "weight",
-          "the variance kind must be variance, error or weight, not '" + kind + "'");
-  require(task == Task::Learn || inputs.size() == 1, "coding takes one image");
-  require(options.oversampling >= 1, "the oversampling must be at least 1");
+  const Task   task = GetTask();
+  const auto * coding = options.Find<CodingOptions>();
+  options.Check();
+  require(task == Task::Learn || inputs.size() == 1, "this job takes one image; only learning takes several");
   require(CountAtoms() >= 1 || dictionary, "the number of atoms must be at least 1");
-  require(std::isfinite(options.strength.value_or(1)) && options.strength.value_or(1) >= 0,
-          "the strength must be a finite number, 0 or more");
   require((task != Task::Encode && task != Task::Reconstruct) || dictionary, "the dictionary is not set");
   require(!dictionary || (dictionary->atoms > 0 && dictionary->ValuesPerAtom() > 0), "the dictionary is empty");
   for (std::size_t image = 0; image < inputs.size(); ++image)
@@ -68,12 +90,12 @@ Problem::Check() const
     require(!variance || variance->channels == 1 || variance->channels == channels,
             "the variance must have one channel, or as many as " + name);
     require(variance.has_value() == inputs.front().variance.has_value(), "give a variance for every image or for none");
-    require(!variance || !options.weighChannels, "give a variance or weigh the channels by their noise, not both");
+    require(!variance || coding == nullptr || !coding->weighChannels,
+            "give a variance or weigh the channels by their noise, not both");
     if (HighPass() != 0)
     {
       BlurRadius(pixels.size, HighPass());
     }
   }
 }
-
 } // namespace dicodile

@@ -1,7 +1,8 @@
 // The problem on NumPy arrays. Images are (z, y, x, channel), dictionaries (atom, z, y, x, channel), both contiguous.
 // An image may also be a function that fills a box.
 #include "dicodile/Detection.h"
-#include "dicodile/Restoration.h"
+#include "dicodile/Jobs.h"
+#include "dicodile/Solution.h"
 #include "problem/MosaicGrid.h"
 #include "storage/StagedFile.h"
 
@@ -66,29 +67,34 @@ RasterOf(const py::object & pixels)
   const auto of = [&](const auto * values) {
     return Raster::InMemory(whole.upper, Length(array, 3), [=] { return std::pair(values, whole); });
   };
-  return py::isinstance<Array<float>>(array) ? of(static_cast<const float *>(array.data()))
-         : py::isinstance<Array<double>>(array)
-           ? of(static_cast<const double *>(array.data()))
-           : throw std::invalid_argument("the core takes contiguous floats or doubles");
+  if (py::isinstance<Array<float>>(array))
+  {
+    return of(static_cast<const float *>(array.data()));
+  }
+  if (py::isinstance<Array<double>>(array))
+  {
+    return of(static_cast<const double *>(array.data()));
+  }
+  throw std::invalid_argument("the core takes contiguous floats or doubles");
 }
 
 void
 SetOption(Problem & problem, const std::string & name, const py::object & value)
 {
-  const auto set = [&](auto member) {
-    using Value = std::decay_t<decltype(problem.options.*member)>;
+  const auto set = [&](auto * option) {
+    using Value = std::decay_t<decltype(*option)>;
     if constexpr (std::is_same_v<Value, Start>)
     {
-      problem.options.*member = StartNamed(py::str(value));
+      *option = StartNamed(py::str(value));
     }
     else
     {
-      problem.options.*member = value.cast<Value>();
+      *option = value.cast<Value>();
     }
   };
   try
   {
-    name == "atom_size" ? set(&Options::atomSize) : std::visit(set, Option::Named(name).member);
+    std::visit(set, problem.options.Named(name).value);
   }
   catch (const py::cast_error &)
   {
@@ -96,59 +102,64 @@ SetOption(Problem & problem, const std::string & name, const py::object & value)
   }
 }
 
-/** TAnswer is a Solution or an Outcome. */
-template <typename TAnswer>
-TAnswer
-Solve(Problem problem, std::optional<int> communicator, const py::object & observer)
+std::unique_ptr<Result>
+SolveOn(Problem problem, std::optional<int> communicator, const py::object & observer)
 {
   // Every rank can read the whole images, and gets the whole result.
   problem.team = communicator ? Team::Of(*communicator) : Team();
   problem.preparesWhole = true;
-  problem.options.gather = true;
-  problem.options.heartbeat = [] {
+  auto & running = problem.options.As<RunOptions>();
+  running.gather = true;
+  running.heartbeat = [] {
     const py::gil_scoped_acquire acquired;
-    return PyErr_CheckSignals() == 0 ? true : throw py::error_already_set();
+    if (PyErr_CheckSignals() != 0)
+    {
+      throw py::error_already_set();
+    }
+    return true;
   };
-  problem.options.observer = [&](const Progress & progress) {
+  running.observer = [&](const Progress & progress) {
     const py::gil_scoped_acquire acquired;
     observer(progress.iteration, progress.fraction, progress.cost, progress.dualityGap, progress.activations);
     return true;
   };
-  TAnswer solution = [&] {
-    const py::gil_scoped_release released;
-    return TAnswer(problem);
-  }();
-  if (solution.observerError)
+  std::unique_ptr<Result> result;
   {
-    std::rethrow_exception(solution.observerError);
+    const py::gil_scoped_release released;
+    result = Solve(problem);
   }
-  return solution.result.ending != Ending::Aborted ? std::move(solution)
-                                                   : throw std::runtime_error("another rank stopped the run");
+  if (result->observerError)
+  {
+    std::rethrow_exception(result->observerError);
+  }
+  if (result->summary.ending == Ending::Aborted)
+  {
+    throw std::runtime_error("another rank stopped the run");
+  }
+  return result;
 }
 
-/** `draw` fills the box with floats or doubles. */
-template <typename TDrawer>
 py::array
-Draw(const Box & box, int channels, bool doubles, const TDrawer & draw)
+Draw(const Result & result, Picture picture, std::size_t image, const Index & lower, const Index & upper, bool doubles)
 {
+  const Box  box{ lower, upper };
   const auto in = [&](auto zero) -> py::array {
-    Array<decltype(zero)> pixels({ box.Size()[2], box.Size()[1], box.Size()[0], channels });
+    Array<decltype(zero)> pixels({ box.Size()[2], box.Size()[1], box.Size()[0], result.Channels(picture) });
     auto *                values = pixels.mutable_data();
     {
       const py::gil_scoped_release released;
-      draw(values);
+      result.Draw(picture, image, box, values);
     }
     return std::move(pixels);
   };
   return doubles ? in(0.0) : in(0.0F);
 }
 
-template <typename TAnswer>
 py::dict
-ReportOf(const TAnswer & answer)
+ReportOf(const Result & result)
 {
   py::dict report;
-  for (const Figure & figure : answer.Report())
+  for (const Figure & figure : result.Report())
   {
     report[figure.name.c_str()] = figure.value;
   }
@@ -156,8 +167,9 @@ ReportOf(const TAnswer & answer)
 }
 
 Array<float>
-ArrayOf(const Dictionary & atoms)
+DictionaryOf(const Result & result)
 {
+  const Dictionary & atoms = result.dictionary;
   return Array<float>({ atoms.atoms, atoms.atomSize[2], atoms.atomSize[1], atoms.atomSize[0], atoms.channels },
                       atoms.values.data());
 }
@@ -179,7 +191,11 @@ ReplaceFile(const std::string & path, const std::function<void(const std::string
 try
 {
   const StagedFile file(path);
-  write(file.IsDirect() ? throw std::invalid_argument(path + " is not a regular file") : file.Path());
+  if (file.IsDirect())
+  {
+    throw std::invalid_argument(path + " is not a regular file");
+  }
+  write(file.Path());
   file.Commit();
 }
 catch (const std::system_error & error)
@@ -210,11 +226,7 @@ PYBIND11_MODULE(_core, module)
     .value("RESTORE", Task::Restore);
 
   py::class_<Problem>(module, "Problem")
-    .def(py::init([](Task task) {
-      Problem problem;
-      problem.task = task;
-      return problem;
-    }))
+    .def(py::init([](Task task) { return Problem(task, FrontEnd::Python); }))
     .def("set", &SetOption)
     .def("add_image",
          [](Problem & problem, const py::object & pixels, const py::object & mask, const py::object & variance) {
@@ -237,43 +249,18 @@ PYBIND11_MODULE(_core, module)
          [](Problem & problem, const Array<TableRow> & rows) {
            problem.activations.assign(rows.data(), rows.data() + rows.size());
          })
-    .def("solve", &Solve<Solution>)
-    .def("detect", &Solve<Detection>)
-    .def("restore", &Solve<Restoration>);
+    .def("solve", &SolveOn);
 
-  py::class_<Solution>(module, "Solution")
-    .def("report", &ReportOf<Solution>)
-    .def("dictionary", [](const Solution & solution) { return ArrayOf(solution.result.dictionary); })
-    .def("table",
-         [](const Solution & solution, std::size_t image) {
-           const std::vector<TableRow> rows = solution.Table(image);
-           return Array<TableRow>(static_cast<py::ssize_t>(rows.size()), rows.data());
-         })
-    .def("block_for",
-         [](const Solution & solution, Picture picture, std::size_t image) {
-           return solution.BlockFor(picture, image, solution.Known(image));
-         })
-    .def("draw",
-         [](const Solution & solution, Picture picture, std::size_t image, Index lower, Index upper, bool doubles) {
-           return Draw({ lower, upper }, solution.Channels(picture), doubles, [&](auto * values) {
-             solution.Draw(picture, image, { lower, upper }, values);
-           });
-         });
-
-  py::class_<Outcome>(module, "Outcome")
-    .def("report", &ReportOf<Outcome>)
-    .def("block_for",
-         [](const Outcome & outcome, Picture picture, std::size_t /*image*/) {
-           return outcome.BlockFor(picture, outcome.Drawable(picture));
-         })
-    .def("draw",
-         [](const Outcome & outcome, Picture picture, std::size_t /*image*/, Index lower, Index upper, bool doubles) {
-           return Draw({ lower, upper }, outcome.channels, doubles, [&](auto * values) {
-             outcome.Draw(picture, { lower, upper }, values);
-           });
-         });
-  py::class_<Detection, Outcome>(module, "Detection")
-    .def("dictionary", [](const Detection & detection) { return ArrayOf(detection.patterns); })
-    .def("catalogue", &CatalogueOf);
-  const py::class_<Restoration, Outcome> restoration(module, "Restoration");
+  py::class_<Result>(module, "Result")
+    .def("report", &ReportOf)
+    .def("dictionary", &DictionaryOf)
+    .def("draw", &Draw)
+    .def("block_for", [](const Result & result, Picture picture, std::size_t image) {
+      return result.BlockFor(picture, image, result.Known(image));
+    });
+  py::class_<Solution, Result>(module, "Solution").def("table", [](const Solution & solution, std::size_t image) {
+    const std::vector<TableRow> rows = solution.Table(image);
+    return Array<TableRow>(static_cast<py::ssize_t>(rows.size()), rows.data());
+  });
+  py::class_<Detection, Result>(module, "Detection").def("catalogue", &CatalogueOf);
 }

@@ -1,6 +1,6 @@
 #include "Field.h"
 
-#include "dicodile/Detection.h"
+#include "dicodile/Jobs.h"
 #include "dicodile/Restoration.h"
 
 #include <vtkAOSDataArrayTemplate.h>
@@ -181,7 +181,10 @@ void
 Field::GiveTo(Problem & problem) const
 {
   problem.team = ParaViewTeam();
-  problem.options.piece = piece;
+  if (auto * coding = problem.options.Find<CodingOptions>())
+  {
+    coding->piece = piece;
+  }
   problem.inputs.resize(1);
   Input & input = problem.inputs.front();
   input.pixels.size = size;
@@ -190,13 +193,7 @@ Field::GiveTo(Problem & problem) const
   problem.outputBytes = 3.0 * static_cast<double>(held.Count()) * channels * (doubles ? 8 : 4);
   problem.outputAdvice = "ParaView holds the outputs whole";
   Box needed;
-  problem.team.Together([&] {
-    problem.Check();
-    needed = (problem.task == Task::Detect    ? Detection::ShareOf(problem)
-              : problem.task == Task::Restore ? Restoration::ShareOf(problem)
-                                              : problem.Shares().front())
-               .needed;
-  });
+  problem.team.Together([&] { needed = SharesOf(problem).front().needed; });
   input.pixels = doubles ? Fetch<double>(m_Array, channels, needed) : Fetch<float>(m_Array, channels, needed);
   input.mask = m_Mask ? std::optional(Fetch<double>(*m_Mask, 1, needed)) : std::nullopt;
   input.quality = m_Quality ? std::optional(Fetch<double>(*m_Quality, 1, needed)) : std::nullopt;

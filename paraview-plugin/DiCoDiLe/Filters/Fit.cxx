@@ -13,17 +13,14 @@ namespace dicodile::paraview
 {
 namespace
 {
-/** `draw` fills `known`. */
-template <typename TArray, typename TDrawer>
+template <typename TArray>
 void
-PutValues(vtkDataSetAttributes & arrays,
-          const char *           name,
-          const Field &          field,
-          const Box &            known,
-          int                    channels,
-          const TDrawer &        draw)
+PutPicture(vtkDataSetAttributes & arrays, const Field & field, const Result & result, Picture picture)
 {
-  const vtkNew<TArray>                    array;
+  const char * const   name = std::array{ "Codes", "Reconstruction", "Residual" }.at(static_cast<std::size_t>(picture));
+  const Box &          known = result.Known(0);
+  const int            channels = result.Channels(picture);
+  const vtkNew<TArray> array;
   std::vector<typename TArray::ValueType> drawn;
   ParaViewTeam().Together([&] {
     array->SetName(name);
@@ -33,7 +30,7 @@ PutValues(vtkDataSetAttributes & arrays,
       throw std::bad_alloc();
     }
     drawn.resize(known.Count() * channels);
-    draw(drawn.data());
+    result.Draw(picture, 0, known, drawn.data());
   });
   Redistribute(known, drawn.data(), field.held, array->GetPointer(0), channels * sizeof(drawn[0]));
   if (!field.held.Empty())
@@ -41,51 +38,21 @@ PutValues(vtkDataSetAttributes & arrays,
     arrays.AddArray(array);
   }
 }
-
-template <typename TDrawer>
-void
-PutPicture(vtkImageData &  output,
-           Picture         picture,
-           const Field &   field,
-           const Box &     known,
-           int             channels,
-           const TDrawer & draw)
-{
-  vtkDataSetAttributes & arrays = *output.GetAttributes(field.onCells ? vtkDataObject::CELL : vtkDataObject::POINT);
-  const char *           name = picture == Picture::Codes      ? "Codes"
-                                : picture == Picture::Residual ? "Residual"
-                                                               : "Reconstruction";
-  field.doubles ? PutValues<vtkDoubleArray>(arrays, name, field, known, channels, draw)
-                          : PutValues<vtkFloatArray>(arrays, name, field, known, channels, draw);
-  arrays.SetActiveScalars("Reconstruction");
-}
 } // namespace
 
 void
-PutFit(vtkImageData & output, const Field & field, const Solution & solution, bool withCodes)
+PutFit(vtkImageData & output, const Field & field, const Result & result, bool withCodes)
 {
-  for (const Picture picture : { Picture::Reconstruction, Picture::Residual, Picture::Codes })
+  vtkDataSetAttributes & arrays = *output.GetAttributes(field.onCells ? vtkDataObject::CELL : vtkDataObject::POINT);
+  const auto             put = field.doubles ? PutPicture<vtkDoubleArray> : PutPicture<vtkFloatArray>;
+  put(arrays, field, result, Picture::Reconstruction);
+  put(arrays, field, result, Picture::Residual);
+  if (withCodes)
   {
-    if (withCodes || picture != Picture::Codes)
-    {
-      PutPicture(output, picture, field, solution.Known(0), solution.Channels(picture), [&](auto * values) {
-        solution.Draw(picture, 0, solution.Known(0), values);
-      });
-    }
+    put(arrays, field, result, Picture::Codes);
   }
-  PutReport(*output.GetFieldData(), solution.Report());
-}
-
-void
-PutFit(vtkImageData & output, const Field & field, const Outcome & outcome)
-{
-  for (const Picture picture : { Picture::Reconstruction, Picture::Residual })
-  {
-    PutPicture(output, picture, field, outcome.piece, field.channels, [&](auto * values) {
-      outcome.Draw(picture, outcome.piece, values);
-    });
-  }
-  PutReport(*output.GetFieldData(), outcome.Report());
+  arrays.SetActiveScalars("Reconstruction");
+  PutReport(*output.GetFieldData(), result.Report());
 }
 
 void

@@ -3,18 +3,16 @@
 
 #include "Field.h"
 #include "dicodile/Detection.h"
+#include "dicodile/Solution.h"
 
 class vtkPolyData;
 
-/** A solution in VTK's terms. */
+/** A result in VTK's terms. */
 namespace dicodile::paraview
 {
 /** Collective. Adds the pictures to an image that has the field's grid, taking them from the solver's pieces to its. */
 void
-PutFit(vtkImageData & output, const Field & field, const Solution & solution, bool withCodes);
-
-void
-PutFit(vtkImageData & output, const Field & field, const Outcome & outcome);
+PutFit(vtkImageData & output, const Field & field, const Result & result, bool withCodes = false);
 
 /** All on the first rank, with the catalogue's columns as arrays. */
 void

@@ -14,7 +14,7 @@ using namespace dicodile::paraview;
 vtkStandardNewMacro(vtkConvolutionalDetection);
 
 vtkConvolutionalDetection::vtkConvolutionalDetection()
-  : Superclass(1, { "vtkPolyData", "vtkImageData" })
+  : Superclass(dicodile::Options(Task::Detect), 1, { "vtkPolyData", "vtkImageData" })
 {}
 
 void
@@ -27,25 +27,22 @@ vtkConvolutionalDetection::Describe(vtkInformationVector ** /*inputs*/, vtkInfor
 void
 vtkConvolutionalDetection::Execute(vtkInformationVector ** inputs, vtkInformationVector * outputs)
 {
-  const Field field = this->TakeField(inputs);
-  Problem     problem = this->StateProblem();
-  problem.task = Task::Detect;
+  const Field            field = this->TakeField(inputs);
+  Problem                problem = this->StateProblem();
+  auto &                 options = problem.options.As<DetectOptions>();
   const std::vector<int> axes = Field::LongAxes(WholeOf(*inputs[0]->GetInformationObject(0)));
   Index                  size{ 1, 1, 1 };
   std::transform(axes.begin(), axes.end(), size.begin(), [&](int axis) { return this->AtomSize[axis]; });
-  problem.options.atomSize =
-    std::count(this->AtomSize, this->AtomSize + MaximumAxes, 0) == MaximumAxes ? Index{} : size;
+  options.atomSize = std::count(this->AtomSize, this->AtomSize + MaximumAxes, 0) == MaximumAxes ? Index{} : size;
   if (!this->Dictionary.empty())
   {
     ParaViewTeam().Together([&] { problem.dictionary = ReadDictionary(this->Dictionary, axes.size()).dictionary; });
-    problem.options.atoms.reset();
+    options.atoms.reset();
   }
   field.GiveTo(problem);
-  this->Watch(problem);
-  const Detection detection(problem);
-  this->Conclude(detection.result, problem);
-  PutSources(*vtkPolyData::GetData(outputs, 0), field, detection);
+  const auto result = this->Solve(problem);
+  PutSources(*vtkPolyData::GetData(outputs, 0), field, static_cast<const Detection &>(*result));
   vtkImageData & fit = *vtkImageData::GetData(outputs, 1);
   fit.CopyStructure(vtkImageData::GetData(inputs[0]));
-  PutFit(fit, field, detection);
+  PutFit(fit, field, *result);
 }

@@ -74,7 +74,7 @@ struct vtkConvolutionalDictionaryLearning::State
   std::string  savePath;
 
   /** As described, and without an input. */
-  Problem          problem;
+  Problem          problem{ Task::Learn, FrontEnd::ParaView };
   SpacedDictionary learned;
 
   /** The input's stamp when it was learned from; 0 if a property has changed since. */
@@ -89,7 +89,9 @@ struct vtkConvolutionalDictionaryLearning::State
 vtkStandardNewMacro(vtkConvolutionalDictionaryLearning);
 
 vtkConvolutionalDictionaryLearning::vtkConvolutionalDictionaryLearning()
-  : Superclass(1, { "vtkImageData", "vtkImageData", "vtkTable", "vtkTable", "vtkImageData", "vtkPolyData" })
+  : Superclass(dicodile::Options(Task::Learn),
+               1,
+               { "vtkImageData", "vtkImageData", "vtkTable", "vtkTable", "vtkImageData", "vtkPolyData" })
   , Kept(std::make_unique<State>())
 {}
 
@@ -143,17 +145,17 @@ vtkConvolutionalDictionaryLearning::Describe(vtkInformationVector ** inputs, vtk
   const std::vector<int> axes = Field::LongAxes(WholeOf(input));
   State &                kept = *this->Kept;
   Problem                problem = this->StateProblem();
-  problem.task = Task::Learn;
+  auto &                 options = problem.options.As<LearningOptions>();
   if (problem.CountAtoms() < 1 || *std::min_element(this->AtomSize, this->AtomSize + MaximumAxes) < 0)
   {
     throw std::invalid_argument("Atoms must be at least 1, and Atom Size not negative");
   }
   const Index standard = AtomSizeFor(WholeOf(input).Size());
-  problem.options.atomSize = { 1, 1, 1 };
+  options.atomSize = { 1, 1, 1 };
   for (std::size_t place = 0; place < axes.size(); ++place)
   {
     const int axis = axes[place];
-    problem.options.atomSize[place] = this->AtomSize[axis] > 0 ? this->AtomSize[axis] : standard[axis];
+    options.atomSize[place] = this->AtomSize[axis] > 0 ? this->AtomSize[axis] : standard[axis];
     kept.learned.spacing[place] =
       input.Has(vtkDataObject::SPACING()) != 0 ? std::abs(input.Get(vtkDataObject::SPACING(), axis)) : 1;
   }
@@ -161,7 +163,7 @@ vtkConvolutionalDictionaryLearning::Describe(vtkInformationVector ** inputs, vtk
   {
     problem.dictionary =
       kept.learnedAt == 0 ? ReadDictionary(this->InitialDictionary).dictionary : kept.problem.dictionary;
-    problem.options.atoms = std::max(problem.CountAtoms(), problem.dictionary->atoms);
+    options.atoms = std::max(problem.CountAtoms(), problem.dictionary->atoms);
   }
   kept.problem = problem;
 
@@ -183,14 +185,15 @@ vtkConvolutionalDictionaryLearning::Learn(vtkInformationVector ** inputs)
   const Field field = this->TakeField(inputs);
   Problem     problem = kept.problem;
   field.GiveTo(problem);
-  const Solution solution = this->Solve(problem);
+  const auto   result = this->Solve(problem);
+  const auto & solution = static_cast<const Solution &>(*result);
   kept.fit->Initialize();
   kept.fit->CopyStructure(vtkImageData::GetData(inputs[0]));
   PutFit(*kept.fit, field, solution, this->Codes);
   PutActivations(*kept.activations, field, solution);
 
-  kept.learned.dictionary = solution.result.dictionary;
-  kept.costs = solution.result.costs;
+  kept.learned.dictionary = solution.dictionary;
+  kept.costs = solution.learning->costs;
   kept.counts.assign(problem.CountAtoms(), 0);
   kept.use.assign(problem.CountAtoms(), 0);
   for (const TableRow & row : solution.Table(0))

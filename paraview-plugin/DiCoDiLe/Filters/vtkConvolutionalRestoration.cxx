@@ -2,7 +2,6 @@
 
 #include "Dictionaries.h"
 #include "Fit.h"
-#include "dicodile/Restoration.h"
 
 #include <vtkInformation.h>
 #include <vtkInformationVector.h>
@@ -14,7 +13,7 @@ using namespace dicodile::paraview;
 vtkStandardNewMacro(vtkConvolutionalRestoration);
 
 vtkConvolutionalRestoration::vtkConvolutionalRestoration()
-  : Superclass(1, { "vtkImageData" })
+  : Superclass(dicodile::Options(Task::Restore), 1, { "vtkImageData" })
 {}
 
 void
@@ -28,18 +27,15 @@ vtkConvolutionalRestoration::Execute(vtkInformationVector ** inputs, vtkInformat
 {
   const Field field = this->TakeField(inputs);
   Problem     problem = this->StateProblem();
-  problem.task = Task::Restore;
-  problem.options.strength = this->Strength < 0 ? std::nullopt : std::optional(this->Strength);
+  problem.options.As<RestoreOptions>().strength = this->Strength < 0 ? std::nullopt : std::optional(this->Strength);
   if (!this->Dictionary.empty())
   {
     const std::size_t axes = Field::LongAxes(WholeOf(*inputs[0]->GetInformationObject(0))).size();
     ParaViewTeam().Together([&] { problem.dictionary = ReadDictionary(this->Dictionary, axes).dictionary; });
   }
   field.GiveTo(problem);
-  this->Watch(problem);
-  const Restoration restoration(problem);
-  this->Conclude(restoration.result, problem);
+  const auto     result = this->Solve(problem);
   vtkImageData & fit = *vtkImageData::GetData(outputs, 0);
   fit.CopyStructure(vtkImageData::GetData(inputs[0]));
-  PutFit(fit, field, restoration);
+  PutFit(fit, field, *result);
 }

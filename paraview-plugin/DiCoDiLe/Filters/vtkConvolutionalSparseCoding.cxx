@@ -15,7 +15,7 @@ using namespace dicodile::paraview;
 vtkStandardNewMacro(vtkConvolutionalSparseCoding);
 
 vtkConvolutionalSparseCoding::vtkConvolutionalSparseCoding()
-  : Superclass(2, { "vtkImageData", "vtkPolyData" })
+  : Superclass(dicodile::Options(Task::Encode), 2, { "vtkImageData", "vtkPolyData" })
 {}
 
 void
@@ -36,7 +36,8 @@ vtkConvolutionalSparseCoding::Execute(vtkInformationVector ** inputs, vtkInforma
   {
     problem.team.Together([&] { problem.activations = io::ReadActivationTable(this->InitialActivations, problem); });
   }
-  const Solution solution = this->Solve(problem);
+  const auto     result = this->Solve(problem);
+  const auto &   solution = static_cast<const Solution &>(*result);
   vtkImageData & fit = *vtkImageData::GetData(outputs, 0);
   fit.CopyStructure(vtkImageData::GetData(inputs[0]));
   PutFit(fit, field, solution, this->Codes);

@@ -1,15 +1,18 @@
 #include "vtkDiCoDiLeSolver.h"
 
 #include "Field.h"
+#include "dicodile/Jobs.h"
 #include "itkDiCoDiLeAdaptors.h"
 
 #include <vtkDataSetAttributes.h>
 #include <vtkInformation.h>
 #include <vtkInformationVector.h>
 
-vtkDiCoDiLeSolver::vtkDiCoDiLeSolver(int inputs, std::vector<const char *> outputTypes)
+vtkDiCoDiLeSolver::vtkDiCoDiLeSolver(const dicodile::Options & options,
+                                     int                       inputs,
+                                     std::vector<const char *> outputTypes)
   : Superclass(inputs, std::move(outputTypes))
-  , Options(std::make_unique<dicodile::Options>())
+  , Options(std::make_unique<dicodile::Options>(options))
 {
   this->vtkAlgorithm::SetInputArrayToProcess(0, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "");
   this->vtkAlgorithm::SetInputArrayToProcess(1, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "None");
@@ -22,8 +25,9 @@ vtkDiCoDiLeSolver::~vtkDiCoDiLeSolver() = default;
 void
 vtkDiCoDiLeSolver::SetOption(const char * name, double value)
 {
-  const auto set = [&](auto member) {
-    auto & field = (*this->Options).*member;
+  dicodile::Options defaults(this->Options->GetTask());
+  const auto        set = [&](auto * option) {
+    auto & field = *option;
     using Value = std::decay_t<decltype(field)>;
     const Value before = field;
     if constexpr (std::is_integral_v<Value> || std::is_enum_v<Value> || std::is_same_v<Value, std::optional<int>>)
@@ -32,7 +36,7 @@ vtkDiCoDiLeSolver::SetOption(const char * name, double value)
     }
     else if constexpr (std::is_assignable_v<Value &, double> && !std::is_same_v<Value, std::string>)
     {
-      const Value standard = dicodile::Options().*member;
+      const Value standard = *std::get<Value *>(defaults.Named(name).value);
       field = value == 0 && (standard == Value{} || standard == INFINITY) ? standard : value;
     }
     if (field != before)
@@ -40,14 +44,13 @@ vtkDiCoDiLeSolver::SetOption(const char * name, double value)
       this->Modified();
     }
   };
-  std::visit(set, dicodile::Option::Named(name).member);
+  std::visit(set, this->Options->Named(name).value);
 }
 
 void
 vtkDiCoDiLeSolver::SetTextOption(const char * name, const char * text)
 {
-  std::string & field =
-    (*this->Options).*std::get<std::string dicodile::Options::*>(dicodile::Option::Named(name).member);
+  std::string & field = *std::get<std::string *>(this->Options->Named(name).value);
   if (std::exchange(field, text != nullptr ? text : "") != field)
   {
     this->Modified();
@@ -57,16 +60,16 @@ vtkDiCoDiLeSolver::SetTextOption(const char * name, const char * text)
 void
 vtkDiCoDiLeSolver::AddLambdaWeight(double weight)
 {
-  this->Options->lambdaWeights.push_back(weight);
+  this->Options->As<dicodile::CodingOptions>().lambdaWeights.push_back(weight);
   this->Modified();
 }
 
 void
 vtkDiCoDiLeSolver::ClearLambdaWeights()
 {
-  if (!this->Options->lambdaWeights.empty())
+  if (!this->Options->As<dicodile::CodingOptions>().lambdaWeights.empty())
   {
-    this->Options->lambdaWeights.clear();
+    this->Options->As<dicodile::CodingOptions>().lambdaWeights.clear();
     this->Modified();
   }
 }
@@ -74,47 +77,43 @@ vtkDiCoDiLeSolver::ClearLambdaWeights()
 dicodile::Problem
 vtkDiCoDiLeSolver::StateProblem() const
 {
-  dicodile::Problem   problem;
-  dicodile::Options & options = problem.options = *this->Options;
-  options.significance = options.lambda ? std::nullopt : options.significance;
-  options.highPass = this->UseDictionaryHighPass ? options.highPass : options.highPass.value_or(0);
-  options.mostThreads = itk::DiCoDiLeDetail::CountAllowedThreads();
+  dicodile::Problem problem(this->Options->GetTask(), dicodile::FrontEnd::ParaView);
+  problem.options = *this->Options;
+  if (auto * coding = problem.options.Find<dicodile::CodingOptions>(); coding != nullptr && coding->lambda)
+  {
+    coding->significance.reset();
+  }
+  if (auto * background = problem.options.Find<dicodile::HighPassOptions>();
+      background != nullptr && !this->UseDictionaryHighPass)
+  {
+    background->highPass = background->highPass.value_or(0);
+  }
+  problem.options.As<dicodile::RunOptions>().mostThreads = itk::DiCoDiLeDetail::CountAllowedThreads();
   return problem;
 }
 
-void
-vtkDiCoDiLeSolver::Watch(dicodile::Problem & problem)
+std::unique_ptr<dicodile::Result>
+vtkDiCoDiLeSolver::Solve(dicodile::Problem & problem)
 {
-  problem.options.heartbeat = [this] {
+  auto & running = problem.options.As<dicodile::RunOptions>();
+  running.heartbeat = [this] {
     this->UpdateProgress(this->GetProgress());
     return this->GetAbortExecute() == 0;
   };
-  problem.options.observer = [this](const dicodile::Progress & progress) {
+  running.observer = [this](const dicodile::Progress & progress) {
     this->UpdateProgress(progress.fraction);
     return this->GetAbortExecute() == 0;
   };
-}
-
-void
-vtkDiCoDiLeSolver::Conclude(const dicodile::CodingResult & result, const dicodile::Problem & problem)
-{
-  if (result.ending == dicodile::Ending::Aborted)
+  std::unique_ptr<dicodile::Result> result = dicodile::Solve(problem);
+  if (result->summary.ending == dicodile::Ending::Aborted)
   {
     throw std::runtime_error("the run was aborted");
   }
-  if (!result.warning.empty() && problem.team.Rank() == 0)
+  if (!result->summary.warning.empty() && problem.team.Rank() == 0)
   {
-    vtkWarningMacro(<< result.warning);
+    vtkWarningMacro(<< result->summary.warning);
   }
-}
-
-dicodile::Solution
-vtkDiCoDiLeSolver::Solve(dicodile::Problem & problem)
-{
-  this->Watch(problem);
-  dicodile::Solution solution(problem);
-  this->Conclude(solution.result, problem);
-  return solution;
+  return result;
 }
 
 dicodile::paraview::Field

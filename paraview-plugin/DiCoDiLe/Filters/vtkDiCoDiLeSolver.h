@@ -8,10 +8,9 @@
 // VTK's wrapper cannot parse the short form of nested namespaces.
 namespace dicodile
 {
-struct CodingResult;
-struct Options;
+class Options;
 struct Problem;
-class Solution;
+class Result;
 namespace paraview
 {
 class Field;
@@ -39,7 +38,8 @@ public:
   ClearLambdaWeights();
 
 protected:
-  vtkDiCoDiLeSolver(int inputs, std::vector<const char *> outputTypes);
+  /** `options` are the defaults of its task. */
+  vtkDiCoDiLeSolver(const dicodile::Options & options, int inputs, std::vector<const char *> outputTypes);
   ~vtkDiCoDiLeSolver() override;
 
   /** With the properties, and no input yet. */
@@ -51,14 +51,8 @@ protected:
   TakeField(vtkInformationVector ** inputs);
 
   /** Collective. With ParaView's progress, abort and warnings. */
-  dicodile::Solution
+  std::unique_ptr<dicodile::Result>
   Solve(dicodile::Problem & problem);
-
-  /** Its first and last steps. */
-  void
-  Watch(dicodile::Problem & problem);
-  void
-  Conclude(const dicodile::CodingResult & result, const dicodile::Problem & problem);
 
   bool Codes = false;
 

@@ -20,18 +20,18 @@ RunDetect(Job & job)
   job.writer.WriteAlone(arguments.overlay, [&](const std::string & staged) {
     io::WriteOverlay(staged, problem.inputs.front().pixels, detection, !image.Layout().fitsCards.empty());
   });
-  if (detection.patterns.atoms > 0)
+  if (detection.dictionary.atoms > 0)
   {
-    job.WriteDictionary(detection.patterns);
+    job.WriteDictionary(detection.dictionary);
     job.writer.WriteAlone(arguments.mosaic,
-                          [&](const std::string & staged) { io::WriteMosaic(staged, detection.patterns); });
+                          [&](const std::string & staged) { io::WriteMosaic(staged, detection.dictionary); });
   }
   else if (!arguments.outputDictionary.empty() || !arguments.mosaic.empty())
   {
     job.console.Complain("warning", "there are no patterns to write");
   }
   job.Commit(detection.Report());
-  job.console.Summarise(std::to_string(detection.sources.size()) + " sources", detection.result);
+  job.console.Summarise(std::to_string(detection.sources.size()) + " sources", detection.summary);
   if (!note.empty())
   {
     job.console.Complain("warning", note);

@@ -8,7 +8,7 @@ void
 RunLearn(Job & job)
 {
   const Solution     solution = job.Solve();
-  const Dictionary & dictionary = solution.result.dictionary;
+  const Dictionary & dictionary = solution.dictionary;
   job.WriteDictionary(dictionary);
   job.writer.WriteAlone(job.arguments.mosaic, [&](const std::string & staged) { io::WriteMosaic(staged, dictionary); });
   job.Finish(solution);

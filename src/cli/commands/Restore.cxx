@@ -18,6 +18,6 @@ RunRestore(Job & job)
           << (restoration.strength > 0 ? "removed noise of " : "left the known pixels, with noise of ")
           << *std::max_element(restoration.noise.begin(), restoration.noise.end())
           << (restoration.noise.size() > 1 ? " at most," : ",");
-  job.console.Summarise(summary.str(), restoration.result);
+  job.console.Summarise(summary.str(), restoration.summary);
 }
 } // namespace dicodile::cli

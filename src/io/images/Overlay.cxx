@@ -114,7 +114,7 @@ DrawImage(const Raster & image, const Detection & detection, bool yUp)
   });
   const double scale = 1.0 * zoom / shrink;
   const double radius =
-    std::max(3.0, scale * std::min(detection.patterns.atomSize[0], detection.patterns.atomSize[1]) / 8);
+    std::max(3.0, scale * std::min(detection.dictionary.atomSize[0], detection.dictionary.atomSize[1]) / 8);
   for (const Source & source : detection.sources)
   {
     const double x = (source.centre[0] + 0.5) * scale - 0.5;

@@ -221,7 +221,7 @@ ReadActivationTable(const std::string & path, const Problem & problem)
 try
 {
   const Index              imageSize = problem.inputs.front().pixels.size;
-  const Index              atomSize = problem.options.overhang ? Index{ 1, 1, 1 } : problem.AtomSize();
+  const Index              atomSize = problem.Overhangs() ? Index{ 1, 1, 1 } : problem.AtomSize();
   std::vector<std::string> required{ "atom", "value", "i", "j", "k" };
   std::vector<std::string> optional{ "image" };
   for (int axis = MaximumAxes - 1; axis > 0 && imageSize[axis] == 1; --axis)
@@ -265,7 +265,7 @@ try
   std::error_code  unknown;
   const auto       size = static_cast<double>(std::filesystem::file_size(path, unknown));
   if (const double bytes = ResidentBytes() + BytesPerByte * size;
-      !unknown && bytes > ParseBytes(problem.options.memory))
+      !unknown && bytes > ParseBytes(problem.options.As<JobOptions>().memory))
   {
     throw std::runtime_error("reading it needs about " + FormatBytes(bytes) +
                              " of memory; CSV as encode writes it needs far less");

@@ -36,7 +36,7 @@ CatalogueOf(const Detection & detection, const ImageInput & image, std::string &
 std::string
 FormatRegions(const Detection & detection)
 {
-  const Index & size = detection.patterns.atomSize;
+  const Index & size = detection.dictionary.atomSize;
   std::string   text = "# Region file format: DS9 version 4.1\nimage\n";
   for (const Source & source : detection.sources)
   {

@@ -1,7 +1,7 @@
 #ifndef dicodile_io_Report_h
 #define dicodile_io_Report_h
 
-#include "dicodile/Solution.h"
+#include "dicodile/Options.h"
 
 namespace dicodile::io
 {

@@ -61,7 +61,8 @@ def detect(
         quality: Whole numbers, whose bits mark bad pixels.
         bad_bits: The bits that count; 0 for all.
     """
-    problem, found, _ = run(locals(), _core.Task.DETECT, _core.Problem.detect)
+    problem, found, _ = run(locals(), _core.Task.DETECT)
+    assert isinstance(found, _core.Detection)
     detection = Detection(found, problem)
     if detection.report["warning"]:
         warnings.warn(detection.report["warning"], RuntimeWarning, stacklevel=2)

@@ -95,7 +95,8 @@ class Problem:
             if atom_size is not None and tuple(size) != atoms.shape[3:0:-1]:
                 raise ValueError("atom_size disagrees with the initial dictionary")
             self.core.give_dictionary(atoms, high_pass_of(dictionary))
-        self.core.set("atom_size", size.tolist())
+        if self.task in (_core.Task.LEARN, _core.Task.DETECT):
+            self.core.set("atom_size", size.tolist())
         if table is not None:
             self.core.give_activations(grid.rows(table))
 

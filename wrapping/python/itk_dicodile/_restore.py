@@ -13,9 +13,9 @@ from ._sliced import Sliced
 class Restoration(Pictures):
     """`reconstruction` is the restored image. `report` has the figures of the command line's report."""
 
-    def __init__(self, outcome: _core.Outcome, problem: Problem) -> None:
-        super().__init__(outcome, problem)
-        self.report = outcome.report()
+    def __init__(self, result: _core.Result, problem: Problem) -> None:
+        super().__init__(result, problem)
+        self.report = result.report()
 
 
 def restore(
@@ -41,8 +41,8 @@ def restore(
         rician: Whether the pixels are magnitudes with Rician noise, as in MRI.
         variance: Without it, the noise is found from the data.
     """
-    problem, outcome, _ = run(locals(), _core.Task.RESTORE, _core.Problem.restore)
-    restoration = Restoration(outcome, problem)
+    problem, result, _ = run(locals(), _core.Task.RESTORE)
+    restoration = Restoration(result, problem)
     if restoration.report["warning"]:
         warnings.warn(restoration.report["warning"], RuntimeWarning, stacklevel=2)
     if restoration.report["strength"] == 0 and not isinstance(problem.pixels[0], Sliced):

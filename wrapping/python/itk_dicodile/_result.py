@@ -28,8 +28,8 @@ def _without_caches(instance: object) -> dict[str, Any]:
 class Pictures:
     """They are drawn when first asked for. A pickle holds both, since the solver's state cannot travel."""
 
-    def __init__(self, answer: _core.Solution | _core.Outcome, problem: Problem, number: int = 0) -> None:
-        self._answer: _core.Solution | _core.Outcome | None = answer
+    def __init__(self, answer: _core.Result, problem: Problem, number: int = 0) -> None:
+        self._answer: _core.Result | None = answer
         self._number, self._grid = number, problem.grids[number]
         self._pixels, self._borrowed = problem.pixels[number], problem.borrowed
         self._size = list(self._pixels.shape[2::-1])

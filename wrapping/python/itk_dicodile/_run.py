@@ -1,15 +1,12 @@
 """Runs a task on this process or on ranks, with its progress."""
 
 import warnings
-from collections.abc import Callable
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol
 
 from . import _core
 from ._problem import Problem
 from ._progress import Progress, observer_for
 
-Answer = TypeVar("Answer")
-Method = Callable[[_core.Problem, int | None, Callable[[int, float, float, float, int], object]], Answer]
 _BY_PANELS = (_core.Task.DETECT, _core.Task.RESTORE)
 
 
@@ -35,7 +32,7 @@ def _take_together(problem: Problem, arguments: dict[str, Any], communicator: Co
         raise ValueError(failure)
 
 
-def _solve(problem: Problem, arguments: dict[str, Any], method: Method[Answer], costs: list[float]) -> Answer:
+def _solve(problem: Problem, arguments: dict[str, Any], costs: list[float]) -> _core.Result:
     communicator, progress = arguments.pop("communicator"), arguments.pop("progress")
     alone = communicator is None
     if alone:
@@ -48,15 +45,15 @@ def _solve(problem: Problem, arguments: dict[str, Any], method: Method[Answer], 
             costs.append(cost)
             observer(Progress(iteration, fraction, cost, gap, activations))
 
-        return method(problem.core, None if alone else communicator.py2f(), observe)
+        return problem.core.solve(None if alone else communicator.py2f(), observe)
 
 
-def run(given: dict[str, Any], task: _core.Task, method: Method[Answer]) -> tuple[Problem, Answer, list[float]]:
+def run(given: dict[str, Any], task: _core.Task) -> tuple[Problem, _core.Result, list[float]]:
     """Also gives the cost at each report of progress."""
     problem = Problem(task)
     costs: list[float] = []
     try:
-        answer = _solve(problem, dict(given), method, costs)
+        answer = _solve(problem, dict(given), costs)
     except ValueError as error:
         if costs or not problem.doubt_of_colours():
             raise

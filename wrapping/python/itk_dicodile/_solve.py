@@ -132,7 +132,8 @@ def learn(
 
 
 def _run(given: dict[str, Any], task: Task) -> Result:
-    problem, solution, coding_costs = run(given, task, _core.Problem.solve)
+    problem, solution, coding_costs = run(given, task)
+    assert isinstance(solution, _core.Solution)
     report = solution.report() | ({} if task == Task.LEARN else {"costs": coding_costs})
     if report["warning"]:
         warnings.warn(report["warning"], RuntimeWarning, stacklevel=3)

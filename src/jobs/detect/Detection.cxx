@@ -1,0 +1,201 @@
+#include "dicodile/Detection.h"
+
+#include "jobs/detect/Detector.h"
+#include "kernels/Patch.h"
+
+#include <cmath>
+#include <stdexcept>
+
+namespace dicodile
+{
+using namespace detection;
+
+struct Detection::Model
+{
+  Patterns     patterns;
+  Surface      background;
+  Index        knotSpacing{};
+  WorkingScale scale;
+  double       significance = 0;
+};
+
+namespace
+{
+void
+Check(const Problem & problem, const Panelling & panelling)
+{
+  const Index & image = problem.inputs.front().pixels.size;
+  const Index & size = panelling.largestSize;
+  if (problem.dictionary &&
+      problem.options.As<DetectOptions>().atoms.value_or(problem.dictionary->atoms) != problem.dictionary->atoms)
+  {
+    throw std::invalid_argument("the dictionary has another number of atoms than was asked for");
+  }
+  if (!problem.dictionary && problem.options.As<DetectOptions>().oversampling != 1)
+  {
+    throw std::invalid_argument("the oversampling is that of a given dictionary, and there is none");
+  }
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    if (size[axis] < (image[axis] > 1 && panelling.givenSize ? 3 : 1) || size[axis] > image[axis] || Volume(image) == 1)
+    {
+      throw std::invalid_argument("a pattern must be at least 3 pixels wide, and no larger than the image");
+    }
+  }
+}
+
+Tiling
+TilingOf(const Problem & problem)
+{
+  return Panelling(problem).Tile();
+}
+
+/** Puts a source in the image's unit, and gives it what the panel that found it could not. */
+void
+Complete(Source & source, const Pattern & pattern, const Box & image, double unit)
+{
+  const Box          support = pattern.Support(source.centre);
+  std::vector<float> stamp(pattern.Pixels().size());
+  pattern.Draw(source, support, stamp.data());
+  const double sum = std::accumulate(stamp.begin(), stamp.end(), 0.0);
+  source.value *= unit;
+  source.flux = source.value * sum;
+  source.fluxError *= unit * std::abs(sum);
+  source.flags += image.Encloses(pattern.Core(source.centre)) ? 0 : Source::Edge;
+}
+} // namespace
+
+Demand
+Detection::DemandOf(const Problem & problem)
+{
+  problem.Check();
+  Check(problem, Panelling(problem));
+  // Measured on crowded fields and volumes, with room to spare.
+  return TilingOf(problem).DemandOf(problem, 12e6, 45 + 45.0 * problem.inputs.front().pixels.channels);
+}
+
+Detection::Detection(const Problem & problem)
+{
+  PanelRun          run(problem, DemandOf, TilingOf);
+  const ImageView & view = run.View();
+  Detector          detector(run);
+  try
+  {
+    detector.FindPatterns();
+    detector.FindSources();
+  }
+  catch (const PanelRun::Stopped &)
+  {
+    summary.ending = Ending::Aborted;
+    Conclude(run);
+    return;
+  }
+
+  sources = std::move(detector.sources);
+  dictionary = { detector.patternSize, view.channels, static_cast<int>(detector.patterns.size()), {} };
+  for (const Pattern & pattern : detector.patterns)
+  {
+    dictionary.values.insert(dictionary.values.end(), pattern.Pixels().begin(), pattern.Pixels().end());
+  }
+  for (Source & source : sources)
+  {
+    Complete(source, detector.patterns[source.atom], { {}, view.size }, run.scale.unit);
+  }
+  m_Model = std::make_shared<Model>(Model{ std::move(detector.patterns),
+                                           std::move(detector.background),
+                                           Panelling(problem).KnotSpacing(detector.patternSize),
+                                           run.scale,
+                                           detector.significance });
+  summary.certificate = detector.proof.Whole();
+  summary.ending = sources.empty() ? Ending::NothingToCode : Ending::Converged;
+  run.Summarise(summary);
+  const int wanted = problem.options.As<DetectOptions>().atoms.value_or(dictionary.atoms);
+  summary.warning =
+    run.isConstant          ? "the catalogue is empty: the image is constant, or all its pixels are missing"
+    : dictionary.atoms == 0 ? "the catalogue is empty: no peak stands far enough above the noise to learn "
+                              "a pattern from; a given dictionary reaches fainter sources"
+    : sources.empty()       ? "the catalogue is empty: nothing reaches the significance"
+    : dictionary.atoms < wanted
+      ? "the peaks fall into only " + std::to_string(dictionary.atoms) + " of " + std::to_string(wanted) + " patterns"
+      : "";
+  Conclude(run);
+}
+
+std::vector<Column>
+Detection::Catalogue(int axes, const std::optional<Placement> & placement, const Index & start) const
+{
+  std::vector<Column> columns;
+  const auto          add = [&](const std::string & name, const auto & get, bool whole = false) {
+    Column & column = columns.emplace_back(Column{ name, std::vector<double>(sources.size()), whole });
+    std::transform(sources.begin(), sources.end(), column.values.begin(), get);
+  };
+  const auto addForAxes = [&](const std::string & letters, const std::string & suffix, const auto & get) {
+    for (int axis = 0; axis < axes; ++axis)
+    {
+      add(letters[axis] + suffix, [&](const Source & source) { return get(source)[axis]; });
+    }
+  };
+  add("atom", std::mem_fn(&Source::atom), true);
+  const auto indexOf = [&](const Source & source) {
+    return Point{ source.centre[0] + start[0], source.centre[1] + start[1], source.centre[2] + start[2] };
+  };
+  addForAxes("ijk", "", indexOf);
+  if (placement)
+  {
+    addForAxes("xyz", "", [&](const Source & source) { return placement->PointOf(indexOf(source)); });
+  }
+  add("value", std::mem_fn(&Source::value));
+  add("flux", std::mem_fn(&Source::flux));
+  addForAxes("ijk", "_error", std::mem_fn(&Source::centreError));
+  add("flux_error", std::mem_fn(&Source::fluxError));
+  add("significance", std::mem_fn(&Source::significance));
+  add("flags", std::mem_fn(&Source::flags), true);
+  return columns;
+}
+
+Box
+Detection::Drawable(Picture picture, std::size_t image) const
+{
+  return picture == Picture::Residual ? Held(image) : m_Model->background.Pixels();
+}
+
+void
+Detection::DrawModel(Picture /*picture*/, std::size_t /*image*/, const Box & box, Target values) const
+{
+  Surface sky(box, m_Model->knotSpacing, dictionary.channels);
+  sky.Copy(m_Model->background, sky.Knots());
+  std::vector<float> sum = sky.Draw();
+  std::vector<float> stamp;
+  for (const Source & source : sources)
+  {
+    const Pattern & pattern = m_Model->patterns[source.atom];
+    if (const Box part = pattern.Support(source.centre).Intersection(box); !part.Empty())
+    {
+      stamp.resize(part.Count() * dictionary.channels);
+      pattern.Draw(source, part, stamp.data());
+      AddPatch(sum.data(),
+               box,
+               static_cast<float>(source.value / m_Model->scale.unit),
+               stamp.data(),
+               part,
+               dictionary.channels);
+    }
+  }
+  const auto put = [&](auto * pixels) {
+    for (std::size_t at = 0; at < sum.size(); ++at)
+    {
+      pixels[at] = m_Model->scale.ToInput(sum[at], at % dictionary.channels);
+    }
+  };
+  std::visit(put, values);
+}
+
+std::vector<Figure>
+Detection::Report() const
+{
+  return ReportWith({ { "sources", static_cast<std::int64_t>(sources.size()) },
+                      { "significance", m_Model ? m_Model->significance : 0 },
+                      { "atoms", std::int64_t{ dictionary.atoms } },
+                      { "atom_size", std::vector<double>(dictionary.atomSize.begin(), dictionary.atomSize.end()) } });
+}
+} // namespace dicodile

@@ -1,0 +1,289 @@
+#include "jobs/detect/Pattern.h"
+
+#include "kernels/Loops.h"
+#include <cmath>
+
+namespace dicodile::detection
+{
+namespace
+{
+/** Coefficients beyond the outermost pixels: for a shift of half a pixel, and the spline's reach. */
+constexpr int Margin = 3;
+
+Index
+Nearest(const Point & point)
+{
+  return PerAxis([&](int axis) { return static_cast<int>(std::floor(point[axis] + 0.5)); });
+}
+
+/** The filter that turns samples into the coefficients of the cubic spline through them. */
+double
+Prefilter(double distance)
+{
+  return std::sqrt(3.0) * std::pow(std::sqrt(3.0) - 2, std::round(std::abs(distance)));
+}
+
+/** Two arrays for each thread, which the passes take in turn. */
+float *
+Scratch(int which, std::size_t count)
+{
+  thread_local std::array<std::vector<float>, 2> arrays;
+  arrays[which].resize(std::max(arrays[which].size(), count));
+  return arrays[which].data();
+}
+} // namespace
+
+/** One axis of the drawing: each output is a weighted sum of four adjacent inputs. */
+struct Pattern::Pass
+{
+  struct Tap
+  {
+    int                  first;
+    std::array<float, 4> weights;
+  };
+
+  int         inputs;
+  int         outputs;
+  const Tap * taps;
+  /** Without a stretch all have the same weights, and lie this far apart; else 0. */
+  int step;
+
+  void
+  Apply(const float * __restrict from, float * __restrict to, std::size_t lines, std::size_t inner) const
+  {
+    for (std::size_t line = 0; line < lines; ++line, from += inputs * inner, to += outputs * inner)
+    {
+      if (inner == 1)
+      {
+        // With a known step, the usual cases become vector code.
+        step == 1 ? ApplyToRow<1>(from, to) : step == 2 ? ApplyToRow<2>(from, to) : ApplyToRow<0>(from, to);
+        continue;
+      }
+      for (int output = 0; output < outputs; ++output)
+      {
+        const auto [a, b, c, d] = taps[output].weights;
+        const float * in = from + taps[output].first * inner;
+        for (std::size_t at = 0; at < inner; ++at)
+        {
+          to[output * inner + at] = a * in[at] + b * in[inner + at] + c * in[2 * inner + at] + d * in[3 * inner + at];
+        }
+      }
+    }
+  }
+
+  template <int VStep>
+  void
+  ApplyToRow(const float * __restrict from, float * __restrict to) const
+  {
+    for (int at = 0; at < outputs; ++at)
+    {
+      const auto & [first, weights] = taps[VStep == 0 ? at : 0];
+      const float * in = from + first + VStep * at;
+      to[at] = weights[0] * in[0] + weights[1] * in[1] + weights[2] * in[2] + weights[3] * in[3];
+    }
+  }
+
+  void
+  AddTransposed(const float * __restrict from, float * __restrict to, std::size_t lines, std::size_t inner) const
+  {
+    for (std::size_t line = 0; line < lines; ++line)
+    {
+      for (int output = 0; output < outputs; ++output, from += inner)
+      {
+        float * out = to + (line * inputs + taps[output].first) * inner;
+        for (const float weight : taps[output].weights)
+        {
+          for (std::size_t at = 0; at < inner; ++at)
+          {
+            *out++ += weight * from[at];
+          }
+        }
+      }
+    }
+  }
+};
+
+Pattern::Pattern(const Samples & samples, const Point & centre, int oversampling, const Index & pixels)
+  : size(pixels)
+  , coefficients(samples)
+{
+  // Twice as fine follows a pattern that the pixels undersample. In a volume that would take eight times as much.
+  const bool isVolume = size[0] > 1 && size[1] > 1 && size[2] > 1;
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    m_Fineness[axis] = size[axis] == 1 ? 0 : isVolume ? 1 : 2;
+    if (const int fineness = m_Fineness[axis]; fineness > 0)
+    {
+      const int    count = fineness * (size[axis] - 1) + 1 + 2 * Margin;
+      const int    middle = fineness * (size[axis] / 2) + Margin;
+      const double step = 1.0 * oversampling / fineness;
+      coefficients = Taps(samples.size[axis], count, centre[axis] - middle * step, step, LanczosRadius, Lanczos)
+                       .Apply(coefficients, axis);
+      coefficients = Taps(count, count, 0, 1, 9, Prefilter).Apply(coefficients, axis);
+    }
+  }
+  Measure();
+}
+
+Box
+Pattern::Support(const Point & centre) const
+{
+  const Index corner = Subtract(Nearest(centre), PerAxis([&](int axis) { return size[axis] / 2; }));
+  return { corner, Add(corner, size) };
+}
+
+Box
+Pattern::Core(const Point & centre, bool withWings) const
+{
+  const Box & core = m_Cores[withWings ? 1 : 0];
+  return { Add(core.lower, Nearest(centre)), Add(core.upper, Nearest(centre)) };
+}
+
+/** The pass holds until this thread asks for the next. */
+Pattern::Pass
+Pattern::PassAlong(int axis, const Source & source, const Box & part, bool derives) const
+{
+  thread_local std::vector<Pass::Tap> taps;
+  taps.resize(part.Size()[axis]);
+  const int    fineness = m_Fineness[axis];
+  const int    inputs = coefficients.size[axis];
+  const int    middle = fineness * (size[axis] / 2) + Margin;
+  const double step = fineness / source.stretch;
+  const auto   factor = static_cast<float>((derives ? -step / 2 : 1.0 / 6) / source.stretch);
+  const bool   even = source.stretch == 1;
+  for (int output = 0; output < part.Size()[axis]; ++output)
+  {
+    Pass::Tap & tap = taps[output];
+    if (even && output > 0)
+    {
+      tap = { taps[0].first + output * fineness, taps[0].weights };
+      continue;
+    }
+    const double place =
+      std::clamp(middle + step * (part.lower[axis] + output - source.centre[axis]), 1.0, inputs - 2.001);
+    const auto  t = static_cast<float>(place - static_cast<int>(place));
+    const float s = 1 - t;
+    tap.first = static_cast<int>(place) - 1;
+    tap.weights = derives ? std::array{ -s * s, t * (3 * t - 4), s * (4 - 3 * s), t * t }
+                          : std::array{ s * s * s, 4 + t * t * (3 * t - 6), 4 + s * s * (3 * s - 6), t * t * t };
+    for (float & weight : tap.weights)
+    {
+      weight *= factor;
+    }
+  }
+  return { inputs, part.Size()[axis], taps.data(), even ? fineness : 0 };
+}
+
+void
+Pattern::Draw(const Source & source, const Box & part, float * values, int derivedAxis) const
+{
+  const int     last = m_Fineness[0] > 0 ? 0 : m_Fineness[1] > 0 ? 1 : 2;
+  const float * from = coefficients.values.data();
+  std::size_t   lines = 1;
+  std::size_t   inner = coefficients.values.size();
+  for (int axis = MaximumAxes - 1; axis >= last; --axis)
+  {
+    if (m_Fineness[axis] > 0)
+    {
+      const Pass pass = PassAlong(axis, source, part, axis == derivedAxis);
+      inner /= pass.inputs;
+      float * to = axis == last ? values : Scratch(axis % 2, lines * pass.outputs * inner);
+      pass.Apply(from, to, lines, inner);
+      from = to;
+      lines *= pass.outputs;
+    }
+  }
+}
+
+void
+Pattern::AddTransposed(const Source & source, const Box & part, const float * values, float * sums) const
+{
+  const int   last = m_Fineness[2] > 0 ? 2 : m_Fineness[1] > 0 ? 1 : 0;
+  std::size_t lines = part.Count();
+  std::size_t inner = coefficients.channels;
+  for (int axis = 0; axis <= last; ++axis)
+  {
+    if (m_Fineness[axis] > 0)
+    {
+      const Pass pass = PassAlong(axis, source, part, false);
+      lines /= pass.outputs;
+      float * to = axis == last ? sums : Scratch(axis % 2, lines * pass.inputs * inner);
+      std::fill_n(to, axis == last ? 0 : lines * pass.inputs * inner, 0.0F);
+      pass.AddTransposed(values, to, lines, inner);
+      values = to;
+      inner *= pass.inputs;
+    }
+  }
+}
+
+void
+Pattern::Measure()
+{
+  const Box support = Support({});
+  m_Pixels.resize(support.Count() * coefficients.channels);
+  Draw({}, support, m_Pixels.data());
+  m_Peak = loops::FindRange(m_Pixels.data(), m_Pixels.size()).largest;
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    std::vector<double> energies(size[axis]);
+    const float *       value = m_Pixels.data();
+    ForEachIndex(support, [&](const Index & at) {
+      energies[at[axis] - support.lower[axis]] += std::inner_product(value, value + coefficients.channels, value, 0.0);
+      value += coefficients.channels;
+    });
+    const double total = std::accumulate(energies.begin(), energies.end(), 0.0);
+    for (std::size_t core = 0; core < m_Cores.size(); ++core)
+    {
+      // A source's position depends on the slopes, which lie further out than the energy. So leave out little.
+      const double tail = core == 0 ? 0.002 : 0.0001;
+      int          first = 0;
+      int          end = size[axis];
+      for (double lost = 0; first < size[axis] / 2 - 1 && (lost += energies[first]) < tail * total;)
+      {
+        ++first;
+      }
+      for (double lost = 0; end > size[axis] / 2 + 2 && (lost += energies[end - 1]) < tail * total;)
+      {
+        --end;
+      }
+      m_Cores[core].lower[axis] = support.lower[axis] + first;
+      m_Cores[core].upper[axis] = support.lower[axis] + end;
+    }
+    // Exact for a Gaussian, and it needs no single peak.
+    m_Width[axis] = total > 0 ? 1.33 * total / *std::max_element(energies.begin(), energies.end()) : 1;
+  }
+}
+
+Pattern::Change
+Pattern::Standardise()
+{
+  Measure();
+  Change        change{};
+  double        total = 0;
+  const float * value = m_Pixels.data();
+  ForEachIndex(Support({}), [&](const Index & at) {
+    const double energy = std::inner_product(value, value + coefficients.channels, value, 0.0);
+    value += coefficients.channels;
+    total += energy;
+    for (int axis = 0; axis < MaximumAxes; ++axis)
+    {
+      change.shift[axis] += energy * at[axis];
+    }
+  });
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    change.shift[axis] /= total;
+    const int count = coefficients.size[axis];
+    coefficients =
+      Taps(count, count, change.shift[axis] * m_Fineness[axis], 1, LanczosRadius, Lanczos).Apply(coefficients, axis);
+  }
+  Measure();
+  change.factor = std::sqrt(std::inner_product(m_Pixels.begin(), m_Pixels.end(), m_Pixels.begin(), 0.0));
+  for (float & coefficient : coefficients.values)
+  {
+    coefficient /= static_cast<float>(change.factor);
+  }
+  Measure();
+  return change;
+}
+} // namespace dicodile::detection

@@ -1,0 +1,201 @@
+#include "dicodile/Restoration.h"
+
+#include "exchange/Gather.h"
+#include "image/Blur.h"
+#include "jobs/restore/PanelStore.h"
+#include "jobs/restore/Restorer.h"
+
+#include <cmath>
+#include <stdexcept>
+
+namespace dicodile
+{
+using namespace restoration;
+
+struct Restoration::Model
+{
+  Tiling       tiling;
+  WorkingScale scale;
+  Raster       input;
+  /** As the restorer gives them. */
+  std::unique_ptr<PanelStore> panels{};
+  std::int64_t                codings = 0;
+};
+
+namespace
+{
+WorstCertificate
+RestoreOwnPanels(PanelRun & run, const Restorer & restorer, PanelStore & panels)
+{
+  const std::vector<std::size_t> & wanted = run.ownPanels;
+  std::vector<WorstCertificate>    proofs(wanted.size());
+  const auto                       codings = static_cast<double>(restorer.ensemble.CountCodings() * wanted.size());
+  std::atomic<std::int64_t>        done = 0;
+  // The threads share the panels if there are plenty, and else each panel's codings.
+  const Loop inTurn = [](std::size_t count, const auto & work) {
+    for (std::size_t number = 0; number < count; ++number)
+    {
+      work(number);
+    }
+  };
+  const Loop atOnce = [&](std::size_t count, const auto & work) { run.ForEach(count, work); };
+  const bool plenty = wanted.size() >= 4 * static_cast<std::size_t>(run.threads);
+  const Loop overCodings = [&](std::size_t count, const auto & work) {
+    (plenty ? inTurn : atOnce)(count, [&](std::size_t coding) {
+      run.Report(Restorer::LearningFraction + (1 - Restorer::LearningFraction) * static_cast<double>(done++) / codings);
+      work(coding);
+    });
+  };
+  (plenty ? atOnce : inTurn)(wanted.size(), [&](std::size_t number) {
+    panels.Put(wanted[number], restorer.Restore(run.tiling.Cores().Block(wanted[number]), overCodings, proofs[number]));
+  });
+  WorstCertificate proof;
+  std::for_each(proofs.begin(), proofs.end(), [&](const WorstCertificate & one) { proof.Include(one); });
+  return proof;
+}
+
+/** Collective. One panel of each rank at a time, so that the whole need not fit in memory. */
+void
+GatherPanels(const PanelRun & run, PanelStore & panels)
+{
+  const Grid & cores = run.tiling.Cores();
+  for (std::size_t turn = 0, count = 0; count < cores.Count(); ++turn)
+  {
+    std::vector<Image> restored;
+    run.team.Together([&] {
+      if (turn < run.ownPanels.size())
+      {
+        restored.push_back(panels.Get(run.ownPanels[turn], cores.Block(run.ownPanels[turn])));
+      }
+    });
+    restored = GatherItems(run.team, std::move(restored));
+    count += restored.size();
+    run.team.Together([&] {
+      for (Image & panel : restored)
+      {
+        if (!run.demand.shares.front().piece.Encloses(panel.box))
+        {
+          const std::size_t number = cores.BlockOf(panel.box.lower);
+          panels.Put(number, std::move(panel));
+        }
+      }
+    });
+  }
+}
+} // namespace
+
+Demand
+Restoration::DemandOf(const Problem & problem)
+{
+  problem.Check();
+  const Raster & pixels = problem.inputs.front().pixels;
+  const Box      image{ {}, pixels.size };
+  if (image.Count() < 2)
+  {
+    throw std::invalid_argument("an image to restore needs more than one pixel");
+  }
+  if (problem.dictionary && !image.Contains(problem.dictionary->Reach()))
+  {
+    throw std::invalid_argument("the atom is larger than the image");
+  }
+  if (problem.dictionary && problem.dictionary->highPass != 0)
+  {
+    BlurRadius(image.upper, problem.dictionary->highPass);
+  }
+  // Measured on pictures and scans, with room to spare.
+  Demand demand = TilingOf(problem).DemandOf(problem, 32e6, 90.0 * pixels.channels);
+  if (problem.options.As<RunOptions>().gather)
+  {
+    // Pixels that stay as they are come from the input.
+    demand.shares.front().needed = image;
+  }
+  return demand;
+}
+
+Restoration::Restoration(const Problem & problem)
+{
+  const auto & options = problem.options.As<RestoreOptions>();
+  PanelRun     run(problem, DemandOf, TilingOf, options.rician);
+  m_Model = std::make_shared<Model>(Model{ run.tiling, run.scale, problem.inputs.front().pixels });
+  std::optional<Restorer> restorer;
+  WorstCertificate        ownProof;
+  try
+  {
+    const Box kept = options.gather ? Box{ {}, run.View().size } : run.demand.shares.front().piece;
+    run.Together(
+      [&] { m_Model->panels = std::make_unique<PanelStore>(kept, run.View().channels, run.plan.allowance.bytes / 2); });
+    restorer.emplace(run);
+    run.Together([&] { ownProof = RestoreOwnPanels(run, *restorer, *m_Model->panels); });
+  }
+  catch (const PanelRun::Stopped &)
+  {
+    summary.ending = Ending::Aborted;
+    Conclude(run);
+    return;
+  }
+  if (options.gather && run.team.Size() > 1)
+  {
+    GatherPanels(run, *m_Model->panels);
+  }
+  WorstCertificate proof;
+  for (const WorstCertificate & ofRank : GatherEach(run.team, ownProof))
+  {
+    proof.Include(ofRank);
+  }
+  std::transform(restorer->noise.begin(), restorer->noise.end(), std::back_inserter(noise), [&](double own) {
+    return own * run.scale.unit;
+  });
+  m_Model->codings = restorer->ensemble.CountCodings();
+  strength = restorer->removesNoise ? options.strength.value_or(1) : 0;
+  const bool unchanged = !restorer->removesNoise && !run.hasMissingPixels;
+  summary.certificate = proof.Whole();
+  summary.ending = unchanged ? Ending::NothingToCode : Ending::Converged;
+  if (unchanged && options.strength)
+  {
+    summary.warning = "the image is unchanged: there is no noise to remove and no pixel to fill";
+  }
+  else if (unchanged)
+  {
+    summary.warning = "the image is unchanged: it shows next to no noise and has no missing pixel; a strength of 1 "
+                      "removes what noise there is";
+  }
+  run.Summarise(summary);
+  Conclude(run);
+}
+
+void
+Restoration::DrawModel(Picture /*picture*/, std::size_t /*image*/, const Box & box, Target values) const
+{
+  const Model & model = *m_Model;
+  const int     channels = model.input.channels;
+  const auto    draw = [&](auto * pixels) {
+    if (strength == 0)
+    {
+      // From the input itself, since the solver's floats may have lost digits.
+      model.input.Read(box, pixels);
+    }
+    for (const std::size_t number : model.tiling.PanelsIn(box))
+    {
+      const Image part = model.panels->Get(number, box);
+      ForEachRow(part.box, [&](const Index & row) {
+        const float * from = &part.values[part.box.Offset(row) * channels];
+        auto *        to = pixels + box.Offset(row) * channels;
+        for (int at = 0; at < part.box.Size()[0] * channels; ++at)
+        {
+          if (!std::isnan(from[at]))
+          {
+            to[at] = model.scale.ToInput(from[at], at % channels);
+          }
+        }
+      });
+    }
+  };
+  std::visit(draw, values);
+}
+
+std::vector<Figure>
+Restoration::Report() const
+{
+  return ReportWith({ { "channel_noise", noise }, { "strength", strength }, { "codings", m_Model->codings } });
+}
+} // namespace dicodile
