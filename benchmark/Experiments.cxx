@@ -1,6 +1,6 @@
 #include "Selection.h"
 #include "SimulatedSolve.h"
-#include "exchange/Crew.h"
+#include "exchange/WorkerPool.h"
 #include "geometry/Partition.h"
 #include "io/images/ImageReader.h"
 
@@ -26,7 +26,7 @@ double
 TimeMessage(std::size_t bytes, int repeats)
 {
   std::vector<double> times;
-  Crew(Team::Launched(), 1).Run([&](Exchange & exchange) {
+  WorkerPool(Team::Launched(), 1).Run([&](Exchange & exchange) {
     for (int turn = 0; turn < 2 * repeats; ++turn)
     {
       const auto start = Clock::now();
@@ -98,13 +98,13 @@ SetUp(truth::SimulatedSolve & solve)
 {
   const auto  start = Clock::now();
   const Index positions = solve.scene.Positions().Size();
-  const auto  atoms = solve.shelf.Get(
+  const auto  atoms = solve.cache.Get(
     0, solve.dictionary, PerAxis([&](int axis) { return DivideUp(positions[axis], solve.grid[axis]); }));
   Correlator correlator(atoms->spectra);
   correlator.Load(solve.dictionary.Atom(0), solve.dictionary.atomSize);
   for (int atom = 0; atom < solve.dictionary.atoms; ++atom)
   {
-    atoms->overlaps.Table(atom);
+    atoms->gram.Table(atom);
     correlator.Correlate(atom / 2);
   }
   return SecondsSince(start);
@@ -114,7 +114,10 @@ Json
 Simulate(const ImageView & image, const Dictionary & dictionary, const Json & task)
 {
   truth::SimulatedSolve solve(image, dictionary, task.at("workers"));
-  solve.grid = task.value("line", false) ? Index{ 1, solve.workers, 1 } : solve.grid;
+  if (task.value("line", false))
+  {
+    solve.grid = { 1, solve.workers, 1 };
+  }
   solve.locks = task.value("locks", true) ? Locks::Soft : Locks::None;
   solve.regularization = task.value("regularization", solve.regularization);
   if (task.contains("limit"))
@@ -123,7 +126,10 @@ Simulate(const ImageView & image, const Dictionary & dictionary, const Json & ta
   }
   solve.iterations = task.value("iterations", 0);
   solve.chargesOften = true;
-  solve.method = task.value("any_method", false) ? std::nullopt : solve.method;
+  if (task.value("any_method", false))
+  {
+    solve.method.reset();
+  }
   const double setUp = SetUp(solve) * (1 + solve.iterations);
   // Given the probe's mean time in another run, computing is charged at that run's speed.
   const double probe = task.value("probe", 0.0);
@@ -153,9 +159,9 @@ Simulate(const ImageView & image, const Dictionary & dictionary, const Json & ta
            { "grid", solve.grid },
            { "costs", outcome.costs },
            { "converged", outcome.ending == Ending::Converged },
-           { "moves", outcome.tally.moves },
-           { "refusals", outcome.tally.refusals },
-           { "undone", outcome.tally.undoneRounds } };
+           { "moves", outcome.counts.moves },
+           { "refusals", outcome.counts.refusals },
+           { "undone", outcome.counts.undoneRounds } };
 }
 
 Json

@@ -41,10 +41,10 @@ TimeSelection(const ImageView & signal, const Dictionary & dictionary, const std
   {
     lambda = std::max(lambda, 0.1F * std::abs(entry.correlation));
   }
-  const float              threshold = 0.01F * lambda;
-  WorkingSet               set(atoms, { lambda, false }, positions, entries);
-  const loops::Coordinates coordinates = set.Coordinates();
-  const int                end = set.OwnEnd();
+  const float                    threshold = 0.01F * lambda;
+  WorkingSet                     set(atoms, { lambda, false }, positions, entries);
+  const loops::PackedCoordinates coordinates = set.Coordinates();
+  const int                      end = set.OwnEnd();
   const int segment = rule == "local" ? RoundUp(2 * dictionary.atomSize[0] * dictionary.atoms, loops::Packet) : end;
 
   std::mt19937 random(1);

@@ -230,8 +230,12 @@ ConvolutionalFilterBase<TInputImage, TOutputImage>::PrintSelf(std::ostream & os,
   os << indent << "Alone: " << (m_Alone ? "On" : "Off") << '\n';
   os << indent << "Communicator: " << (m_Communicator ? std::to_string(*m_Communicator) : "(none)") << '\n';
   os << indent << "Gather: " << (options.As<dicodile::RunOptions>().gather ? "On" : "Off") << '\n';
+  if (!m_Result)
+  {
+    return;
+  }
   os << indent << "Last run:\n";
-  for (const dicodile::Figure & figure : m_Result ? m_Result->Report() : std::vector<dicodile::Figure>())
+  for (const dicodile::Figure & figure : m_Result->Report())
   {
     os << indent.GetNextIndent() << dicodile::InCamelCase(figure.name) << ": " << figure.Text() << '\n';
   }

@@ -30,11 +30,12 @@ struct Header
 struct Part
 {
   Box           region;
-  std::uint32_t spikes;
+  std::uint32_t activations;
   std::uint32_t checksum;
 };
 
-static_assert(sizeof(Header) == 32 && sizeof(Part) == 32 && sizeof(Spike) == 20, "The format has no padding.");
+static_assert(sizeof(Header) == 32 && sizeof(Part) == 32 && sizeof(ScaledActivation) == 20,
+              "The format has no padding.");
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "The format is little-endian.");
 
 Bytes
@@ -158,7 +159,7 @@ WriteCheckpoint(Exchange & exchange, const std::string & path, const Regions & r
     parts.push_back({ regions.Of(static_cast<int>(worker)),
                       static_cast<std::uint32_t>(counts[worker]),
                       static_cast<std::uint32_t>(checksums[worker]) });
-    spikesBefore += worker < self ? parts.back().spikes : 0;
+    spikesBefore += worker < self ? parts.back().activations : 0;
   }
   Header header{ Magic,
                  Version,
@@ -174,7 +175,7 @@ WriteCheckpoint(Exchange & exchange, const std::string & path, const Regions & r
   {
     file.Write({ { 0, head.data(), head.size() } });
   }
-  file.Write({ { head.size() + spikesBefore * sizeof(Spike), own.data(), own.size() } });
+  file.Write({ { head.size() + spikesBefore * sizeof(ScaledActivation), own.data(), own.size() } });
   file.Close(true);
   exchange.Reduce({});
   if (self == 0)
@@ -206,10 +207,10 @@ ReadCheckpoint(const std::string & path, const Box & wanted)
   {
     if (!part.region.Overlaps(wanted))
     {
-      reader.Skip(part.spikes * sizeof(Spike));
+      reader.Skip(part.activations * sizeof(ScaledActivation));
       continue;
     }
-    const Code code = reader.Take<Spike>(part.spikes);
+    const Code code = reader.Take<ScaledActivation>(part.activations);
     reader.Require(part.checksum == Checksum(Pack(code)));
     snapshot.code.insert(snapshot.code.end(), code.begin(), code.end());
   }

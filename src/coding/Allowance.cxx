@@ -29,7 +29,10 @@ ParseBytes(const std::string & text)
   std::transform(unit.begin(), unit.end(), unit.begin(), [](unsigned char letter) { return std::toupper(letter); });
   const std::size_t prefix = unit.empty() ? std::string::npos : std::string("KMGT").find(unit[0]);
   const bool        isBinary = prefix != std::string::npos && unit.size() > 1 && unit[1] == 'I';
-  unit.erase(0, prefix == std::string::npos ? 0 : isBinary ? 2 : 1);
+  if (prefix != std::string::npos)
+  {
+    unit.erase(0, isBinary ? 2 : 1);
+  }
   if (!(number >= 0) || !(unit.empty() || unit == "B"))
   {
     throw std::invalid_argument("the memory must be a size such as 200M or 1.5G, not '" + text + "'");

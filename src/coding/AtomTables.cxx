@@ -18,6 +18,7 @@ Energies(const Dictionary & dictionary)
 std::vector<float>
 Inverted(std::vector<float> energies)
 {
+  // The largest atom is near 1, and the inverse of a smaller energy could overflow in a product.
   constexpr float Faintest = 1e-24F;
   for (float & energy : energies)
   {
@@ -45,11 +46,11 @@ AtomTables::AtomTables(Dictionary source, const Index & positions, const Budget 
       ChooseTileSize(dictionary, positions, std::min(budget.Spectra(), AtomSpectra::DefaultBytes), budget.tilePixels))
   , tileStep(Subtract(tileSize, dictionary.Reach()))
   , spectra(dictionary, tileSize, tileStep, std::min(budget.Spectra(), AtomSpectra::DefaultBytes))
-  , overlaps(dictionary, inverseEnergies, std::min(budget.Overlaps(), Overlaps::DefaultBytes))
+  , gram(dictionary, inverseEnergies, std::min(budget.Gram(), GramTable::DefaultBytes))
 {}
 
 std::shared_ptr<const AtomTables>
-AtomShelf::Get(int generation, const Dictionary & dictionary, const Index & positions, const Budget & budget)
+AtomTableCache::Get(int generation, const Dictionary & dictionary, const Index & positions, const Budget & budget)
 {
   const std::lock_guard lock(m_Mutex);
   if (generation != m_Generation)

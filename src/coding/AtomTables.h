@@ -2,7 +2,7 @@
 #define dicodile_AtomTables_h
 
 #include "coding/Budget.h"
-#include "coding/descent/Overlaps.h"
+#include "coding/descent/GramTable.h"
 #include "kernels/SweepLoops.h"
 
 namespace dicodile
@@ -25,11 +25,11 @@ struct AtomTables
   /** The positions that one tile yields. */
   const Index       tileStep;
   const AtomSpectra spectra;
-  const Overlaps    overlaps;
+  const GramTable   gram;
 };
 
 /** Hands the same AtomTables to all threads of a process. */
-class AtomShelf
+class AtomTableCache
 {
 public:
   /** The first thread to ask for a generation makes it. */

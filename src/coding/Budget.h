@@ -9,7 +9,7 @@
 namespace dicodile
 {
 /** Thrown on all workers at the same point, with the coder's code intact. */
-struct Outgrown : std::runtime_error
+struct OverBudget : std::runtime_error
 {
   using std::runtime_error::runtime_error;
 };
@@ -29,7 +29,7 @@ struct Budget : Allowance
   }
 
   [[nodiscard]] double
-  Overlaps() const
+  Gram() const
   {
     return 0.4 * bytes;
   }

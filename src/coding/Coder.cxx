@@ -33,16 +33,22 @@ class ProgressWatch
 {
 public:
   std::optional<Ending>
-  Observe(const Standing & standing)
+  Observe(const SolverState & state)
   {
-    const bool cheaper = standing.cost < m_Cost * (1 - CostNoise);
-    const bool closer = standing.violation < 0.95 * m_Violation;
+    const bool cheaper = state.cost < m_Cost * (1 - CostNoise);
+    const bool closer = state.violation < 0.95 * m_Violation;
     // While the working set still grows, the cost falls quickly and the violation need not.
-    m_SlowRounds += standing.violation > 0.7 * m_Violation && standing.cost > 0.999 * m_Cost ? 1 : 0;
-    m_Cost = cheaper ? standing.cost : m_Cost;
-    m_Violation = closer ? standing.violation : m_Violation;
+    m_SlowRounds += state.violation > 0.7 * m_Violation && state.cost > 0.999 * m_Cost ? 1 : 0;
+    if (cheaper)
+    {
+      m_Cost = state.cost;
+    }
+    if (closer)
+    {
+      m_Violation = state.violation;
+    }
     m_IdleRounds = cheaper || closer ? 0 : m_IdleRounds + 1;
-    if (m_IdleRounds >= Patience && m_Violation <= standing.rounding)
+    if (m_IdleRounds >= Patience && m_Violation <= state.rounding)
     {
       return Ending::Stalled;
     }
@@ -66,7 +72,7 @@ private:
 Coder::Coder(Exchange &            exchange,
              Scene                 scene,
              const RegionTable &   regions,
-             AtomShelf &           shelf,
+             AtomTableCache &      cache,
              std::function<bool()> interrupted,
              const Allowance &     allowance)
   : m_Exchange(exchange)
@@ -74,7 +80,7 @@ Coder::Coder(Exchange &            exchange,
   , m_Regions(regions)
   , m_Region(regions.Of(exchange.Worker()))
   , m_WorkerGrid(ChooseWorkerGrid(m_Scene.Positions().Size(), m_Scene.AtomSize(), exchange.Workers()))
-  , m_Shelf(shelf)
+  , m_Cache(cache)
   , m_Interrupted(std::move(interrupted))
   , m_Budget{ allowance }
 {
@@ -118,7 +124,7 @@ Coder::SetDictionary(const Dictionary & dictionary)
   m_Atoms.reset();
   // No thread may ask for the next generation before all have this one.
   m_Exchange.Reduce({});
-  m_Atoms = m_Shelf.Get(m_Generation++, dictionary, m_LargestPiece, m_Budget);
+  m_Atoms = m_Cache.Get(m_Generation++, dictionary, m_LargestPiece, m_Budget);
   m_Refresher = std::make_unique<Refresher>(m_Scene, Region(), *m_Atoms, m_Interrupted);
   MakeRoomFor(m_Code.Items().size());
 }
@@ -156,9 +162,9 @@ Coder::SetCode(Code code)
   const Box near = Near(Region(), m_Atoms->dictionary.Reach());
   code.erase(std::remove_if(code.begin(),
                             code.end(),
-                            [&](const Spike & spike) {
-                              return spike.value == 0 || m_Atoms->inverseEnergies[spike.atom] == 0 ||
-                                     !near.Contains(spike.corner);
+                            [&](const ScaledActivation & activation) {
+                              return activation.value == 0 || m_Atoms->inverseEnergies[activation.atom] == 0 ||
+                                     !near.Contains(activation.corner);
                             }),
              code.end());
   m_Code = IndexCode(code, Region(), m_Scene.AtomSize());
@@ -170,9 +176,9 @@ void
 Coder::ChoosePenalty(std::optional<double> lambda, double regularization, bool positive)
 {
   // In the usual case this pass is also the first refresh.
-  const bool reusable = !positive && m_Code.Items().empty();
-  Survey     survey;
-  survey.maxima.strongest =
+  const bool      reusable = !positive && m_Code.Items().empty();
+  ResidualSummary summary;
+  summary.maxima.strongest =
     m_Refresher->MeasureLambdaMax(reusable ? ToFloat(lambda.value_or(0)) : ToFloat(INFINITY),
                                   lambda ? 0 : ToFloat(regularization),
                                   [&](float own) { return static_cast<float>(m_Exchange.Largest(double{ own })); });
@@ -180,98 +186,103 @@ Coder::ChoosePenalty(std::optional<double> lambda, double regularization, bool p
   {
     m_Refresher->Invalidate();
   }
-  ReduceOrStop(survey);
-  m_LambdaMax = survey.maxima.strongest;
+  ReduceOrStop(summary);
+  m_LambdaMax = summary.maxima.strongest;
   m_Lambda = lambda.value_or(regularization * m_LambdaMax);
   m_Penalty = { ToFloat(m_Lambda), positive };
 }
 
-Standing
-Coder::Solve(const Goal & goal)
+SolverState
+Coder::Solve(const StoppingRule & stopping)
 {
-  Standing      standing = Refresh();
+  SolverState   state = Refresh();
   ProgressWatch watch;
-  for (Locks locks = goal.locks;;)
+  for (Locks locks = stopping.locks;;)
   {
-    std::optional<Ending> ending = AgreeToStop(goal, standing);
-    if (ending = ending ? ending : watch.Observe(standing); ending)
+    std::optional<Ending> ending = AgreeToStop(stopping, state);
+    if (!ending)
     {
-      standing.ending = *ending;
-      return standing;
+      ending = watch.Observe(state);
+    }
+    if (ending)
+    {
+      state.ending = *ending;
+      return state;
     }
 
     // Solving the working set more finely is wasted while coordinates outside it are far off.
     const double threshold =
-      std::max(RoundReduction * standing.violation, FinalMargin * goal.tolerance) * ToFloat(m_Lambda);
-    const double         resolution = standing.rounding / RoundingErrors * ToFloat(m_Lambda);
-    Round                round{ static_cast<float>(std::max(threshold, resolution)), goal, locks, watch.SlowRounds() };
-    const Buckets<Spike> before = std::exchange(m_Code, IndexCode(Descend(round), Region(), m_Scene.AtomSize()));
+      std::max(RoundReduction * state.violation, FinalMargin * stopping.tolerance) * ToFloat(m_Lambda);
+    const double resolution = state.rounding / RoundingErrors * ToFloat(m_Lambda);
+    Round        round{ static_cast<float>(std::max(threshold, resolution)), stopping, locks, watch.SlowRounds() };
+    const Buckets<ScaledActivation> before =
+      std::exchange(m_Code, IndexCode(Descend(round), Region(), m_Scene.AtomSize()));
     m_Budget.Trim();
-    const Standing last = standing;
-    standing = Refresh();
+    const SolverState last = state;
+    state = Refresh();
 
     // Late messages can defeat the soft-locks. Then go back, and take one round with locks that cannot fail.
     const bool mayHaveFailed = round.method == Method::Table && m_Exchange.Workers() > 1 && locks != Locks::Hard;
-    locks = mayHaveFailed && standing.cost > last.cost * (1 + CostNoise) ? Locks::Hard : goal.locks;
+    locks = mayHaveFailed && state.cost > last.cost * (1 + CostNoise) ? Locks::Hard : stopping.locks;
     if (locks == Locks::Hard)
     {
-      ++m_Tally.undoneRounds;
+      ++m_Counts.undoneRounds;
       SetCode(before.Items());
-      standing = Refresh();
+      state = Refresh();
     }
-    standing.refreshes = last.refreshes + 1;
+    state.refreshes = last.refreshes + 1;
   }
 }
 
-Standing
-Coder::Refit(const Goal & goal)
+SolverState
+Coder::Refit(const StoppingRule & stopping)
 {
   m_Penalty.lambda = 0;
   m_Refresher->Invalidate();
-  return Solve(goal);
+  return Solve(stopping);
 }
 
 void
-Coder::ReduceOrStop(Survey & survey)
+Coder::ReduceOrStop(ResidualSummary & summary)
 {
-  survey.maxima.interrupted = m_Interrupted() ? 1 : 0;
-  m_Exchange.Reduce(survey.sums, survey.maxima);
-  if (survey.maxima.interrupted > 0)
+  summary.maxima.interrupted = m_Interrupted() ? 1 : 0;
+  m_Exchange.Reduce(summary.sums, summary.maxima);
+  if (summary.maxima.interrupted > 0)
   {
     throw Interrupted();
   }
 }
 
-Standing
+SolverState
 Coder::Refresh()
 {
-  Survey survey = m_Refresher->Refresh(m_Code, m_Penalty);
-  ReduceOrStop(survey);
-  auto & [sums, maxima] = survey;
+  ResidualSummary summary = m_Refresher->Refresh(m_Code, m_Penalty);
+  ReduceOrStop(summary);
+  auto & [sums, maxima] = summary;
   sums.misfit += m_FixedMisfit;
   const double lambda = m_Penalty.lambda;
-  Standing     standing{ sums.misfit + lambda * sums.size,
+  SolverState  state{ sums.misfit + lambda * sums.l1Norm,
                      0,
                      maxima.supportViolation / ToFloat(m_Lambda),
                      static_cast<std::int64_t>(sums.activations),
                      1 };
-  standing.misfit = sums.misfit;
-  standing.rounding =
-    RoundingErrors * std::numeric_limits<float>::epsilon() / 2 * std::max(m_LambdaMax, maxima.mass) / ToFloat(m_Lambda);
+  state.misfit = sums.misfit;
+  state.rounding = RoundingErrors * std::numeric_limits<float>::epsilon() / 2 *
+                   std::max(m_LambdaMax, maxima.scaledValue) / ToFloat(m_Lambda);
   if (lambda > 0)
   {
     // The dual point is the residual, shrunk until no correlation exceeds lambda.
     const double strongest = std::max(maxima.strongest, lambda);
     const double shrink = lambda / strongest;
-    const double dual = shrink * (2 * sums.misfit + sums.alignment) - shrink * shrink * sums.misfit;
-    standing.dualityGap = standing.cost > 0 ? std::max(0.0, 1 - dual / standing.cost) : 0;
-    standing.violation = std::max(standing.violation, (strongest - lambda) / lambda);
+    const double dual = shrink * (2 * sums.misfit + sums.fitProduct) - shrink * shrink * sums.misfit;
+    state.dualityGap = state.cost > 0 ? std::max(0.0, 1 - dual / state.cost) : 0;
+    state.violation = std::max(state.violation, (strongest - lambda) / lambda);
   }
-  return standing;
+  return state;
 }
 
 std::optional<Ending>
-Coder::AgreeToStop(const Goal & goal, const Standing & standing)
+Coder::AgreeToStop(const StoppingRule & stopping, const SolverState & state)
 {
   struct Votes
   {
@@ -279,12 +290,12 @@ Coder::AgreeToStop(const Goal & goal, const Standing & standing)
     double late;
   };
   const Votes votes = m_Exchange.Largest(
-    Votes{ goal.observer && !goal.observer(standing) ? 1.0 : 0.0, Clock::now() > goal.deadline ? 1.0 : 0.0 });
+    Votes{ stopping.observer && !stopping.observer(state) ? 1.0 : 0.0, Clock::now() > stopping.deadline ? 1.0 : 0.0 });
   if (votes.aborted > 0)
   {
     return Ending::Aborted;
   }
-  if (standing.violation <= goal.tolerance)
+  if (state.violation <= stopping.tolerance)
   {
     return Ending::Converged;
   }
@@ -312,9 +323,13 @@ Coder::ForEachResidual(const std::function<void(const Box &, Residual &)> & visi
       for (std::size_t number = 0; number < grid.Count(); ++number)
       {
         // Only the box around the activations, which in a sparse code is much smaller.
-        Box positions = onlyActive ? Box{} : grid.Block(number);
-        m_Code.ForEachIn(onlyActive ? grid.Block(number) : Box{},
-                         [&](const Spike & spike) { positions = Hull(positions, Around(spike.corner, {})); });
+        Box positions = grid.Block(number);
+        if (onlyActive)
+        {
+          m_Code.ForEachIn(std::exchange(positions, {}), [&](const ScaledActivation & activation) {
+            positions = Hull(positions, Around(activation.corner, {}));
+          });
+        }
         if (!positions.Empty())
         {
           if (onBlank == nullptr || !m_Scene.IsUniform())

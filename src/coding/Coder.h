@@ -1,7 +1,7 @@
 #ifndef dicodile_Coder_h
 #define dicodile_Coder_h
 
-#include "coding/descent/Outlook.h"
+#include "coding/descent/WorkEstimate.h"
 #include "coding/descent/Descent.h"
 #include "coding/refresh/Refresher.h"
 #include "dicodile/Coding.h"
@@ -18,7 +18,7 @@ struct Interrupted : std::exception
 {};
 
 /** What one worker's descents have done. */
-struct Tally
+struct DescentCounts
 {
   std::int64_t moves = 0;
   std::int64_t refusals = 0;
@@ -27,7 +27,7 @@ struct Tally
 };
 
 /** A code's certificate in the solver's units, the same on every worker. */
-struct Standing
+struct SolverState
 {
   double cost = 0;
   double dualityGap = 0;
@@ -44,19 +44,19 @@ struct Standing
 
 enum class Method : std::uint8_t
 {
-  /** Locally greedy descent through the table of overlaps. */
+  /** Locally greedy descent through the Gram table. */
   Table,
   /** Sweeps on the residual. */
   Sweeps
 };
 
-struct Goal
+struct StoppingRule
 {
   double            tolerance = 0;
   Clock::time_point deadline = Clock::time_point::max();
   /** Hears of each refresh. Returning false on any worker stops all. */
-  std::function<bool(const Standing &)> observer{};
-  Locks                                 locks = Locks::Soft;
+  std::function<bool(const SolverState &)> observer{};
+  Locks                                    locks = Locks::Soft;
   /** To compare the methods. By default each round takes the one that should be quicker. */
   std::optional<Method> method{};
 };
@@ -73,7 +73,7 @@ public:
     Exchange &            exchange,
     Scene                 scene,
     const RegionTable &   regions,
-    AtomShelf &           shelf,
+    AtomTableCache &      cache,
     std::function<bool()> interrupted = [] { return false; },
     const Allowance &     allowance = {});
 
@@ -110,13 +110,13 @@ public:
   void
   ChoosePenalty(std::optional<double> lambda, double regularization, bool positive);
 
-  /** Lowers the cost, never raising it, until the goal is met. */
-  Standing
-  Solve(const Goal & goal);
+  /** Lowers the cost, never raising it, until the stopping rule is met. */
+  SolverState
+  Solve(const StoppingRule & stopping);
 
   /** Drops the penalty for good, and solves for the values of the present activations. */
-  Standing
-  Refit(const Goal & goal);
+  SolverState
+  Refit(const StoppingRule & stopping);
 
   [[nodiscard]] double
   Lambda() const
@@ -159,10 +159,10 @@ public:
   void
   ForgetRefresh();
 
-  [[nodiscard]] const Tally &
-  GetTally() const
+  [[nodiscard]] const DescentCounts &
+  GetCounts() const
   {
-    return m_Tally;
+    return m_Counts;
   }
 
   [[nodiscard]] const RegionTable &
@@ -172,7 +172,7 @@ public:
   }
 
   /** All that lies within reach of the region. */
-  [[nodiscard]] const Buckets<Spike> &
+  [[nodiscard]] const Buckets<ScaledActivation> &
   GetCode() const
   {
     return m_Code;
@@ -191,8 +191,8 @@ private:
   MeasurePieces();
   /** Reduces, and throws Interrupted if any worker is. */
   void
-  ReduceOrStop(Survey & survey);
-  Standing
+  ReduceOrStop(ResidualSummary & summary);
+  SolverState
   Refresh();
   /** Leaves the refresh what this many activations of the worker's own do not take. */
   void
@@ -200,9 +200,9 @@ private:
 
   struct Round
   {
-    float        threshold;
-    const Goal & goal;
-    Locks        locks;
+    float                threshold;
+    const StoppingRule & stopping;
+    Locks                locks;
     /** Of the rounds before it: those that have gained little. */
     int    slowRounds;
     Method method = Method::Table;
@@ -212,43 +212,43 @@ private:
   Code
   Descend(Round & round);
   /** `steps` are those that earlier windows have taken since the refresh. */
-  std::vector<Settled>
+  std::vector<CoordinateChange>
   DescendOn(const Windows & windows, const Round & round, const Code & steps);
   [[nodiscard]] Method
-  ChooseMethod(const Outlook & outlook, int slowRounds) const;
+  ChooseMethod(const WorkEstimate & estimate, int slowRounds) const;
   [[nodiscard]] Partition
   Cut(WorkMap map, int slowRounds, const Index & shift = {}) const;
   /** None if every worker's region fits its memory. */
   std::optional<Index>
-  ChooseWindow(const Outlook & outlook, const Box & region, Method method);
-  /** Throws Outgrown if the activations so far do not fit, or Interrupted. `done` is the part of the round that made
+  ChooseWindow(const WorkEstimate & estimate, const Box & region, Method method);
+  /** Throws OverBudget if the activations so far do not fit, or Interrupted. `done` is the part of the round that made
    * them. */
   void
   RequireRoomFor(std::size_t activations, double done);
   int
   ElectLeader(const std::vector<Entry> & entries, const Box & region);
   std::optional<Ending>
-  AgreeToStop(const Goal & goal, const Standing & standing);
+  AgreeToStop(const StoppingRule & stopping, const SolverState & state);
 
   Exchange &                        m_Exchange;
   Scene                             m_Scene;
   const RegionTable &               m_Regions;
   Box                               m_Region;
   Index                             m_WorkerGrid;
-  AtomShelf &                       m_Shelf;
+  AtomTableCache &                  m_Cache;
   std::function<bool()>             m_Interrupted;
   Index                             m_LargestPiece = Ones;
   int                               m_Generation = 0;
   std::shared_ptr<const AtomTables> m_Atoms;
   std::unique_ptr<Refresher>        m_Refresher;
-  Buckets<Spike>                    m_Code;
+  Buckets<ScaledActivation>         m_Code;
   Penalty                           m_Penalty{};
   double                            m_Lambda = 0;
   double                            m_LambdaMax = 0;
   /** Of the channels that were dropped. */
-  double m_FixedMisfit = 0;
-  Tally  m_Tally;
-  Budget m_Budget;
+  double        m_FixedMisfit = 0;
+  DescentCounts m_Counts;
+  Budget        m_Budget;
   /** Shifts the windows. */
   int m_WindowedRounds = 0;
 };

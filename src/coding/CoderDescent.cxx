@@ -16,17 +16,17 @@ constexpr int Shifts = MaximumAxes + 1;
 } // namespace
 
 Method
-Coder::ChooseMethod(const Outlook & outlook, int slowRounds) const
+Coder::ChooseMethod(const WorkEstimate & estimate, int slowRounds) const
 {
   // The table knows nothing of missing pixels, so it only bounds their cost; nor can it solve clusters.
-  if (m_Scene.HasPrecisions() || !m_Atoms->overlaps.AllFit() || slowRounds >= SlowRoundsAllowed)
+  if (m_Scene.HasPrecisions() || !m_Atoms->gram.AllFit() || slowRounds >= SlowRoundsAllowed)
   {
     return Method::Sweeps;
   }
   // Sweeps need small atoms and a dense set. The bounds are where the two methods took the same time on the
   // benchmark's cases. Missing pixels cost the table more rounds.
   const double handicap = 1 + 15 * std::min(0.2, m_Scene.MissingFraction());
-  const double neighbours = handicap * outlook.MeanNeighbours();
+  const double neighbours = handicap * estimate.MeanNeighbours();
   const auto   positions = static_cast<double>(Around({}, m_Atoms->dictionary.Reach()).Count());
   return neighbours > 100 + 0.8 * m_Atoms->padded.atomLength && neighbours > 0.7 * positions ? Method::Sweeps
                                                                                              : Method::Table;
@@ -51,7 +51,7 @@ Coder::Cut(WorkMap map, int slowRounds, const Index & shift) const
 }
 
 std::optional<Index>
-Coder::ChooseWindow(const Outlook & outlook, const Box & region, Method method)
+Coder::ChooseWindow(const WorkEstimate & estimate, const Box & region, Method method)
 {
   if (!m_Budget.IsBounded())
   {
@@ -60,18 +60,18 @@ Coder::ChooseWindow(const Outlook & outlook, const Box & region, Method method)
   // A quarter is left for the table's rows.
   const double  room = 0.75 * m_Budget.Descent();
   const Index & atom = m_Scene.AtomSize();
-  const double  board = method == Method::Table ? 0 : (m_Scene.IsUniform() ? 4.0 : 8.0) * m_Scene.Channels();
-  const double  perPosition = board + 40 / std::max(4.0, static_cast<double>(Volume(atom)));
+  const double  buffer = method == Method::Table ? 0 : (m_Scene.IsUniform() ? 4.0 : 8.0) * m_Scene.Channels();
+  const double  perPosition = buffer + 40 / std::max(4.0, static_cast<double>(Volume(atom)));
   const auto    bytesOf = [&](const Index & size, double entries) {
     return static_cast<double>(Volume(Add(size, Subtract(atom, Ones)))) * perPosition +
            entries * Budget::BytesPerWorkingEntry;
   };
-  if (!m_Exchange.Any(!region.Empty() && bytesOf(region.Size(), outlook.EntriesNear(region)) > room))
+  if (!m_Exchange.Any(!region.Empty() && bytesOf(region.Size(), estimate.EntriesNear(region)) > room))
   {
     return {};
   }
-  const double all = outlook.EntriesNear(m_Scene.Positions());
-  const double density = outlook.PeakDensity();
+  const double all = estimate.EntriesNear(m_Scene.Positions());
+  const double density = estimate.PeakDensity();
   Index        side{};
   for (double atoms = Budget::LeastAtomsAcrossWindow;; atoms = std::ceil(1.1 * atoms))
   {
@@ -90,12 +90,12 @@ Coder::ChooseWindow(const Outlook & outlook, const Box & region, Method method)
 Code
 Coder::Descend(Round & round)
 {
-  const Index & atom = m_Scene.AtomSize();
-  const Index   reach = m_Atoms->dictionary.Reach();
-  const Outlook outlook(m_Exchange, m_Scene.Positions(), atom, *m_Refresher, m_Penalty, round.threshold);
-  round.method = round.goal.method.value_or(ChooseMethod(outlook, round.slowRounds));
-  Partition                  regions = Cut(outlook.Map(round.method == Method::Table), round.slowRounds);
-  const std::optional<Index> side = ChooseWindow(outlook, regions.Of(m_Exchange.Worker()), round.method);
+  const Index &      atom = m_Scene.AtomSize();
+  const Index        reach = m_Atoms->dictionary.Reach();
+  const WorkEstimate estimate(m_Exchange, m_Scene.Positions(), atom, *m_Refresher, m_Penalty, round.threshold);
+  round.method = round.stopping.method.value_or(ChooseMethod(estimate, round.slowRounds));
+  Partition                  regions = Cut(estimate.Map(round.method == Method::Table), round.slowRounds);
+  const std::optional<Index> side = ChooseWindow(estimate, regions.Of(m_Exchange.Worker()), round.method);
   const int                  turn = side ? m_WindowedRounds++ % Shifts : 0;
   if (side)
   {
@@ -114,13 +114,13 @@ Coder::Descend(Round & round)
   for (std::size_t number = 0; number < count; ++number)
   {
     windows.Select(number);
-    std::vector<Settled> settled = DescendOn(windows, round, steps);
+    std::vector<CoordinateChange> reached = DescendOn(windows, round, steps);
     if (count > 1)
     {
       const Index inwards = Subtract({}, Add(reach, reach));
       const Box   secluded = windows.Of(m_Exchange.Worker()).Grown(inwards, inwards);
       Code        own;
-      for (const Settled & one : settled)
+      for (const CoordinateChange & one : reached)
       {
         if (one.step != 0 && !secluded.Contains(one.corner))
         {
@@ -133,7 +133,7 @@ Coder::Descend(Round & round)
     }
     Code changes;
     for (const auto & [corner, which, value, step] :
-         HandOver(m_Exchange, std::move(settled), windows, m_Regions, reach))
+         HandOver(m_Exchange, std::move(reached), windows, m_Regions, reach))
     {
       if (value != 0)
       {
@@ -153,12 +153,12 @@ Coder::Descend(Round & round)
   return code;
 }
 
-std::vector<Settled>
+std::vector<CoordinateChange>
 Coder::DescendOn(const Windows & windows, const Round & round, const Code & steps)
 {
   const Index        reach = m_Atoms->dictionary.Reach();
   const Box          window = windows.Of(m_Exchange.Worker());
-  const auto         mustStop = [&] { return m_Interrupted() || Clock::now() > round.goal.deadline; };
+  const auto         mustStop = [&] { return m_Interrupted() || Clock::now() > round.stopping.deadline; };
   std::vector<Entry> entries = HandOver(m_Exchange,
                                         m_Refresher->Candidates(m_Code, m_Penalty, windows),
                                         m_Regions,
@@ -166,7 +166,7 @@ Coder::DescendOn(const Windows & windows, const Round & round, const Code & step
                                         round.method == Method::Table ? reach : Index{});
   const Box          near = Near(window, Add(reach, reach));
   Code               nearSteps;
-  std::copy_if(steps.begin(), steps.end(), std::back_inserter(nearSteps), [&](const Spike & step) {
+  std::copy_if(steps.begin(), steps.end(), std::back_inserter(nearSteps), [&](const ScaledActivation & step) {
     return near.Contains(step.corner);
   });
   if (round.method == Method::Table)
@@ -181,9 +181,9 @@ Coder::DescendOn(const Windows & windows, const Round & round, const Code & step
     }
     Descent descent(set, border, window, m_Scene.AtomSize());
     descent.Run(round.threshold, mustStop);
-    m_Tally.moves += descent.Moves();
-    m_Tally.refusals += descent.Refusals();
-    return descent.Harvest(*m_Atoms);
+    m_Counts.moves += descent.Moves();
+    m_Counts.refusals += descent.Refusals();
+    return descent.Changes(*m_Atoms);
   }
   Sweeper sweeper(m_Exchange, *m_Atoms, m_Penalty, windows, entries);
   entries = std::vector<Entry>();
@@ -192,23 +192,23 @@ Coder::DescendOn(const Windows & windows, const Round & round, const Code & step
     m_Exchange.Reduce({});
     FetchPrecisions(m_Exchange, m_Scene, m_Regions, windows, sweeper.Covered(), sweeper.MakePrecisions());
   }
-  std::for_each(nearSteps.begin(), nearSteps.end(), [&](const Spike & step) { sweeper.Follow(step); });
+  std::for_each(nearSteps.begin(), nearSteps.end(), [&](const ScaledActivation & step) { sweeper.Follow(step); });
   sweeper.Run(round.threshold, mustStop);
-  m_Tally.moves += sweeper.Visits();
-  return sweeper.Harvest();
+  m_Counts.moves += sweeper.Visits();
+  return sweeper.Changes();
 }
 
 void
 Coder::MakeRoomFor(std::size_t activations)
 {
-  m_Refresher->Limit(m_Budget.Code(m_Atoms->spectra.Bytes() + m_Atoms->overlaps.Bytes()) / m_Budget.threads -
+  m_Refresher->Limit(m_Budget.Code(m_Atoms->spectra.Bytes() + m_Atoms->gram.Bytes()) / m_Budget.threads -
                      Budget::BytesPerActivation * static_cast<double>(activations));
 }
 
 void
 Coder::RequireRoomFor(std::size_t activations, double done)
 {
-  const double room = m_Budget.Code(m_Atoms->spectra.Bytes() + m_Atoms->overlaps.Bytes());
+  const double room = m_Budget.Code(m_Atoms->spectra.Bytes() + m_Atoms->gram.Bytes());
   struct
   {
     double activations;
@@ -228,10 +228,11 @@ Coder::RequireRoomFor(std::size_t activations, double done)
   if (bytes + maxima.lackOfRoom > 0)
   {
     // Of a larger budget, the code would get at least half.
-    throw Outgrown("the code outgrows the memory budget of " + FormatBytes(m_Budget.budget) +
-                   ": the job needs at least " + FormatBytes(m_Budget.budget + 2 * (bytes / done + maxima.lackOfRoom)) +
-                   " for the " + std::to_string(std::llround(sums.activations / done)) +
-                   " activations in sight, and more as they grow; raise the budget or lambda");
+    throw OverBudget("the code outgrows the memory budget of " + FormatBytes(m_Budget.budget) +
+                     ": the job needs at least " +
+                     FormatBytes(m_Budget.budget + 2 * (bytes / done + maxima.lackOfRoom)) + " for the " +
+                     std::to_string(std::llround(sums.activations / done)) +
+                     " activations in sight, and more as they grow; raise the budget or lambda");
   }
   MakeRoomFor(std::max(activations, m_Code.Items().size()));
 }

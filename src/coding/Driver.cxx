@@ -16,6 +16,22 @@ constexpr auto ComesFirst = [](const Activation & a, const Activation & b) {
          std::tie(b.corner[2], b.corner[1], b.corner[0], b.atom);
 };
 
+const char *
+WhyUnconverged(Ending ending)
+{
+  switch (ending)
+  {
+    case Ending::TimeLimit:
+      return "the time limit came";
+    case Ending::Aborted:
+      return "the run was aborted";
+    case Ending::Stalled:
+      return "single precision allows no further progress";
+    default:
+      return "the solver made no further progress";
+  }
+}
+
 std::string
 Explain(const CodingResult & result, const CodingOptions & options)
 {
@@ -44,13 +60,9 @@ Explain(const CodingResult & result, const CodingOptions & options)
   }
   else if (!certificate.converged)
   {
-    text << "not converged: "
-         << (result.ending == Ending::TimeLimit ? "the time limit came"
-             : result.ending == Ending::Aborted ? "the run was aborted"
-             : result.ending == Ending::Stalled ? "single precision allows no further progress"
-                                                : "the solver made no further progress")
-         << " at a violation of " << std::max(certificate.violation, certificate.refitViolation)
-         << ", above the tolerance of " << options.tolerance;
+    text << "not converged: " << WhyUnconverged(result.ending) << " at a violation of "
+         << std::max(certificate.violation, certificate.refitViolation) << ", above the tolerance of "
+         << options.tolerance;
   }
   else if (result.ending == Ending::TimeLimit)
   {
@@ -77,40 +89,40 @@ Driver::Driver(const Scene & scene, const CodingOptions & options, const Team & 
   , m_Options(options)
   , m_Team(team)
   , m_AtomScale(atomScale)
-  , m_Crew(team, options.threads, options.mostThreads)
-  , m_Regions(RegionsOfWorkers(scene, team, m_Crew, options.piece))
+  , m_Pool(team, options.threads, options.mostThreads)
+  , m_Regions(RegionsOfWorkers(scene, team, m_Pool, options.piece))
 {}
 
 CodingResult
-Driver::Run(const std::function<Standing(Exchange &, Coder &)> & work)
+Driver::Run(const std::function<SolverState(Exchange &, Coder &)> & work)
 {
-  AtomShelf               shelf;
+  AtomTableCache          cache;
   CodingResult            result;
   std::mutex              resultMutex;
   std::vector<Activation> activations;
   Allowance               allowance = m_Options.allowance;
-  allowance.threads = m_Crew.Threads();
-  m_Crew.Run([&](Exchange & exchange) {
+  allowance.threads = m_Pool.Threads();
+  m_Pool.Run([&](Exchange & exchange) {
     const FlushDenormals flush;
-    Coder                coder(exchange, m_Scene, m_Regions, shelf, [&] { return Interrupts(exchange); }, allowance);
-    Standing             standing;
+    Coder                coder(exchange, m_Scene, m_Regions, cache, [&] { return Interrupts(exchange); }, allowance);
+    SolverState          state;
     try
     {
       WeighChannels(exchange, coder);
-      standing = work(exchange, coder);
-      Refit(coder, standing);
+      state = work(exchange, coder);
+      Refit(coder, state);
     }
     catch (const Interrupted &)
     {
-      standing = { NAN, NAN, NAN, 0, 0, Ending::Aborted };
+      state = { NAN, NAN, NAN, 0, 0, Ending::Aborted };
     }
     coder.ForgetRefresh();
     const double            unit = m_AtomScale / coder.GetScene().Scale();
     std::vector<Activation> own;
     own.reserve(coder.GetCode().Items().size());
-    for (const Spike & spike : coder.GetCode().Items())
+    for (const ScaledActivation & scaled : coder.GetCode().Items())
     {
-      own.push_back({ spike.corner, spike.atom, spike.value * unit / WeightOf(m_Options, spike.atom) });
+      own.push_back({ scaled.corner, scaled.atom, scaled.value * unit / WeightOf(m_Options, scaled.atom) });
     }
     SortByPlace(own);
     const std::lock_guard lock(resultMutex);
@@ -118,12 +130,12 @@ Driver::Run(const std::function<Standing(Exchange &, Coder &)> & work)
     std::inplace_merge(activations.begin(), added, activations.end(), ComesFirst);
     if (IsCaller(exchange))
     {
-      result = Summarise(coder, standing);
+      result = Summarise(coder, state);
     }
   });
 
   // Neighbours both hold the code near their border.
-  result.activations = m_Options.gather ? m_Crew.Gather(std::move(activations)) : std::move(activations);
+  result.activations = m_Options.gather ? m_Pool.Gather(std::move(activations)) : std::move(activations);
   if (m_Options.gather && m_Team.Size() > 1)
   {
     SortByPlace(result.activations);
@@ -135,15 +147,18 @@ Driver::Run(const std::function<Standing(Exchange &, Coder &)> & work)
 }
 
 void
-Driver::Refit(Coder & coder, Standing & standing) const
+Driver::Refit(Coder & coder, SolverState & state) const
 {
-  if (m_Options.refit && standing.ending != Ending::Aborted)
+  if (m_Options.refit && state.ending != Ending::Aborted)
   {
-    const Standing refitted = coder.Refit({ m_Options.tolerance, Deadline() });
-    standing.refitViolation = refitted.violation;
-    standing.activations = refitted.activations;
-    standing.misfit = refitted.misfit;
-    standing.ending = refitted.ending == Ending::Converged ? standing.ending : refitted.ending;
+    const SolverState refitted = coder.Refit({ m_Options.tolerance, Deadline() });
+    state.refitViolation = refitted.violation;
+    state.activations = refitted.activations;
+    state.misfit = refitted.misfit;
+    if (refitted.ending != Ending::Converged)
+    {
+      state.ending = refitted.ending;
+    }
   }
 }
 
@@ -235,11 +250,11 @@ Driver::ChoosePenalty(Exchange & exchange, Coder & coder)
 }
 
 bool
-Driver::Report(const Exchange & exchange,
-               const Coder &    coder,
-               const Standing & standing,
-               int              iteration,
-               double           fraction)
+Driver::Report(const Exchange &    exchange,
+               const Coder &       coder,
+               const SolverState & state,
+               int                 iteration,
+               double              fraction)
 {
   if (!IsCaller(exchange) || !m_Options.observer)
   {
@@ -247,12 +262,8 @@ Driver::Report(const Exchange & exchange,
   }
   m_Fraction = std::clamp(fraction, m_Fraction, 1.0);
   const FlushDenormals asTheUserHadIt(m_UserFlushes);
-  return m_Options.observer({ iteration,
-                              m_Fraction,
-                              UserCost(coder, standing.cost),
-                              standing.dualityGap,
-                              standing.violation,
-                              standing.activations });
+  return m_Options.observer(
+    { iteration, m_Fraction, UserCost(coder, state.cost), state.dualityGap, state.violation, state.activations });
 }
 
 Clock::time_point
@@ -264,25 +275,25 @@ Driver::Deadline() const
 }
 
 CodingResult
-Driver::Summarise(const Coder & coder, const Standing & standing) const
+Driver::Summarise(const Coder & coder, const SolverState & state) const
 {
   const double unit = 1 / (coder.GetScene().Scale() * coder.GetScene().PrecisionScale()) / m_AtomScale;
   CodingResult result;
   result.certificate = { m_Options.lambda.value_or(coder.Lambda() * unit),
                          coder.LambdaMax() * unit,
-                         UserCost(coder, standing.cost),
-                         standing.dualityGap,
-                         standing.violation,
-                         standing.violation <= m_Options.tolerance && standing.refitViolation <= m_Options.tolerance,
-                         standing.refitViolation,
+                         UserCost(coder, state.cost),
+                         state.dualityGap,
+                         state.violation,
+                         state.violation <= m_Options.tolerance && state.refitViolation <= m_Options.tolerance,
+                         state.refitViolation,
                          m_Noise,
                          m_ChannelNoise };
-  const bool empty = standing.activations == 0 && result.certificate.converged && standing.ending != Ending::Aborted;
-  result.ending = empty ? Ending::NothingToCode : standing.ending;
-  result.activationCount = standing.activations;
-  result.misfit = UserCost(coder, standing.misfit);
-  result.workers = m_Crew.Workers();
-  result.iterations = standing.refreshes;
+  const bool empty = state.activations == 0 && result.certificate.converged && state.ending != Ending::Aborted;
+  result.ending = empty ? Ending::NothingToCode : state.ending;
+  result.activationCount = state.activations;
+  result.misfit = UserCost(coder, state.misfit);
+  result.workers = m_Pool.Workers();
+  result.iterations = state.refreshes;
   result.warning = Explain(result, m_Options);
   return result;
 }

@@ -2,7 +2,7 @@
 #define dicodile_Driver_h
 
 #include "coding/Coder.h"
-#include "exchange/Crew.h"
+#include "exchange/WorkerPool.h"
 #include "kernels/FlushDenormals.h"
 
 namespace dicodile
@@ -30,7 +30,7 @@ public:
   /** Runs `work` on every worker and collects the code that it leaves in the coder. The activations' corners are on the
    * canvas. */
   CodingResult
-  Run(const std::function<Standing(Exchange &, Coder &)> & work);
+  Run(const std::function<SolverState(Exchange &, Coder &)> & work);
 
   /** Collective. Lambda in the solver's unit, unless it is a fraction of lambda max. `dictionary` is the solver's. */
   std::optional<double>
@@ -44,12 +44,12 @@ public:
   [[nodiscard]] bool
   IsCaller(const Exchange & exchange) const
   {
-    return exchange.Worker() % m_Crew.Threads() == 0;
+    return exchange.Worker() % m_Pool.Threads() == 0;
   }
 
   /** Tells the user's observer, if this is the caller's thread. False if it asks to stop. */
   bool
-  Report(const Exchange & exchange, const Coder & coder, const Standing & standing, int iteration, double fraction);
+  Report(const Exchange & exchange, const Coder & coder, const SolverState & state, int iteration, double fraction);
 
   [[nodiscard]] Clock::time_point
   Deadline() const;
@@ -66,16 +66,16 @@ private:
   bool
   Interrupts(const Exchange & exchange);
   void
-  Refit(Coder & coder, Standing & standing) const;
+  Refit(Coder & coder, SolverState & state) const;
   [[nodiscard]] CodingResult
-  Summarise(const Coder & coder, const Standing & standing) const;
+  Summarise(const Coder & coder, const SolverState & state) const;
 
   Clock::time_point     m_Start = Clock::now();
   const Scene &         m_Scene;
   const CodingOptions & m_Options;
   Team                  m_Team;
   double                m_AtomScale;
-  Crew                  m_Crew;
+  WorkerPool            m_Pool;
   RegionTable           m_Regions;
   bool                  m_UserFlushes = FlushDenormals::IsOn();
   double                m_Fraction = 0;

@@ -1,6 +1,6 @@
 #include "coding/Checks.h"
 #include "coding/Driver.h"
-#include "coding/Resumption.h"
+#include "coding/Checkpointer.h"
 
 #include <cmath>
 
@@ -56,7 +56,7 @@ ToCode(const std::vector<Activation> & activations, const CodingOptions & option
   for (const Activation & activation : activations)
   {
     const double value = activation.value * factor * WeightOf(options, activation.atom);
-    if (std::abs(value) > LargestSpike)
+    if (std::abs(value) > LargestScaledValue)
     {
       throw std::invalid_argument("the warm start's values are out of all proportion to the image");
     }
@@ -101,7 +101,7 @@ Encode(const ImageView &               image,
 
   Driver driver(*scene, options, team, atomScale);
   return driver.Run([&](Exchange & exchange, Coder & coder) {
-    Resumption                  checkpoint(exchange, coder, options, Resumption::Identify(dictionary));
+    Checkpointer                checkpoint(exchange, coder, options, Checkpointer::Identify(dictionary));
     const std::optional<double> lambda = driver.FindLambda(exchange, coder, scaled);
     Dictionary                  compressed = scaled;
     coder.CompressChannels(compressed);
@@ -116,13 +116,13 @@ Encode(const ImageView &               image,
 
     // The violation falls by about the same factor in each round.
     double     firstViolation = 0;
-    const auto observer = [&](const Standing & standing) {
+    const auto observer = [&](const SolverState & state) {
       checkpoint.SaveIfDue({});
-      firstViolation = std::max(firstViolation, standing.violation);
-      const double fraction = standing.violation <= options.tolerance ? 1
-                                                                      : std::log(firstViolation / standing.violation) /
-                                                                          std::log(firstViolation / options.tolerance);
-      return driver.Report(exchange, coder, standing, standing.refreshes, fraction);
+      firstViolation = std::max(firstViolation, state.violation);
+      const double fraction = state.violation <= options.tolerance ? 1
+                                                                   : std::log(firstViolation / state.violation) /
+                                                                       std::log(firstViolation / options.tolerance);
+      return driver.Report(exchange, coder, state, state.refreshes, fraction);
     };
     return checkpoint.SaveAfter([&] { return coder.Solve({ options.tolerance, driver.Deadline(), observer }); },
                                 [] { return std::vector<double>(); });

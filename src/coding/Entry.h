@@ -16,7 +16,7 @@ struct Entry
 };
 
 /** A coordinate after a descent: its value, and by how much that changed. */
-struct Settled
+struct CoordinateChange
 {
   Index corner;
   int   atom;

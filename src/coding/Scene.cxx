@@ -116,7 +116,10 @@ Scene::Calibrate(Exchange & exchange, const Box & ownPositions)
       const std::size_t  length = static_cast<std::size_t>(line.Size()[0]) * m_Channels;
       const loops::Range range = loops::FindRange(PixelAt(frame, row), length);
       const float *      precisions = frame.image.precisions;
-      largest.hasPrecisions = precisions != nullptr ? 1 : largest.hasPrecisions;
+      if (precisions != nullptr)
+      {
+        largest.hasPrecisions = 1;
+      }
       largest.precision = std::max(
         largest.precision,
         precisions == nullptr ? 1

@@ -76,20 +76,20 @@ SharesOf(const std::vector<Index> & sizes,
 }
 
 RegionTable
-RegionsOfWorkers(const Scene & scene, const Team & team, Crew & crew, const std::optional<Box> & piece)
+RegionsOfWorkers(const Scene & scene, const Team & team, WorkerPool & pool, const std::optional<Box> & piece)
 {
   const Canvas &   canvas = scene.GetCanvas();
   const Box        own = RegionOfRank(canvas, team, piece);
-  std::vector<Box> regions(crew.Threads());
-  for (int thread = 0; thread < crew.Threads(); ++thread)
+  std::vector<Box> regions(pool.Threads());
+  for (int thread = 0; thread < pool.Threads(); ++thread)
   {
-    regions[thread] = canvas.PartOf(own, crew.Threads(), thread);
+    regions[thread] = canvas.PartOf(own, pool.Threads(), thread);
   }
-  regions = crew.Gather(std::move(regions));
+  regions = pool.Gather(std::move(regions));
   team.Together([&] {
     if (piece)
     {
-      CheckTiling(canvas, regions, team.Rank() * crew.Threads(), crew.Threads());
+      CheckTiling(canvas, regions, team.Rank() * pool.Threads(), pool.Threads());
     }
     for (const Scene::Frame & frame : scene.Frames())
     {

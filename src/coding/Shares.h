@@ -3,7 +3,7 @@
 
 #include "coding/Scene.h"
 #include "dicodile/Coding.h"
-#include "exchange/Crew.h"
+#include "exchange/WorkerPool.h"
 #include "geometry/Regions.h"
 
 namespace dicodile
@@ -12,7 +12,7 @@ namespace dicodile
 /** Collective. The fixed region of every worker. Throws unless the ranks' pieces tile the image and their pixels are
  * held. */
 RegionTable
-RegionsOfWorkers(const Scene & scene, const Team & team, Crew & crew, const std::optional<Box> & piece);
+RegionsOfWorkers(const Scene & scene, const Team & team, WorkerPool & pool, const std::optional<Box> & piece);
 } // namespace dicodile
 
 #endif

@@ -36,11 +36,11 @@ HandOver(Exchange & exchange, std::vector<TItem> items, const Regions & from, co
       return;
     }
     const Box          wanted = Near(region, halo);
-    std::vector<TItem> parcel;
-    std::copy_if(shared.begin(), shared.end(), std::back_inserter(parcel), [&](const TItem & item) {
+    std::vector<TItem> payload;
+    std::copy_if(shared.begin(), shared.end(), std::back_inserter(payload), [&](const TItem & item) {
       return wanted.Contains(item.corner);
     });
-    exchange.Send(worker, Topic::Handover, Pack(parcel));
+    exchange.Send(worker, Topic::Handover, Pack(payload));
   });
   items.erase(
     std::remove_if(items.begin(), items.end(), [&](const TItem & item) { return !kept.Contains(item.corner); }),
@@ -63,8 +63,8 @@ HandOver(Exchange & exchange, std::vector<TItem> items, const Regions & from, co
   std::sort(messages.begin(), messages.end(), [](const Message & a, const Message & b) { return a.from < b.from; });
   for (Message & message : messages)
   {
-    const std::vector<TItem> parcel = Unpack<TItem>(Bytes(std::move(message.bytes)));
-    items.insert(items.end(), parcel.begin(), parcel.end());
+    const std::vector<TItem> payload = Unpack<TItem>(Bytes(std::move(message.bytes)));
+    items.insert(items.end(), payload.begin(), payload.end());
   }
   return items;
 }

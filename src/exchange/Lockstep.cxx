@@ -15,12 +15,12 @@ Lockstep::Lockstep(Exchange & exchange, const std::vector<int> & neighbours, int
 }
 
 std::vector<Bytes>
-Lockstep::Trade(std::vector<Bytes> parcels)
+Lockstep::Trade(std::vector<Bytes> payloads)
 {
-  auto parcel = parcels.begin();
+  auto payload = payloads.begin();
   for (const auto & [neighbour, inbox] : m_Inboxes)
   {
-    m_Exchange.Send(neighbour, Topic::Updates, std::move(*parcel++));
+    m_Exchange.Send(neighbour, Topic::Updates, std::move(*payload++));
   }
   return m_Trades++ < m_Lag ? std::vector<Bytes>() : Await();
 }
@@ -28,7 +28,7 @@ Lockstep::Trade(std::vector<Bytes> parcels)
 std::vector<Bytes>
 Lockstep::Await()
 {
-  std::vector<Bytes> parcels;
+  std::vector<Bytes> payloads;
   for (auto & [neighbour, inbox] : m_Inboxes)
   {
     while (inbox.empty())
@@ -42,10 +42,10 @@ Lockstep::Await()
         m_Exchange.Idle();
       }
     }
-    parcels.push_back(std::move(inbox.front()));
+    payloads.push_back(std::move(inbox.front()));
     inbox.pop_front();
   }
-  return parcels;
+  return payloads;
 }
 
 bool

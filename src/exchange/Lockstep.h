@@ -8,18 +8,18 @@
 
 namespace dicodile
 {
-/** Lets neighbours trade one parcel in each step of their work, and finds when all workers have nothing left to do.
+/** Lets neighbours trade one message in each step of their work, and finds when all workers have nothing left to do.
  *
  * What a worker gets in a step does not depend on how long anything took, so a run repeats to the bit. */
 class Lockstep
 {
 public:
-  /** A parcel is taken `lag` steps after it was sent. With 1, a worker rarely waits, but acts on older news. */
+  /** A message is taken `lag` steps after it was sent. With 1, a worker rarely waits, but acts on older news. */
   Lockstep(Exchange & exchange, const std::vector<int> & neighbours, int lag);
 
-  /** Collective. Sends a parcel to each neighbour, and returns theirs; both in the neighbours' order. */
+  /** Collective. Sends a message to each neighbour, and returns theirs; both in the neighbours' order. */
   std::vector<Bytes>
-  Trade(std::vector<Bytes> parcels);
+  Trade(std::vector<Bytes> payloads);
 
   /** Collective, once after each trade. A worker is busy if it did anything in this step or was brought any news.
    * Turns true in the same step for all, soon after one in which none was busy. */

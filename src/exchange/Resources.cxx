@@ -91,7 +91,10 @@ CoreQuota(const std::string & root)
       std::ifstream(folder + "/cpu.cfs_quota_us") >> quota;
       std::ifstream(folder + "/cpu.cfs_period_us") >> period;
     }
-    cores = quota > 0 && period > 0 ? std::min(cores, quota / period) : cores;
+    if (quota > 0 && period > 0)
+    {
+      cores = std::min(cores, quota / period);
+    }
   }
   return cores;
 }

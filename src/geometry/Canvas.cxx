@@ -17,7 +17,10 @@ Canvas::Canvas(const std::vector<Index> & sizes, const Index & atomSize, bool ma
   {
     for (int axis = stackAxis; axis < MaximumAxes; ++axis)
     {
-      stackAxis = size[axis] > 1 ? axis : stackAxis;
+      if (size[axis] > 1)
+      {
+        stackAxis = axis;
+      }
     }
   }
   Index origin{};
@@ -61,8 +64,14 @@ Canvas::PartOf(const Box & corners, int workers, int worker) const
   Box part = Partition(inner, ChooseWorkerGrid(inner.Size(), atom, workers), atom, std::move(map)).Of(worker);
   for (int axis = 0; axis < MaximumAxes && !part.Empty(); ++axis)
   {
-    part.lower[axis] = part.lower[axis] == inner.lower[axis] ? corners.lower[axis] : part.lower[axis];
-    part.upper[axis] = part.upper[axis] == inner.upper[axis] ? corners.upper[axis] : part.upper[axis];
+    if (part.lower[axis] == inner.lower[axis])
+    {
+      part.lower[axis] = corners.lower[axis];
+    }
+    if (part.upper[axis] == inner.upper[axis])
+    {
+      part.upper[axis] = corners.upper[axis];
+    }
   }
   return part;
 }

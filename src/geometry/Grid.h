@@ -51,9 +51,12 @@ Near(const Box & box, const Index & reach)
 inline Box
 Hull(const Box & a, const Box & b)
 {
-  return a.Empty() || b.Empty() ? (a.Empty() ? b : a)
-                                : Box{ PerAxis([&](int axis) { return std::min(a.lower[axis], b.lower[axis]); }),
-                                       PerAxis([&](int axis) { return std::max(a.upper[axis], b.upper[axis]); }) };
+  if (a.Empty() || b.Empty())
+  {
+    return a.Empty() ? b : a;
+  }
+  return { PerAxis([&](int axis) { return std::min(a.lower[axis], b.lower[axis]); }),
+           PerAxis([&](int axis) { return std::max(a.upper[axis], b.upper[axis]); }) };
 }
 
 /** The inverse of Box::Offset. */
@@ -210,6 +213,13 @@ inline int
 CountLongAxes(const Index & size)
 {
   return static_cast<int>(std::count_if(size.begin(), size.end(), [](int side) { return side > 1; }));
+}
+
+/** The last axis that has more than one pixel, or else the first. */
+inline int
+SlowestLongAxis(const Index & size)
+{
+  return size[2] > 1 ? 2 : static_cast<int>(size[1] > 1);
 }
 
 /** `length` on the axes along which the image has more than one pixel, else `otherwise`. */

@@ -96,7 +96,7 @@ Partition::Partition(const Box &   positions,
 std::pair<Partition::Group, Partition::Group>
 Partition::Halve(const Group & group) const
 {
-  const int axis = group.shape[2] > 1 ? 2 : group.shape[1] > 1 ? 1 : 0;
+  const int axis = SlowestLongAxis(group.shape);
   Group     below = group;
   Group     above = group;
   below.shape[axis] /= 2;

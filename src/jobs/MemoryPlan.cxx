@@ -47,7 +47,10 @@ struct ImageLoad
         {
           const double each = raster->channels * (raster == &pixels ? (asDoubles ? 8 : 4) : 16);
           reading = std::max(reading, each * (raster->whyWhole.empty() ? count : all));
-          whyWhole = whyWhole.empty() ? raster->whyWhole : whyWhole;
+          if (whyWhole.empty())
+          {
+            whyWhole = raster->whyWhole;
+          }
           isLazy = isLazy || raster->isLazy;
         }
       }

@@ -1,6 +1,6 @@
 #include "jobs/PanelRun.h"
 
-#include "exchange/Crew.h"
+#include "exchange/WorkerPool.h"
 #include "exchange/Gather.h"
 #include "image/Robust.h"
 
@@ -89,7 +89,7 @@ PanelRun::PanelRun(const Problem & stated,
   : Run(stated, demandOf)
   , tiling(tilingOf(problem))
   , ownPanels(tiling.PanelsIn(demand.shares.front().piece))
-  , threads(Crew(team, problem.options.As<RunOptions>().threads, MostThreads()).Threads())
+  , threads(WorkerPool(team, problem.options.As<RunOptions>().threads, MostThreads()).Threads())
 {
   MeasurePixels(keepsZero);
 }
@@ -203,12 +203,12 @@ PanelRun::Poll()
 void
 PanelRun::ForEach(std::size_t count, const std::function<void(std::size_t)> & work)
 {
-  const auto               crew = static_cast<int>(std::clamp<std::size_t>(count, 1, threads));
+  const auto               pool = static_cast<int>(std::clamp<std::size_t>(count, 1, threads));
   std::atomic<std::size_t> next = 0;
   std::mutex               mutex;
   std::condition_variable  oneEnded;
-  int                      working = crew;
-  Crew({}, crew).Run([&](Exchange &) {
+  int                      working = pool;
+  WorkerPool({}, pool).Run([&](Exchange &) {
     std::exception_ptr failure;
     try
     {

@@ -8,17 +8,17 @@
 namespace dicodile
 {
 /** One coordinate of the code inside the solver: its corner is on the canvas, and its value in the solver's unit. */
-struct Spike
+struct ScaledActivation
 {
   Index corner;
   int   atom;
   float value;
 };
 
-using Code = std::vector<Spike>;
+using Code = std::vector<ScaledActivation>;
 
 /** Beyond this value the residual's squares overflow a float. */
-constexpr double LargestSpike = 1e12;
+constexpr double LargestScaledValue = 1e12;
 } // namespace dicodile
 
 #endif

@@ -55,7 +55,7 @@ ChooseTileSize(const Dictionary & dictionary,
                double             spectraBytes = AtomSpectra::DefaultBytes,
                double             mostPixels = INFINITY);
 
-/** Circular correlation of one tile with every atom. One for each thread. */
+/** Circular correlation of one tile with every atom, for the overlap-save method. One for each thread. */
 class Correlator
 {
 public:

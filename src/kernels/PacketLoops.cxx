@@ -36,11 +36,11 @@ HWY_INLINE hn::Mask<decltype(di)>
 }
 
 HWY_INLINE hn::Vec<decltype(d)>
-           StepSizes(const Coordinates & coordinates, int entry)
+           StepSizes(const PackedCoordinates & coordinates, int entry)
 {
   const auto beta = LoadU(d, coordinates.beta + entry);
   const auto clipped = Min(Max(beta, Set(d, coordinates.lowest)), Set(d, coordinates.lambda));
-  return Abs(Sub(Sub(beta, clipped), LoadU(d, coordinates.mass + entry)));
+  return Abs(Sub(Sub(beta, clipped), LoadU(d, coordinates.scaledValue + entry)));
 }
 
 void
@@ -89,7 +89,7 @@ SubtractRow(float * beta, const Runs & runs, float step, const float * row)
 }
 
 int
-SelectLargestStep(const Coordinates & coordinates, Run run, float threshold)
+SelectLargestStep(const PackedCoordinates & coordinates, Run run, float threshold)
 {
   auto largest = Zero(d);
   auto where = Zero(di);
@@ -108,7 +108,7 @@ SelectLargestStep(const Coordinates & coordinates, Run run, float threshold)
 }
 
 float
-LargestStepIn(const Coordinates & coordinates, const Runs & runs, const Places & places, const Box & box)
+LargestStepIn(const PackedCoordinates & coordinates, const Runs & runs, const Places & places, const Box & box)
 {
   auto largest = Zero(d);
   for (const Run run : runs)
@@ -149,13 +149,13 @@ SubtractRow(float * beta, const Runs & runs, float step, const float * row)
 }
 
 int
-SelectLargestStep(const Coordinates & coordinates, Run run, float threshold)
+SelectLargestStep(const PackedCoordinates & coordinates, Run run, float threshold)
 {
   return HWY_DYNAMIC_DISPATCH(SelectLargestStep)(coordinates, run, threshold);
 }
 
 float
-LargestStepIn(const Coordinates & coordinates, const Runs & runs, const Places & places, const Box & box)
+LargestStepIn(const PackedCoordinates & coordinates, const Runs & runs, const Places & places, const Box & box)
 {
   return HWY_DYNAMIC_DISPATCH(LargestStepIn)(coordinates, runs, places, box);
 }

@@ -32,18 +32,19 @@ struct Runs
   }
 };
 
-/** Where the entries lie, and the key that finds each one in a table of overlaps. */
+/** Where the entries lie, and the key that finds each one in a Gram table. */
 struct Places
 {
   std::array<const std::int32_t *, MaximumAxes> corner;
   const std::int32_t *                          key;
 };
 
-/** A coordinate's best mass is its `beta`, shrunk towards zero by clipping away what lies in [lowest, lambda]. */
-struct Coordinates
+/** A coordinate's scaled value is its value times its atom's squared norm. The best one is its `beta`, soft-thresholded
+ * by taking away what lies in [lowest, lambda]. */
+struct PackedCoordinates
 {
   const float * beta;
-  const float * mass;
+  const float * scaledValue;
   float         lowest;
   float         lambda;
 
@@ -56,7 +57,7 @@ struct Coordinates
   [[nodiscard]] float
   Step(int entry) const
   {
-    return Best(entry) - mass[entry];
+    return Best(entry) - scaledValue[entry];
   }
 };
 
@@ -75,11 +76,11 @@ SubtractRow(float * beta, const Runs & runs, float step, const float * row);
 
 /** The entry with the largest |step| if that exceeds `threshold`, else -1. */
 int
-SelectLargestStep(const Coordinates & coordinates, Run run, float threshold);
+SelectLargestStep(const PackedCoordinates & coordinates, Run run, float threshold);
 
 /** The largest |step| among the entries in `box`. */
 float
-LargestStepIn(const Coordinates & coordinates, const Runs & runs, const Places & places, const Box & box);
+LargestStepIn(const PackedCoordinates & coordinates, const Runs & runs, const Places & places, const Box & box);
 } // namespace dicodile::loops
 
 #endif

@@ -1,3 +1,4 @@
+#include "geometry/Grid.h"
 #include "kernels/Patch.h"
 
 namespace dicodile
@@ -39,7 +40,7 @@ Reconstruct(const Dictionary &              dictionary,
   // The sums are in double, so go band by band across the slowest axis rather than hold them all.
   constexpr std::int64_t ValuesPerBand = 1 << 18;
   const Index            size = region.Size();
-  const int              axis = size[2] > 1 ? 2 : static_cast<int>(size[1] > 1);
+  const int              axis = SlowestLongAxis(size);
   const std::int64_t     valuesPerSlice = std::max<std::int64_t>(1, region.Count() / size[axis] * dictionary.channels);
   const int thickness = std::max(dictionary.atomSize[axis], static_cast<int>(ValuesPerBand / valuesPerSlice));
 

@@ -29,7 +29,10 @@ SlabsOf(const ImageView & view, const Box & box, const Index & step, const Index
     before = size;
     for (int axis = 0; axis < MaximumAxes; ++axis)
     {
-      size[axis] = size[axis] < 4LL * beside[axis] ? std::min(size[axis] + step[axis], room(axis)) : size[axis];
+      if (size[axis] < 4LL * beside[axis])
+      {
+        size[axis] = std::min(size[axis] + step[axis], room(axis));
+      }
     }
   }
   for (int axis = 0; axis < MaximumAxes; ++axis)

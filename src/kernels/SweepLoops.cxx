@@ -23,8 +23,8 @@ struct Stencil
   static constexpr hn::CappedTag<float, VLanes> d{};
   static constexpr int                          Batch = 32;
 
-  explicit Stencil(const Board & given)
-    : board(given)
+  explicit Stencil(const ResidualBuffer & given)
+    : buffer(given)
     , values(given.atoms->values.Data())
     , atomLength(given.atoms->atomLength)
     , length(given.atoms->rowLength)
@@ -50,19 +50,19 @@ struct Stencil
     const int     lanes = static_cast<int>(Lanes(d));
     for (int z = 0; z < slices; ++z)
     {
-      const float * row = board.change + offset + z * board.sliceStride;
+      const float * row = buffer.change + offset + z * buffer.sliceStride;
       int           y = 0;
-      for (; y + 4 <= rows; y += 4, row += 4 * board.rowStride, from += 4 * Length())
+      for (; y + 4 <= rows; y += 4, row += 4 * buffer.rowStride, from += 4 * Length())
       {
         for (int x = 0; x < Length(); x += lanes)
         {
           a = MulAdd(LoadU(d, row + x), Load(d, from + x), a);
-          b = MulAdd(LoadU(d, row + board.rowStride + x), Load(d, from + Length() + x), b);
-          c = MulAdd(LoadU(d, row + 2 * board.rowStride + x), Load(d, from + 2 * Length() + x), c);
-          e = MulAdd(LoadU(d, row + 3 * board.rowStride + x), Load(d, from + 3 * Length() + x), e);
+          b = MulAdd(LoadU(d, row + buffer.rowStride + x), Load(d, from + Length() + x), b);
+          c = MulAdd(LoadU(d, row + 2 * buffer.rowStride + x), Load(d, from + 2 * Length() + x), c);
+          e = MulAdd(LoadU(d, row + 3 * buffer.rowStride + x), Load(d, from + 3 * Length() + x), e);
         }
       }
-      for (; y < rows; ++y, row += board.rowStride, from += Length())
+      for (; y < rows; ++y, row += buffer.rowStride, from += Length())
       {
         int x = 0;
         for (; x + 4 * lanes <= Length(); x += 4 * lanes)
@@ -91,13 +91,13 @@ struct Stencil
     const float * from = values + std::int64_t{ atom } * atomLength;
     for (int z = 0; z < slices; ++z)
     {
-      std::int64_t row = offset + z * board.sliceStride;
-      for (int y = 0; y < rows; ++y, row += board.rowStride, from += Length())
+      std::int64_t row = offset + z * buffer.sliceStride;
+      for (int y = 0; y < rows; ++y, row += buffer.rowStride, from += Length())
       {
         for (int x = 0; x < Length(); x += static_cast<int>(Lanes(d)))
         {
-          const auto weighted = VWeighted ? Mul(factors, LoadU(d, board.precisions + row + x)) : factors;
-          StoreU(MulAdd(weighted, Load(d, from + x), LoadU(d, board.change + row + x)), d, board.change + row + x);
+          const auto weighted = VWeighted ? Mul(factors, LoadU(d, buffer.precisions + row + x)) : factors;
+          StoreU(MulAdd(weighted, Load(d, from + x), LoadU(d, buffer.change + row + x)), d, buffer.change + row + x);
         }
       }
     }
@@ -106,29 +106,37 @@ struct Stencil
   HWY_INLINE void
   Place(std::int64_t offset, int atom, float factor) const
   {
-    board.precisions != nullptr ? PlaceAs<true>(offset, atom, factor) : PlaceAs<false>(offset, atom, factor);
+    if (buffer.precisions != nullptr)
+    {
+      PlaceAs<true>(offset, atom, factor);
+    }
+    else
+    {
+      PlaceAs<false>(offset, atom, factor);
+    }
   }
 
   [[nodiscard]] HWY_INLINE static float
-  Violation(const SweepRule & rule, const Peg & peg, float correlation)
+  Violation(const SweepRule & rule, const Coordinate & coordinate, float correlation)
   {
-    return std::abs(correlation -
-                    std::min(std::max(correlation + peg.value * rule.energies[peg.atom], rule.lowest), rule.lambda));
+    return std::abs(
+      correlation -
+      std::min(std::max(correlation + coordinate.value * rule.energies[coordinate.atom], rule.lowest), rule.lambda));
   }
 
   HWY_INLINE Swept
-  Sweep(const SweepRule rule, Peg * first, Peg * last) const
+  Sweep(const SweepRule rule, Coordinate * first, Coordinate * last) const
   {
     Swept swept;
     for (; first < last; first += Batch)
     {
-      // Listed first, since a branch on each peg would often be mispredicted.
-      std::array<Peg *, Batch> due;
-      int                      count = 0;
-      for (Peg * peg = first; peg < std::min(first + Batch, last); ++peg)
+      // Listed first, since a branch on each coordinate would often be mispredicted.
+      std::array<Coordinate *, Batch> due;
+      int                             count = 0;
+      for (Coordinate * coordinate = first; coordinate < std::min(first + Batch, last); ++coordinate)
       {
-        due[count] = peg;
-        count += --peg->rest < 0 ? 1 : 0;
+        due[count] = coordinate;
+        count += --coordinate->rest < 0 ? 1 : 0;
       }
       swept.visits += count;
       for (int at = 0; at < count; ++at)
@@ -140,63 +148,72 @@ struct Stencil
   }
 
   HWY_INLINE void
-  Move(const SweepRule & rule, Peg * peg, Swept & swept) const
+  Move(const SweepRule & rule, Coordinate * coordinate, Swept & swept) const
   {
-    const float correlation = peg->correlation - Correlate(peg->offset, peg->atom);
-    const float before = peg->value;
-    const float violation = Violation(rule, *peg, correlation);
-    peg->rest = rule.rest * static_cast<int>(violation == 0);
+    const float correlation = coordinate->correlation - Correlate(coordinate->offset, coordinate->atom);
+    const float before = coordinate->value;
+    const float violation = Violation(rule, *coordinate, correlation);
+    coordinate->rest = rule.rest * static_cast<int>(violation == 0);
     if (violation <= rule.leastStep)
     {
       return;
     }
-    const float beta = correlation + before * peg->energy;
+    const float beta = correlation + before * coordinate->energy;
     const float clipped = std::clamp(beta, rule.lowest, rule.lambda);
     // Neighbouring atoms are much alike and will take back part of the step, so go further, though never past zero.
-    const float beyond = clipped == beta ? 0 : before + rule.relaxation * (correlation - clipped) / peg->energy;
-    peg->value = std::signbit(beyond) == std::signbit(beta) ? beyond : 0;
-    if (peg->value != before)
+    const float beyond = clipped == beta ? 0 : before + rule.relaxation * (correlation - clipped) / coordinate->energy;
+    coordinate->value = std::signbit(beyond) == std::signbit(beta) ? beyond : 0;
+    if (coordinate->value != before)
     {
-      Place(peg->offset, peg->atom, peg->value - before);
+      Place(coordinate->offset, coordinate->atom, coordinate->value - before);
       swept.moved = true;
       swept.violated = swept.violated || violation > rule.threshold;
     }
   }
 
   // Vector stores may alias anything; copies stay in registers.
-  const Board         board;
-  const float * const values;
-  const int           atomLength;
-  const int           length;
-  const int           rows;
-  const int           slices;
+  const ResidualBuffer buffer;
+  const float * const  values;
+  const int            atomLength;
+  const int            length;
+  const int            rows;
+  const int            slices;
 };
 
-#define DICODILE_WITH_STENCIL(call)                                                                                    \
-  const int length = board.atoms->rowLength;                                                                           \
-  return length == 8        ? Stencil<8, 8>(board).call                                                                \
-         : length == 16     ? Stencil<16, 16>(board).call                                                              \
-         : length % 16 == 0 ? Stencil<16, 0>(board).call                                                               \
-                            : Stencil<8, 0>(board).call
+/** Calls `use` with the loops that suit the atoms' rows. */
+template <typename TUse>
+HWY_INLINE auto
+WithStencil(const ResidualBuffer & buffer, const TUse & use)
+{
+  const int length = buffer.atoms->rowLength;
+  if (length == 8)
+  {
+    return use(Stencil<8, 8>(buffer));
+  }
+  if (length == 16)
+  {
+    return use(Stencil<16, 16>(buffer));
+  }
+  return length % 16 == 0 ? use(Stencil<16, 0>(buffer)) : use(Stencil<8, 0>(buffer));
+}
 
 Swept
-Sweep(const Board & board, const SweepRule & rule, Peg * first, Peg * last)
+Sweep(const ResidualBuffer & buffer, const SweepRule & rule, Coordinate * first, Coordinate * last)
 {
-  DICODILE_WITH_STENCIL(Sweep(rule, first, last));
+  return WithStencil(buffer, [&](const auto & stencil) HWY_ATTR { return stencil.Sweep(rule, first, last); });
 }
 
 void
-Place(const Board & board, std::int64_t offset, int atom, float factor)
+Place(const ResidualBuffer & buffer, std::int64_t offset, int atom, float factor)
 {
-  DICODILE_WITH_STENCIL(Place(offset, atom, factor));
+  return WithStencil(buffer, [&](const auto & stencil) HWY_ATTR { return stencil.Place(offset, atom, factor); });
 }
 
 float
-Correlate(const Board & board, std::int64_t offset, int atom)
+Correlate(const ResidualBuffer & buffer, std::int64_t offset, int atom)
 {
-  DICODILE_WITH_STENCIL(Correlate(offset, atom));
+  return WithStencil(buffer, [&](const auto & stencil) HWY_ATTR { return stencil.Correlate(offset, atom); });
 }
-#undef DICODILE_WITH_STENCIL
 } // namespace dicodile::loops::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -226,21 +243,21 @@ HWY_EXPORT(Place);
 HWY_EXPORT(Correlate);
 
 Swept
-Sweep(const Board & board, const SweepRule & rule, Peg * first, Peg * last)
+Sweep(const ResidualBuffer & buffer, const SweepRule & rule, Coordinate * first, Coordinate * last)
 {
-  return HWY_DYNAMIC_DISPATCH(Sweep)(board, rule, first, last);
+  return HWY_DYNAMIC_DISPATCH(Sweep)(buffer, rule, first, last);
 }
 
 void
-Place(const Board & board, std::int64_t offset, int atom, float factor)
+Place(const ResidualBuffer & buffer, std::int64_t offset, int atom, float factor)
 {
-  HWY_DYNAMIC_DISPATCH(Place)(board, offset, atom, factor);
+  HWY_DYNAMIC_DISPATCH(Place)(buffer, offset, atom, factor);
 }
 
 float
-Correlate(const Board & board, std::int64_t offset, int atom)
+Correlate(const ResidualBuffer & buffer, std::int64_t offset, int atom)
 {
-  return HWY_DYNAMIC_DISPATCH(Correlate)(board, offset, atom);
+  return HWY_DYNAMIC_DISPATCH(Correlate)(buffer, offset, atom);
 }
 } // namespace loops
 } // namespace dicodile

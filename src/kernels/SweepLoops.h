@@ -23,7 +23,7 @@ struct PaddedAtoms
 namespace loops
 {
 /** Pixels on which atoms are placed by the offset of their corner. A padded row past the end must be there too. */
-struct Board
+struct ResidualBuffer
 {
   const PaddedAtoms * atoms;
   /** What the moves so far have added to the reconstruction, times the precisions. */
@@ -34,8 +34,8 @@ struct Board
   std::int64_t  sliceStride;
 };
 
-/** A coordinate on a board. */
-struct Peg
+/** A coordinate whose atom lies in such a buffer. */
+struct Coordinate
 {
   std::int64_t offset;
   int          atom;
@@ -73,17 +73,17 @@ struct Swept
   bool violated = false;
 };
 
-/** Moves each peg in turn whose violation is large enough. */
+/** Moves each coordinate in turn whose violation is large enough. */
 Swept
-Sweep(const Board & board, const SweepRule & rule, Peg * first, Peg * last);
+Sweep(const ResidualBuffer & buffer, const SweepRule & rule, Coordinate * first, Coordinate * last);
 
 /** change += factor * precisions * atom */
 void
-Place(const Board & board, std::int64_t offset, int atom, float factor);
+Place(const ResidualBuffer & buffer, std::int64_t offset, int atom, float factor);
 
 /** The sum of change * atom. */
 float
-Correlate(const Board & board, std::int64_t offset, int atom);
+Correlate(const ResidualBuffer & buffer, std::int64_t offset, int atom);
 } // namespace loops
 } // namespace dicodile
 

@@ -14,7 +14,7 @@ using Columns = Eigen::ArrayXXf;
 constexpr int MostSteps = 100;
 /** The search ends once a step adds less than this to what it has gained: the code is about to change anyway. */
 constexpr double LeastGain = 1e-3;
-constexpr float  SteepestCurvature = 1e12F;
+constexpr float  LargestBound = 1e12F;
 constexpr float  OverRelaxation = 1.5F;
 
 double
@@ -27,27 +27,29 @@ Inner(const Columns & a, const Columns & b)
 struct Point
 {
   Columns change;
-  Columns bend;
+  Columns hessianProduct;
 };
 
 class Model
 {
 public:
-  Model(const Shapes & shapes, const Statistics & statistics, const Bender & bend)
+  Model(const Shapes & shapes, const Statistics & statistics, const HessianOperator & hessian)
     : m_Shapes(shapes)
     , m_Start(Eigen::Map<const Columns>(shapes.free.values.data(),
                                         static_cast<Eigen::Index>(shapes.free.ValuesPerAtom()),
                                         shapes.free.atoms))
     , m_Factors(Eigen::Map<const Columns>(shapes.factors.data(), m_Start.rows(), m_Start.cols()))
-    , m_Pull(Eigen::Map<const Eigen::ArrayXXd>(statistics.pull.data(), m_Start.rows(), m_Start.cols()).cast<float>() *
-             m_Factors)
-    , m_Stiffness(shapes.free.atoms)
-    , m_Bend(bend)
+    , m_NegativeGradient(
+        Eigen::Map<const Eigen::ArrayXXd>(statistics.negativeGradient.data(), m_Start.rows(), m_Start.cols())
+          .cast<float>() *
+        m_Factors)
+    , m_Lipschitz(shapes.free.atoms)
+    , m_Hessian(hessian)
   {
     // Atoms differ widely in use, so each takes steps in inverse proportion to its own curvature.
     for (int atom = 0; atom < shapes.free.atoms; ++atom)
     {
-      m_Stiffness[atom] = static_cast<float>(statistics.stiffness[atom]) * m_Factors.col(atom).square().maxCoeff();
+      m_Lipschitz[atom] = static_cast<float>(statistics.lipschitz[atom]) * m_Factors.col(atom).square().maxCoeff();
     }
   }
 
@@ -60,7 +62,7 @@ public:
   [[nodiscard]] double
   Gain(const Point & point) const
   {
-    return Inner(point.change, m_Pull - point.bend / 2);
+    return Inner(point.change, m_NegativeGradient - point.hessianProduct / 2);
   }
 
   [[nodiscard]] Columns
@@ -80,8 +82,8 @@ public:
     }
     Point         point{ shapes - m_Start, Columns(change.rows(), change.cols()) };
     const Columns windowed = point.change * m_Factors;
-    m_Bend(windowed.data(), point.bend.data());
-    point.bend *= m_Factors;
+    m_Hessian(windowed.data(), point.hessianProduct.data());
+    point.hessianProduct *= m_Factors;
     return point;
   }
 
@@ -94,15 +96,17 @@ public:
       Columns change = from.change;
       for (Eigen::Index atom = 0; atom < m_Start.cols(); ++atom)
       {
-        if (m_Stiffness[atom] > 1e-30F)
+        if (m_Lipschitz[atom] > 1e-30F)
         {
-          change.col(atom) += (m_Pull.col(atom) - from.bend.col(atom)) / (m_Bound * m_Stiffness[atom]);
+          change.col(atom) +=
+            (m_NegativeGradient.col(atom) - from.hessianProduct.col(atom)) / (m_Bound * m_Lipschitz[atom]);
         }
       }
       Point         to = Nearest(change);
       const Columns step = to.change - from.change;
-      if (Inner(step, to.bend - from.bend) <= m_Bound * Inner(step, step.rowwise() * m_Stiffness.transpose()) ||
-          m_Bound > SteepestCurvature)
+      if (Inner(step, to.hessianProduct - from.hessianProduct) <=
+            m_Bound * Inner(step, step.rowwise() * m_Lipschitz.transpose()) ||
+          m_Bound > LargestBound)
       {
         return to;
       }
@@ -110,20 +114,20 @@ public:
   }
 
 private:
-  const Shapes & m_Shapes;
-  Columns        m_Start;
-  Columns        m_Factors;
-  Columns        m_Pull;
-  Eigen::ArrayXf m_Stiffness;
-  const Bender & m_Bend;
-  float          m_Bound = 4;
+  const Shapes &          m_Shapes;
+  Columns                 m_Start;
+  Columns                 m_Factors;
+  Columns                 m_NegativeGradient;
+  Eigen::ArrayXf          m_Lipschitz;
+  const HessianOperator & m_Hessian;
+  float                   m_Bound = 4;
 };
 } // namespace
 
 void
-StepDictionary(Shapes & shapes, const Statistics & statistics, const Bender & bend)
+StepDictionary(Shapes & shapes, const Statistics & statistics, const HessianOperator & hessian)
 {
-  Model  model(shapes, statistics, bend);
+  Model  model(shapes, statistics, hessian);
   Point  best = model.Origin();
   Point  ahead = best;
   double bestGain = 0;
@@ -144,7 +148,8 @@ StepDictionary(Shapes & shapes, const Statistics & statistics, const Bender & be
     }
     const float momentum = static_cast<float>(run) / static_cast<float>(run + 3);
     ++run;
-    ahead = { next.change + momentum * (next.change - best.change), next.bend + momentum * (next.bend - best.bend) };
+    ahead = { next.change + momentum * (next.change - best.change),
+              next.hessianProduct + momentum * (next.hessianProduct - best.hessianProduct) };
     best = std::move(next);
     if (gain - std::exchange(bestGain, gain) < LeastGain * gain)
     {

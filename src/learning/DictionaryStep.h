@@ -7,13 +7,14 @@
 namespace dicodile
 {
 /** Fills in the misfit's Hessian, or a bound on it, times a direction. Both are laid out like the dictionary. */
-using Bender = std::function<void(const float * direction, float * product)>;
+using HessianOperator = std::function<void(const float * direction, float * product)>;
 
-/** Lowers the misfit for a fixed code by accelerated projected gradient with backtracking. It never raises it.
+/** Lowers the misfit for a fixed code by FISTA with backtracking (Beck and Teboulle, SIAM Journal on Imaging Sciences
+ * 2, 2009) and adaptive restart (O'Donoghue and Candes, 2015). It never raises it.
  *
  * The statistics belong to `shapes.Windowed()`. */
 void
-StepDictionary(Shapes & shapes, const Statistics & statistics, const Bender & bend);
+StepDictionary(Shapes & shapes, const Statistics & statistics, const HessianOperator & hessian);
 } // namespace dicodile
 
 #endif

@@ -117,7 +117,7 @@ Learn(const std::vector<ImageView> & images, const LearningOptions & options, co
   Driver         driver(*scene, options, team, 1);
   static_cast<CodingResult &>(result) = driver.Run([&](Exchange & exchange, Coder & coder) {
     Learner             learner(driver, exchange, coder, options);
-    const Standing      standing = learner.Run();
+    const SolverState   state = learner.Run();
     std::vector<double> finalUse = GatherUse(exchange, coder);
     if (driver.IsCaller(exchange))
     {
@@ -125,7 +125,7 @@ Learn(const std::vector<ImageView> & images, const LearningOptions & options, co
       result.dictionary = coder.GetDictionary();
       result.costs = learner.Costs();
     }
-    return standing;
+    return state;
   });
   // An interrupted run has no dictionary for its code.
   if (result.use.empty())

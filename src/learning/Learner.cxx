@@ -1,6 +1,6 @@
 #include "learning/Learner.h"
 
-#include "learning/Curvature.h"
+#include "learning/FourierHessian.h"
 #include "learning/DictionaryStep.h"
 #include "learning/Seeding.h"
 
@@ -16,7 +16,7 @@ Identity(const LearningOptions & options)
 {
   std::vector<double> identity =
     options.initialDictionary
-      ? Resumption::Identify(*options.initialDictionary)
+      ? Checkpointer::Identify(*options.initialDictionary)
       : std::vector<double>{ 1.0 * options.CountAtoms(), options.start == Start::Noise ? -1.0 : -2.0 };
   identity.insert(identity.end(),
                   { 1.0 * Checksum(Pack(std::vector{ options.seed })), options.window ? 1.0 : 0.0, options.sample });
@@ -29,7 +29,10 @@ Identity(const LearningOptions & options)
                       options.nonNegativeAtoms ? 1.0 : 0.0,
                       options.rankOneAtoms ? 1.0 : 0.0 });
   }
-  identity.insert(identity.end(), options.centredAtoms ? 1 : 0, -3.0);
+  if (options.centredAtoms)
+  {
+    identity.push_back(-3.0);
+  }
   return identity;
 }
 
@@ -54,7 +57,7 @@ Learner::Learner(Driver & driver, Exchange & exchange, Coder & coder, const Lear
   m_Coder.SetDictionary(m_Shapes.Windowed());
 }
 
-Standing
+SolverState
 Learner::Run()
 {
   m_Driver.ChoosePenalty(m_Exchange, m_Coder);
@@ -62,7 +65,7 @@ Learner::Run()
   return m_Checkpoint.SaveAfter([this] { return RunStages(); }, [this] { return State(); });
 }
 
-Standing
+SolverState
 Learner::RunStages()
 {
   if (m_Sampling)
@@ -81,22 +84,22 @@ Learner::RunStages()
   return Alternate(m_Options.sample < 1 ? 1 : m_Options.iterations);
 }
 
-Standing
+SolverState
 Learner::Alternate(int iterations)
 {
   const auto left = [&] { return iterations - static_cast<int>(m_Costs.size()); };
-  m_Standing = SolveFor(left() > 0 ? m_Change : 0);
-  if (m_Standing.activations == 0)
+  m_State = SolveFor(left() > 0 ? m_Change : 0);
+  if (m_State.activations == 0)
   {
-    m_Standing = SolveFor(0);
+    m_State = SolveFor(0);
   }
-  if (m_Standing.activations == 0 || m_Standing.ending == Ending::TimeLimit)
+  if (m_State.activations == 0 || m_State.ending == Ending::TimeLimit)
   {
-    return Stop(m_Standing.ending);
+    return Stop(m_State.ending);
   }
   if (left() <= 0)
   {
-    m_Costs.back() = Driver::UserCost(m_Coder, m_Standing.cost);
+    m_Costs.back() = Driver::UserCost(m_Coder, m_State.cost);
     return Stop(Ending::IterationLimit);
   }
 
@@ -106,12 +109,12 @@ Learner::Alternate(int iterations)
     // The last iterations are left to mend what a move cuts off.
     if (m_Options.centredAtoms && left() > iterations / 5 && Centre())
     {
-      m_Standing = SolveFor(m_Change);
+      m_State = SolveFor(m_Change);
     }
     const std::optional<Ending> ending = Iterate(left() == 1);
     ++m_Steps;
     m_Checkpoint.SaveIfDue(State());
-    if (m_Exchange.Any(!m_Driver.Report(m_Exchange, m_Coder, m_Standing, m_Steps, 1.0 * m_Steps / planned)))
+    if (m_Exchange.Any(!m_Driver.Report(m_Exchange, m_Coder, m_State, m_Steps, 1.0 * m_Steps / planned)))
     {
       return Stop(Ending::Aborted);
     }
@@ -148,9 +151,9 @@ Learner::Iterate(bool last)
   const Code       codeBefore = m_Coder.GetCode().Items();
   ImproveShapes();
   m_Coder.SetDictionary(m_Shapes.Windowed());
-  const Standing next = SolveFor(last ? 0 : m_Change);
-  m_Change = 1 - next.cost / m_Standing.cost;
-  m_Standing = next;
+  const SolverState next = SolveFor(last ? 0 : m_Change);
+  m_Change = 1 - next.cost / m_State.cost;
+  m_State = next;
 
   const bool gained = m_Change > LeastChange;
   if (!gained)
@@ -164,42 +167,41 @@ Learner::Iterate(bool last)
   const bool settled = !gained || (m_Change < m_Options.costTolerance && !drifted);
   if (settled)
   {
-    m_Standing = SolveFor(0);
+    m_State = SolveFor(0);
   }
   if (gained || m_Costs.empty())
   {
     m_Costs.push_back(0);
   }
-  m_Costs.back() = Driver::UserCost(m_Coder, m_Standing.cost);
+  m_Costs.back() = Driver::UserCost(m_Coder, m_State.cost);
 
-  if (next.ending == Ending::TimeLimit || m_Standing.ending == Ending::TimeLimit)
+  if (next.ending == Ending::TimeLimit || m_State.ending == Ending::TimeLimit)
   {
     return Ending::TimeLimit;
   }
   if (settled || last)
   {
-    return m_Standing.ending != Ending::Converged || settled ? m_Standing.ending : Ending::IterationLimit;
+    return m_State.ending != Ending::Converged || settled ? m_State.ending : Ending::IterationLimit;
   }
   return m_Exchange.Any(Clock::now() > m_Driver.Deadline()) ? std::optional(Ending::TimeLimit) : std::nullopt;
 }
 
 /** Phi knows nothing of the precisions, which could make it a very loose bound. Otherwise the quicker way is taken. */
 bool
-Learner::BendsByPhi() const
+Learner::UsesPhi() const
 {
   // In multiplications, for one product with the Hessian. Phi's are on one worker, and wait for memory.
   constexpr double   MostPhiBytes = 128e6;
   const Dictionary & atoms = m_Shapes.free;
   const auto         shifts = static_cast<double>(Volume(Fourier::GoodSize(Statistics::Shifts(atoms).Size())));
   const double       byPhi = 8.0 * atoms.atoms * (atoms.atoms + 20) * shifts * DivideUp(atoms.channels, 2);
-  const double       directly = 4.0 * static_cast<double>(m_Standing.activations) *
-                            static_cast<double>(atoms.ValuesPerAtom()) / m_Exchange.Workers() +
-                          40.0 * static_cast<double>(atoms.values.size());
+  const double       directly =
+    4.0 * static_cast<double>(m_State.activations) * static_cast<double>(atoms.ValuesPerAtom()) / m_Exchange.Workers() +
+    40.0 * static_cast<double>(atoms.values.size());
   // Each thread has its own sums, and they are copied on their way.
   const Budget & budget = m_Coder.GetBudget();
-  const double   room = 0.6 * budget.bytes - Budget::BytesPerActivation / 2 *
-                                             static_cast<double>(m_Standing.activations) * budget.threads /
-                                             m_Exchange.Workers();
+  const double   room = 0.6 * budget.bytes - Budget::BytesPerActivation / 2 * static_cast<double>(m_State.activations) *
+                                             budget.threads / m_Exchange.Workers();
   const double pairs = shifts * atoms.atoms * atoms.atoms;
   return !m_Coder.GetScene().HasPrecisions() && byPhi < directly && 12 * pairs < MostPhiBytes &&
          (16 + 4 * budget.threads) * pairs < room;
@@ -209,35 +211,34 @@ void
 Learner::ImproveShapes()
 {
   m_Coder.ForgetRefresh();
-  const bool       byPhi = BendsByPhi();
+  const bool       byPhi = UsesPhi();
   const Statistics statistics = GatherStatistics(m_Exchange, m_Coder, byPhi);
   // One worker steps for all: ranks on different CPUs would round differently. The others only serve it.
   const bool steps = m_Exchange.Worker() == 0;
   Dictionary direction = m_Shapes.free;
-  const auto bendTogether = [&] {
+  const auto multiplyTogether = [&] {
     const std::vector<double> values =
       m_Exchange.Broadcast(steps, { direction.values.begin(), direction.values.end() });
     std::copy(values.begin(), values.end(), direction.values.begin());
-    return BendDirectly(m_Exchange, m_Coder, direction);
+    return HessianProductFromCode(m_Exchange, m_Coder, direction);
   };
   if (steps && byPhi)
   {
-    Curvature curvature(m_Shapes.free, statistics);
-    StepDictionary(
-      m_Shapes, statistics, [&](const float * along, float * product) { curvature.Apply(along, product); });
+    FourierHessian hessian(m_Shapes.free, statistics);
+    StepDictionary(m_Shapes, statistics, [&](const float * along, float * product) { hessian.Apply(along, product); });
   }
   else if (steps)
   {
     StepDictionary(m_Shapes, statistics, [&](const float * along, float * product) {
       m_Exchange.Any(true);
       std::copy_n(along, direction.values.size(), direction.values.begin());
-      const std::vector<double> bend = bendTogether();
-      std::copy(bend.begin(), bend.end(), product);
+      const std::vector<double> hessianProduct = multiplyTogether();
+      std::copy(hessianProduct.begin(), hessianProduct.end(), product);
     });
   }
   while (m_Exchange.Any(false))
   {
-    bendTogether();
+    multiplyTogether();
   }
   CopyShapes(m_Exchange.Broadcast(steps, { m_Shapes.free.values.begin(), m_Shapes.free.values.end() }).data(),
              m_Shapes);
@@ -247,7 +248,7 @@ Learner::ImproveShapes()
 /** Codes as finely as is worthwhile while an iteration changes the cost by this fraction.
  *
  * A code's excess cost goes with the square of its violation. */
-Standing
+SolverState
 Learner::SolveFor(double change)
 {
   const double loose = std::min(0.1, 0.5 * std::sqrt(std::max(change, 0.0)));
@@ -255,13 +256,13 @@ Learner::SolveFor(double change)
 }
 
 /** Certifies the code as it stands, which costs nothing if it has just been solved. */
-Standing
+SolverState
 Learner::Stop(Ending ending)
 {
-  Standing standing = m_Coder.Solve({ INFINITY });
-  standing.ending = ending;
-  standing.refreshes = m_Sampling ? 0 : static_cast<int>(m_Costs.size());
-  return standing;
+  SolverState reached = m_Coder.Solve({ INFINITY });
+  reached.ending = ending;
+  reached.refreshes = m_Sampling ? 0 : static_cast<int>(m_Costs.size());
+  return reached;
 }
 
 std::vector<double>

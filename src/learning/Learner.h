@@ -1,7 +1,7 @@
 #ifndef dicodile_Learner_h
 #define dicodile_Learner_h
 
-#include "coding/Resumption.h"
+#include "coding/Checkpointer.h"
 #include "coding/Driver.h"
 #include "dicodile/Learning.h"
 #include "learning/Shapes.h"
@@ -14,7 +14,7 @@ class Learner
 public:
   Learner(Driver & driver, Exchange & exchange, Coder & coder, const LearningOptions & options);
 
-  Standing
+  SolverState
   Run();
 
   /** Of the iterations on the whole images. */
@@ -25,21 +25,21 @@ public:
   }
 
 private:
-  Standing
+  SolverState
   RunStages();
-  Standing
+  SolverState
   Alternate(int iterations);
   bool
   Centre();
   std::optional<Ending>
   Iterate(bool last);
   [[nodiscard]] bool
-  BendsByPhi() const;
+  UsesPhi() const;
   void
   ImproveShapes();
-  Standing
+  SolverState
   SolveFor(double change);
-  Standing
+  SolverState
   Stop(Ending ending);
   [[nodiscard]] std::vector<double>
   State() const;
@@ -50,9 +50,9 @@ private:
   Exchange &              m_Exchange;
   Coder &                 m_Coder;
   const LearningOptions & m_Options;
-  Resumption              m_Checkpoint;
+  Checkpointer            m_Checkpoint;
   Shapes                  m_Shapes;
-  Standing                m_Standing;
+  SolverState             m_State;
   /** Whether the iterations on a sample are still to finish. */
   bool m_Sampling;
   /** The last iteration's relative fall in cost. */

@@ -48,7 +48,10 @@ FillHoles(double * patch, std::size_t length, int channels)
     }
     for (std::size_t at = channel; at < length; at += channels)
     {
-      patch[at] = std::isnan(patch[at]) ? sum / std::max(known, 1.0) : patch[at];
+      if (std::isnan(patch[at]))
+      {
+        patch[at] = sum / std::max(known, 1.0);
+      }
     }
   }
 }

@@ -15,21 +15,22 @@ AddPhi(const Coder & coder, double * phi)
   const Box          shifts = Statistics::Shifts(dictionary);
   const std::int64_t lastShift = shifts.Count() - 1;
   // Each pair is met from its lower end on the slowest axis. Pairs that are level there are met twice, and count half.
-  const int axis = dictionary.atomSize[2] > 1 ? 2 : dictionary.atomSize[1] > 1 ? 1 : 0;
-  coder.GetCode().ForEachIn(coder.Region(), [&](const Spike & spike) {
-    const Box around = Around(spike.corner, dictionary.Reach());
+  const int axis = SlowestLongAxis(dictionary.atomSize);
+  coder.GetCode().ForEachIn(coder.Region(), [&](const ScaledActivation & activation) {
+    const Box around = Around(activation.corner, dictionary.Reach());
     Box       ahead = around;
-    ahead.lower[axis] = spike.corner[axis];
-    coder.GetCode().ForEachIn(ahead, [&](const Spike & other) {
-      const double       product = (other.corner[axis] == spike.corner[axis] ? 0.5 : 1.0) * spike.value * other.value;
+    ahead.lower[axis] = activation.corner[axis];
+    coder.GetCode().ForEachIn(ahead, [&](const ScaledActivation & other) {
+      const double product =
+        (other.corner[axis] == activation.corner[axis] ? 0.5 : 1.0) * activation.value * other.value;
       const std::int64_t shift = around.Offset(other.corner);
-      if (spike.atom <= other.atom)
+      if (activation.atom <= other.atom)
       {
-        phi[Statistics::PairStart(dictionary, spike.atom, other.atom) + shift] += product;
+        phi[Statistics::PairStart(dictionary, activation.atom, other.atom) + shift] += product;
       }
-      if (other.atom <= spike.atom)
+      if (other.atom <= activation.atom)
       {
-        phi[Statistics::PairStart(dictionary, other.atom, spike.atom) + lastShift - shift] += product;
+        phi[Statistics::PairStart(dictionary, other.atom, activation.atom) + lastShift - shift] += product;
       }
     });
   });
@@ -37,43 +38,43 @@ AddPhi(const Coder & coder, double * phi)
 
 /** The code's correlation with the residual; or given a direction, with that of a blank image under those atoms. */
 std::vector<double>
-OwnPull(const Coder & coder, const Dictionary * direction, std::vector<double> & stiffness)
+OwnNegativeGradient(const Coder & coder, const Dictionary * direction, std::vector<double> & lipschitz)
 {
   const Dictionary &  dictionary = coder.GetDictionary();
   const std::size_t   length = dictionary.ValuesPerAtom();
-  std::vector<double> pull(dictionary.values.size());
+  std::vector<double> negativeGradient(dictionary.values.size());
   // Floats for each block's few terms, and doubles for the whole.
-  std::vector<float>       blockPull(pull.size());
+  std::vector<float>       blockSums(negativeGradient.size());
   std::vector<bool>        used(dictionary.atoms);
   const std::vector<float> mean(length, 1 / static_cast<float>(length));
   const auto               add = [&](const Box & positions, const Residual & residual) {
-    coder.GetCode().ForEachIn(positions, [&](const Spike & spike) {
-      const Box support = Support(dictionary, spike.corner);
-      AddPatch(&blockPull[spike.atom * length],
+    coder.GetCode().ForEachIn(positions, [&](const ScaledActivation & activation) {
+      const Box support = Support(dictionary, activation.corner);
+      AddPatch(&blockSums[activation.atom * length],
                support,
-               spike.value,
+               activation.value,
                residual.Pixels(),
                residual.Extent(),
                dictionary.channels);
-      used[spike.atom] = true;
+      used[activation.atom] = true;
       const std::vector<float> & precisions = residual.Precisions();
-      stiffness[spike.atom] +=
-        double{ spike.value } * spike.value *
+      lipschitz[activation.atom] +=
+        double{ activation.value } * activation.value *
         (precisions.empty() || direction != nullptr
                          ? 1
                          : DotPatches(precisions.data(), residual.Extent(), mean.data(), support, dictionary.channels));
     });
     for (std::size_t atom = 0; atom < used.size(); ++atom)
     {
-      for (std::size_t at = atom * length, end = used[atom] ? at + length : at; at < end; ++at)
+      for (std::size_t at = atom * length; used[atom] && at < (atom + 1) * length; ++at)
       {
-        pull[at] += std::exchange(blockPull[at], 0);
+        negativeGradient[at] += std::exchange(blockSums[at], 0);
       }
       used[atom] = false;
     }
   };
   coder.ForEachResidual(add, true, direction);
-  return pull;
+  return negativeGradient;
 }
 } // namespace
 
@@ -87,8 +88,8 @@ GatherStatistics(Exchange & exchange, const Coder & coder, bool withPhi)
     statistics.phi.resize(Statistics::PairStart(dictionary, 0, dictionary.atoms));
     AddPhi(coder, statistics.phi.data());
   }
-  statistics.pull = OwnPull(coder, nullptr, statistics.stiffness);
-  for (std::vector<double> * sums : { &statistics.phi, &statistics.pull, &statistics.stiffness })
+  statistics.negativeGradient = OwnNegativeGradient(coder, nullptr, statistics.lipschitz);
+  for (std::vector<double> * sums : { &statistics.phi, &statistics.negativeGradient, &statistics.lipschitz })
   {
     *sums = exchange.Sum(std::move(*sums));
   }
@@ -96,19 +97,20 @@ GatherStatistics(Exchange & exchange, const Coder & coder, bool withPhi)
 }
 
 std::vector<double>
-BendDirectly(Exchange & exchange, const Coder & coder, const Dictionary & direction)
+HessianProductFromCode(Exchange & exchange, const Coder & coder, const Dictionary & direction)
 {
   std::vector<double> unused(direction.atoms);
-  std::vector<double> bend = OwnPull(coder, &direction, unused);
-  std::transform(bend.begin(), bend.end(), bend.begin(), std::negate<>());
-  return exchange.Sum(std::move(bend));
+  std::vector<double> hessianProduct = OwnNegativeGradient(coder, &direction, unused);
+  std::transform(hessianProduct.begin(), hessianProduct.end(), hessianProduct.begin(), std::negate<>());
+  return exchange.Sum(std::move(hessianProduct));
 }
 
 std::vector<double>
 GatherUse(Exchange & exchange, const Coder & coder)
 {
   std::vector<double> use(coder.GetDictionary().atoms);
-  coder.GetCode().ForEachIn(coder.Region(), [&](const Spike & spike) { use[spike.atom] += std::abs(spike.value); });
+  coder.GetCode().ForEachIn(
+    coder.Region(), [&](const ScaledActivation & activation) { use[activation.atom] += std::abs(activation.value); });
   return exchange.Sum(std::move(use));
 }
 } // namespace dicodile

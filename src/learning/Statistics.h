@@ -14,9 +14,10 @@ struct Statistics
   /** psi - phi * D, laid out like the dictionary: the code's correlation with the residual, and minus the gradient.
    *
    * Summed as one, it does not cancel in single precision, and it leaves missing pixels out. */
-  std::vector<double> pull;
-  /** For each atom, the sum of its squared values, each times the mean precision under it. */
-  std::vector<double> stiffness;
+  std::vector<double> negativeGradient;
+  /** For each atom, the sum of its squared values, each times the mean precision under it. That is the Hessian's
+   * diagonal, and the first guess at the gradient's Lipschitz constant. */
+  std::vector<double> lipschitz;
 
   static Box
   Shifts(const Dictionary & dictionary)
@@ -39,7 +40,7 @@ GatherStatistics(Exchange & exchange, const Coder & coder, bool withPhi = true);
 /** Collective. The misfit's Hessian in the dictionary times `direction`, straight from the code and under the
  * precisions. Its time goes with the activations, where phi's goes with the square of the atoms. */
 std::vector<double>
-BendDirectly(Exchange & exchange, const Coder & coder, const Dictionary & direction);
+HessianProductFromCode(Exchange & exchange, const Coder & coder, const Dictionary & direction);
 
 /** Collective. For each atom, the sum of its |values|. */
 std::vector<double>

@@ -1,7 +1,7 @@
 #include "problem/Census.h"
 
 #include "coding/Noise.h"
-#include "exchange/Crew.h"
+#include "exchange/WorkerPool.h"
 #include "geometry/Grid.h"
 
 #include <numeric>
@@ -21,7 +21,7 @@ NoiseIn(const std::vector<double> & values, const Index & size, int channels, do
   const Scene scene(
     { { floats.data(), size, channels } }, PerAxis([&](int axis) { return std::min(2, size[axis]); }), channels);
   std::vector<double> noise;
-  Crew({}, 1).Run([&](Exchange & exchange) { noise = EstimateChannelNoise(exchange, scene, scene.Positions()); });
+  WorkerPool({}, 1).Run([&](Exchange & exchange) { noise = EstimateChannelNoise(exchange, scene, scene.Positions()); });
   std::transform(noise.begin(), noise.end(), noise.begin(), [&](double deviation) { return deviation * unit; });
   return noise;
 }
@@ -39,8 +39,11 @@ Census::Census(const Raster & raster, std::int64_t bandValues)
     {
       missing += std::isnan(value) ? 1 : 0;
       infinite += std::isinf(value) ? 1 : 0;
-      least = std::isinf(value) ? least : std::fmin(least, value);
-      most = std::isinf(value) ? most : std::fmax(most, value);
+      if (std::isfinite(value))
+      {
+        least = std::fmin(least, value);
+        most = std::fmax(most, value);
+      }
     }
     if (number == (bands.Count() - 1) / 2)
     {
@@ -57,7 +60,11 @@ LooksLearned(const Dictionary & dictionary)
   {
     const double energy =
       std::inner_product(dictionary.Atom(atom), dictionary.Atom(atom + 1), dictionary.Atom(atom), 0.0);
-    largest = std::isnan(energy) ? INFINITY : std::max(largest, energy);
+    if (std::isnan(energy))
+    {
+      return false;
+    }
+    largest = std::max(largest, energy);
   }
   return largest > 0.25 && largest < 1.001;
 }

@@ -244,7 +244,7 @@ TEST(WorkingSets, BetasFollowMovesWithAndWithoutTables)
         continue;
       }
       ++checked;
-      EXPECT_NEAR(set.Coordinates().beta[entry] - set.Coordinates().mass[entry],
+      EXPECT_NEAR(set.Coordinates().beta[entry] - set.Coordinates().scaledValue[entry],
                   Correlation(problem, residual, set.Atom(entry), set.Corner(entry)),
                   1e-4);
     }

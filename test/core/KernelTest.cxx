@@ -147,7 +147,7 @@ TEST_P(Kernels, OverlapsEqualDirectSums)
     const Index   middle = dictionary.Reach();
     const std::vector<double> placed = ResidualOf(blank, { { middle, 1, -0.25 } });
     const AtomTables          atoms(dictionary, shape.tile);
-    const Overlaps &          overlaps = atoms.overlaps;
+    const GramTable &         overlaps = atoms.overlaps;
     ForEachIndex(blank.Positions(), [&](const Index & at) {
       const double expected = Correlation(blank, placed, 2, at);
       ASSERT_NEAR(overlaps.Table(1)[overlaps.Key(at, 2) - overlaps.Origin(middle)], expected, 1e-6);
@@ -232,9 +232,9 @@ TEST_P(Kernels, PacketLoopsEqualScalarOnes)
   loops::GatherRow(row.data(), runs, places, box, &table[1], -3);
   loops::SubtractRow(beta.data(), runs, 2, row.data());
 
-  const loops::Coordinates coordinates{ beta.data(), weights.data(), -0.5F, 0.5F };
-  std::vector<float>       steps;
-  float                    largestInBox = 0;
+  const loops::PackedCoordinates coordinates{ beta.data(), weights.data(), -0.5F, 0.5F };
+  std::vector<float>             steps;
+  float                          largestInBox = 0;
   for (int entry = 0; entry < Count; ++entry)
   {
     const bool hit = entry >= 8 && (entry < 24 || entry >= 32) &&

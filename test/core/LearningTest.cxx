@@ -1,7 +1,7 @@
 #include "Truth.h"
 
 #include "coding/Driver.h"
-#include "learning/Curvature.h"
+#include "learning/FourierHessian.h"
 
 #include <gmock/gmock.h>
 
@@ -245,15 +245,16 @@ TEST(Statistics, PredictTheMisfitOfAnotherDictionary)
     const CodingResult result = job.Run([&](Exchange & exchange, Coder & coder) {
       coder.SetDictionary(problem.dictionary);
       job.ChoosePenalty(exchange, coder);
-      const Standing     standing = coder.Solve({ 0.1 });
+      const SolverState  state = coder.Solve({ 0.1 });
       const Statistics   statistics = GatherStatistics(exchange, coder);
-      std::vector<float> bend(change.values.size());
-      Curvature(change, statistics).Apply(change.values.data(), bend.data());
-      for (std::size_t at = 0; at < bend.size() && job.IsCaller(exchange); ++at)
+      std::vector<float> hessianProduct(change.values.size());
+      FourierHessian(change, statistics).Apply(change.values.data(), hessianProduct.data());
+      for (std::size_t at = 0; at < hessianProduct.size() && job.IsCaller(exchange); ++at)
       {
-        predictedRise += Driver::UserCost(coder, change.values[at] * (bend[at] / 2 - statistics.pull[at]));
+        predictedRise +=
+          Driver::UserCost(coder, change.values[at] * (hessianProduct[at] / 2 - statistics.negativeGradient[at]));
       }
-      return standing;
+      return state;
     });
 
     const double before = Judge(problem, result.activations, 1).cost;

@@ -154,7 +154,7 @@ TEST(Memory, ACodeThatOutgrowsItsBudgetIsSavedAndResumes)
   options.regularization = 0.01;
   options.checkpoint = testing::TempDir() + "dicodile-outgrown-" + std::to_string(getpid());
   EXPECT_THAT([&] { Encode(store.View(3000), problem.dictionary, options); },
-              ThrowsMessage<Outgrown>(HasSubstr("budget of 100 MB: the job needs at least 101 MB")));
+              ThrowsMessage<OverBudget>(HasSubstr("budget of 100 MB: the job needs at least 101 MB")));
   EXPECT_TRUE(std::filesystem::exists(options.checkpoint));
   options.allowance = {};
   ExpectCertified(problem, Encode(problem.View(), problem.dictionary, options), options);

@@ -37,7 +37,7 @@ ExpectOptimumOnSimulatedNetwork(const Problem & problem, int workers, unsigned s
     EXPECT_LE(outcome.costs[round], outcome.costs[round - 1] * (1 + 1e-6));
   }
   EXPECT_LE(Judge(problem, outcome.activations, outcome.lambda).violation, 0.01);
-  return outcome.tally.undoneRounds;
+  return outcome.counts.undoneRounds;
 }
 
 // Every step is a message to every neighbour, which limits the workers that one core can simulate in 2 and 3 axes.

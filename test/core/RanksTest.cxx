@@ -1,6 +1,6 @@
 #include "Truth.h"
 
-#include "exchange/Crew.h"
+#include "exchange/WorkerPool.h"
 
 #include <gmock/gmock.h>
 
@@ -58,7 +58,7 @@ TEST(Ranks, LearningIsCertifiedOnEveryRank)
 
 TEST(Ranks, AnEmptyReductionWaitsForAll)
 {
-  Crew(Team::Launched(), 1).Run([](Exchange & exchange) {
+  WorkerPool(Team::Launched(), 1).Run([](Exchange & exchange) {
     // Worker 0 joins only after worker 1 has found the reduction unfinished.
     while (exchange.Worker() == 0 && !exchange.Receive(Topic::Updates))
     {
@@ -100,7 +100,7 @@ TEST(Ranks, FailureAmidTrafficEndsAllWithItsMessage)
 {
   for (int failingTurn = 0; failingTurn < 6; ++failingTurn)
   {
-    Crew       crew(Team::Launched(), 2);
+    WorkerPool pool(Team::Launched(), 2);
     const auto work = [&](Exchange & exchange) {
       for (int turn = 0;; ++turn)
       {
@@ -112,7 +112,7 @@ TEST(Ranks, FailureAmidTrafficEndsAllWithItsMessage)
         exchange.Reduce({ std::vector<double>(1 + 5000 * turn), std::vector<double>(turn % 2) });
       }
     };
-    EXPECT_THAT([&] { crew.Run(work); }, ThrowsMessage<std::runtime_error>(HasSubstr("disk on fire")));
+    EXPECT_THAT([&] { pool.Run(work); }, ThrowsMessage<std::runtime_error>(HasSubstr("disk on fire")));
   }
 }
 } // namespace

@@ -3,7 +3,7 @@
 #include "Truth.h"
 #include "checkpoint/CheckpointFile.h"
 #include "coding/Coder.h"
-#include "exchange/Crew.h"
+#include "exchange/WorkerPool.h"
 #include "storage/SharedFile.h"
 
 #include <gtest/gtest.h>
@@ -21,7 +21,7 @@ namespace
 {
 using namespace truth;
 
-/** One of two workers. The other sends only empty parcels, and is never busy. */
+/** One of two workers. The other sends only empty messages, and is never busy. */
 class ScriptedExchange final : public Exchange
 {
 public:
@@ -81,7 +81,7 @@ TEST(Safeguard, TheSoftLockLetsOnlyTheLargerStepThrough)
     EXPECT_FALSE(MovesAtTheBorder(worker, 1, 2, Locks::Soft));
     EXPECT_EQ(MovesAtTheBorder(worker, 1, 1, Locks::Soft), worker == 0);
   }
-  EXPECT_EQ(Goal{}.locks, Locks::Soft);
+  EXPECT_EQ(StoppingRule{}.locks, Locks::Soft);
 }
 
 TEST(Safeguard, TheHardLockLetsOnlyTheLeaderThrough)
@@ -97,7 +97,7 @@ TEST(Safeguard, ADescentGoesOnWhileNewsIsUnderWay)
 {
   // A token goes back and forth. Whoever sends it is busy in that step alone, and both are idle while it travels.
   std::array<int, 2> received{};
-  Crew({}, 2).Run([&](Exchange & exchange) {
+  WorkerPool({}, 2).Run([&](Exchange & exchange) {
     const Dictionary  atom = SmoothAtoms({ 5, 1, 1 }, 1, 1);
     const AtomTables  atoms(atom, { 20, 1, 1 });
     const RegionTable regions({ { {}, { 10, 1, 1 } }, { { 10, 0, 0 }, { 20, 1, 1 } } });
@@ -126,9 +126,9 @@ TEST(Safeguard, AChangeRefreshesEveryTileThatItReaches)
   ASSERT_LT(3 * atoms.tileStep[0], 600);
   for (int x = atoms.tileStep[0] - 6; x < atoms.tileStep[0] + 6; ++x)
   {
-    const Buckets<Spike> code = IndexCode({ { { x, 0, 0 }, 0, 1 } }, scene.Positions(), scene.AtomSize());
-    Refresher            fresh(scene, scene.Positions(), atoms, [] { return false; });
-    Refresher            skipping(scene, scene.Positions(), atoms, [] { return false; });
+    const Buckets<ScaledActivation> code = IndexCode({ { { x, 0, 0 }, 0, 1 } }, scene.Positions(), scene.AtomSize());
+    Refresher                       fresh(scene, scene.Positions(), atoms, [] { return false; });
+    Refresher                       skipping(scene, scene.Positions(), atoms, [] { return false; });
     skipping.Refresh({}, penalty);
     skipping.Invalidate(code);
     EXPECT_EQ(skipping.Refresh(code, penalty).sums.misfit, fresh.Refresh(code, penalty).sums.misfit) << x;
@@ -141,7 +141,7 @@ TEST(Safeguard, EveryByteOfACheckpointIsChecked)
 {
   const std::string path = testing::TempDir() + "dicodile-sums-" + std::to_string(getpid());
   const Box         all{ {}, { 9, 9, 1 } };
-  Crew({}, 1).Run([&](Exchange & exchange) {
+  WorkerPool({}, 1).Run([&](Exchange & exchange) {
     WriteCheckpoint(exchange, path, RegionTable({ all }), { 7, { 0.5, 2 }, { { { 1, 2, 0 }, 0, 3 } } });
   });
   EXPECT_EQ(ReadCheckpoint(path, all).code.at(0).value, 3);

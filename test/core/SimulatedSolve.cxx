@@ -33,7 +33,7 @@ SimulatedSolve::Run(const NetworkModel & model)
 
   Outcome outcome;
   outcome.seconds = Simulate(workers, model, [&](Exchange & exchange) {
-    Coder        coder(exchange, scene, regions, shelf, [&] {
+    Coder        coder(exchange, scene, regions, cache, [&] {
       if (chargesOften)
       {
         ChargeComputing(exchange);
@@ -51,21 +51,21 @@ SimulatedSolve::Run(const NetworkModel & model)
     }
     coder.SetDictionary(dictionary);
     coder.ChoosePenalty({}, regularization, false);
-    const auto record = [&](const Standing & standing) {
+    const auto record = [&](const SolverState & state) {
       if (exchange.Worker() == 0)
       {
-        outcome.costs.push_back(standing.cost / scale / scale);
+        outcome.costs.push_back(state.cost / scale / scale);
       }
       return true;
     };
     outcome.ending = coder.Solve({ CodingOptions{}.tolerance, deadline, record, locks, method }).ending;
-    coder.GetCode().ForEachIn(coder.Region(), [&](const Spike & spike) {
-      outcome.activations.push_back({ spike.corner, spike.atom, spike.value / scale });
+    coder.GetCode().ForEachIn(coder.Region(), [&](const ScaledActivation & activation) {
+      outcome.activations.push_back({ activation.corner, activation.atom, activation.value / scale });
     });
     outcome.lambda = coder.Lambda() / scale;
-    outcome.tally.moves += coder.GetTally().moves;
-    outcome.tally.refusals += coder.GetTally().refusals;
-    outcome.tally.undoneRounds = coder.GetTally().undoneRounds;
+    outcome.counts.moves += coder.GetCounts().moves;
+    outcome.counts.refusals += coder.GetCounts().refusals;
+    outcome.counts.undoneRounds = coder.GetCounts().undoneRounds;
   });
   return outcome;
 }

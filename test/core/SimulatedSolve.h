@@ -19,7 +19,7 @@ struct SimulatedSolve
     /** The cost at each refresh. */
     std::vector<double> costs;
     /** Over all workers, but each undone round counts once. */
-    Tally tally;
+    DescentCounts counts;
     /** Simulated. */
     double seconds = 0;
   };
@@ -43,7 +43,7 @@ struct SimulatedSolve
   bool chargesOften = false;
   /** By the real clock. */
   Clock::time_point deadline = Clock::time_point::max();
-  AtomShelf         shelf;
+  AtomTableCache    cache;
 };
 } // namespace truth
 

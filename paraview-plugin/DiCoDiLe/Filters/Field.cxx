@@ -94,8 +94,14 @@ Field::Field(vtkInformation & input,
     {
       throw std::invalid_argument("the input's pieces do not fit its whole extent, or differ in their components");
     }
-    m_Mask = facts.masked ? mask : m_Mask;
-    m_Quality = facts.hasQuality ? quality : m_Quality;
+    if (facts.masked)
+    {
+      m_Mask = mask;
+    }
+    if (facts.hasQuality)
+    {
+      m_Quality = quality;
+    }
     m_VarianceChannels = std::max(m_VarianceChannels, facts.varianceChannels);
     helds.push_back(Squeezed(facts.points));
   }

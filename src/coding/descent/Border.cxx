@@ -61,7 +61,7 @@ Border::Permits(const Index & corner, float stepSize)
 }
 
 void
-Border::Announce(int entry, float step, float mass)
+Border::Announce(int entry, float step, float scaledValue)
 {
   const Index corner = m_Set.Corner(entry);
   // A move changes the betas within reach, and a neighbour's ghosts lie within reach of its region.
@@ -70,7 +70,7 @@ Border::Announce(int entry, float step, float mass)
   {
     if (audience.Overlaps(m_Neighbours[neighbour].region))
     {
-      m_Outboxes[neighbour].push_back({ corner, m_Set.Atom(entry), step, mass });
+      m_Outboxes[neighbour].push_back({ corner, m_Set.Atom(entry), step, scaledValue });
     }
   }
 }
@@ -78,25 +78,26 @@ Border::Announce(int entry, float step, float mass)
 bool
 Border::Trade(bool moved, const std::function<void(const loops::Runs &)> & touched)
 {
-  std::vector<Bytes> parcels;
+  std::vector<Bytes> payloads;
   for (std::vector<Update> & outbox : m_Outboxes)
   {
-    parcels.push_back(Pack(outbox));
+    payloads.push_back(Pack(outbox));
     outbox.clear();
   }
-  parcels = m_Lockstep.Trade(std::move(parcels));
-  const bool news = std::any_of(parcels.begin(), parcels.end(), [](const Bytes & parcel) { return !parcel.empty(); });
+  payloads = m_Lockstep.Trade(std::move(payloads));
+  const bool news =
+    std::any_of(payloads.begin(), payloads.end(), [](const Bytes & payload) { return !payload.empty(); });
   if (m_Lockstep.Finished(moved || news))
   {
     return false;
   }
-  for (const Bytes & parcel : parcels)
+  for (const Bytes & payload : payloads)
   {
-    for (const Update & update : Unpack<Update>(parcel))
+    for (const Update & update : Unpack<Update>(payload))
     {
       const int ghost = m_Set.FindGhost(update.corner, update.atom);
       touched(ghost < 0 ? m_Set.FollowOutsider(update.corner, update.atom, update.step)
-                        : m_Set.Move(ghost, update.mass));
+                        : m_Set.Move(ghost, update.scaledValue));
     }
   }
   return true;

@@ -12,7 +12,7 @@ namespace dicodile
 /** Who may move a coordinate within reach of another worker's region. */
 enum class Locks : std::uint8_t
 {
-  /** Whoever offers the largest step there. */
+  /** Whoever offers the largest step there: the soft-lock of Moreau and Gramfort (IEEE TPAMI, 2020). */
   Soft,
   /** Only the leader, or else the lower worker, so that no two moves interfere however late the messages are. */
   Hard,
@@ -52,7 +52,7 @@ public:
 
   /** Queues a move of an own entry for the neighbours that feel it. */
   void
-  Announce(int entry, float step, float mass);
+  Announce(int entry, float step, float scaledValue);
 
   /** Collective. Ends a step: sends what is queued and applies what has come, telling `touched` the runs. Returns false
    * once no worker has anything left to do. */
@@ -65,7 +65,7 @@ private:
     Index corner;
     int   atom;
     float step;
-    float mass;
+    float scaledValue;
   };
 
   Exchange &                       m_Exchange;

@@ -8,20 +8,20 @@ namespace dicodile
 {
 namespace
 {
-/** The Cholesky factor of the overlaps among the non-zero coordinates. Eigen's cannot gain or lose a row. */
+/** The Cholesky factor of the Gram matrix of the non-zero coordinates. Eigen's cannot gain or lose a row. */
 class Factor
 {
 public:
   void
-  Append(Eigen::VectorXd overlaps, double energy)
+  Append(Eigen::VectorXd products, double energy)
   {
-    // The overlaps are rounded to floats, so a smaller pivot is noise. Raising it only shortens the steps.
+    // The products are rounded to floats, so a smaller pivot is noise. Raising it only shortens the steps.
     constexpr double LeastPivot = 1e-6;
-    Forward(overlaps);
-    const double pivot = energy * (1 + LeastPivot) - overlaps.squaredNorm();
-    overlaps.conservativeResize(overlaps.size() + 1);
-    overlaps[overlaps.size() - 1] = std::sqrt(std::max(pivot, LeastPivot * energy));
-    m_Rows.push_back(std::move(overlaps));
+    Forward(products);
+    const double pivot = energy * (1 + LeastPivot) - products.squaredNorm();
+    products.conservativeResize(products.size() + 1);
+    products[products.size() - 1] = std::sqrt(std::max(pivot, LeastPivot * energy));
+    m_Rows.push_back(std::move(products));
   }
 
   /** The later rows are then one too long, and Givens rotations make them short again. */
@@ -77,7 +77,7 @@ public:
     : m_Cluster(cluster)
     , m_Penalty(penalty)
     , m_Columns(cluster.values.size())
-    , m_Settled(cluster.values)
+    , m_Correlated(cluster.values)
     , m_Signs(cluster.values.size())
   {}
 
@@ -88,7 +88,7 @@ public:
     if (column.size() == 0)
     {
       column.resize(static_cast<Eigen::Index>(m_Columns.size()));
-      m_Cluster.overlaps(coordinate, column.data());
+      m_Cluster.gramColumn(coordinate, column.data());
     }
     m_Factor.Append(column(m_Active).cast<double>(), column[coordinate]);
     m_Active.push_back(coordinate);
@@ -100,15 +100,15 @@ public:
   Descend()
   {
     std::vector<double> & values = m_Cluster.values;
-    std::vector<double>   pulls(values.size());
+    std::vector<double>   negativeGradient(values.size());
     for (const int coordinate : m_Active)
     {
-      pulls[coordinate] = m_Cluster.correlations[coordinate] - m_Signs[coordinate] * m_Penalty.lambda;
+      negativeGradient[coordinate] = m_Cluster.correlations[coordinate] - m_Signs[coordinate] * m_Penalty.lambda;
     }
     for (int blocked = 0; blocked >= 0;)
     {
-      Eigen::VectorXd step =
-        Eigen::Map<Eigen::VectorXd>(pulls.data(), static_cast<Eigen::Index>(pulls.size()))(m_Active);
+      Eigen::VectorXd step = Eigen::Map<Eigen::VectorXd>(negativeGradient.data(),
+                                                         static_cast<Eigen::Index>(negativeGradient.size()))(m_Active);
       m_Factor.Solve(step);
       double length = 1;
       blocked = -1;
@@ -124,7 +124,7 @@ public:
       {
         const int at = m_Active[place];
         values[at] = place == blocked ? 0 : values[at] + length * step[place];
-        pulls[at] *= 1 - length;
+        negativeGradient[at] *= 1 - length;
       }
       if (blocked >= 0)
       {
@@ -136,12 +136,12 @@ public:
     Eigen::Map<Eigen::VectorXd> correlations(m_Cluster.correlations.data(), static_cast<Eigen::Index>(values.size()));
     for (std::size_t at = 0; at < values.size(); ++at)
     {
-      if (values[at] != m_Settled[at])
+      if (values[at] != m_Correlated[at])
       {
-        correlations -= (values[at] - m_Settled[at]) * m_Columns[at].cast<double>();
+        correlations -= (values[at] - m_Correlated[at]) * m_Columns[at].cast<double>();
       }
     }
-    m_Settled = values;
+    m_Correlated = values;
   }
 
   /** Lets the worst violator in if it is at zero. False if there is none. */
@@ -155,8 +155,11 @@ public:
       const double violation = m_Signs[at] != 0
                                  ? std::abs(correlation - m_Signs[at] * m_Penalty.lambda)
                                  : (m_Penalty.positive ? correlation : std::abs(correlation)) - m_Penalty.lambda;
-      worst = violation > threshold ? at : worst;
-      threshold = std::max(threshold, violation);
+      if (violation > threshold)
+      {
+        worst = at;
+        threshold = violation;
+      }
     }
     if (worst >= 0 && m_Signs[worst] == 0)
     {
@@ -170,7 +173,7 @@ private:
   Penalty                      m_Penalty;
   std::vector<Eigen::VectorXf> m_Columns;
   /** The values that the correlations belong to. */
-  std::vector<double> m_Settled;
+  std::vector<double> m_Correlated;
   /** 0 for those that are not active. */
   std::vector<double> m_Signs;
   std::vector<int>    m_Active;

@@ -8,14 +8,14 @@ namespace dicodile
 namespace
 {
 /** Eight packets: a move wakes few entries that it did not touch, and choosing among them is one short vector loop. */
-constexpr int CellLength = 64;
-/** Wide enough that most moves stay clear of other districts, and narrow enough that its rows fit their store. */
-constexpr int AtomsAcrossDistrict = 6;
+constexpr int SegmentLength = 64;
+/** Wide enough that most moves stay clear of other blocks, and narrow enough that its rows fit their store. */
+constexpr int AtomsAcrossBlock = 6;
 /** Only a bound, so that late messages or rounding cannot keep a descent going for ever. */
 constexpr int MovesPerEntry = 200;
 /** In the unit of WorkingSet::Work; about a tenth of a millisecond. More would leave the neighbours' betas stale. */
 constexpr std::int64_t WorkPerTrade = 400000;
-/** Of the best offer. At 1 each move would need a pass over the district; at 0 the descent would not be greedy. */
+/** Of the best offer. At 1 each move would need a pass over the block; at 0 the descent would not be greedy. */
 constexpr float Greed = 0.5F;
 /** On raw image patches, 1.5 left half the excess cost of 1 after as many moves. */
 constexpr float OverRelaxation = 1.5F;
@@ -24,16 +24,16 @@ constexpr float OverRelaxation = 1.5F;
 Descent::Descent(WorkingSet & set, Border & border, const Box & region, const Index & atomSize)
   : m_Set(set)
   , m_Border(border)
-  , m_Stale(DivideUp(set.OwnEnd(), CellLength), 1)
-  , m_FirstMasses(set.Coordinates().mass, set.Coordinates().mass + set.OwnEnd())
+  , m_Stale(DivideUp(set.OwnEnd(), SegmentLength), 1)
+  , m_FirstScaledValues(set.Coordinates().scaledValue, set.Coordinates().scaledValue + set.OwnEnd())
 {
-  const Grid grid(region, PerAxis([&](int axis) { return AtomsAcrossDistrict * atomSize[axis]; }));
-  m_Districts.resize(grid.Count());
-  for (int first = 0; first < set.OwnEnd(); first += CellLength)
+  const Grid grid(region, PerAxis([&](int axis) { return AtomsAcrossBlock * atomSize[axis]; }));
+  m_Blocks.resize(grid.Count());
+  for (int first = 0; first < set.OwnEnd(); first += SegmentLength)
   {
-    const auto district = static_cast<int>(grid.BlockOf(set.Corner(first)));
-    m_Districts[district].cells.push_back(static_cast<int>(m_Cells.size()));
-    m_Cells.push_back({ district, MovesPerEntry * CellLength });
+    const auto block = static_cast<int>(grid.BlockOf(set.Corner(first)));
+    m_Blocks[block].segments.push_back(static_cast<int>(m_Segments.size()));
+    m_Segments.push_back({ block, MovesPerEntry * SegmentLength });
   }
 }
 
@@ -57,33 +57,33 @@ bool
 Descent::Sweep()
 {
   const std::int64_t before = m_Moves;
-  for (District & district : m_Districts)
+  for (Block & block : m_Blocks)
   {
-    if (district.unsettled)
+    if (block.unsettled)
     {
-      Settle(district);
+      Settle(block);
     }
   }
   return m_Moves > before;
 }
 
 void
-Descent::Settle(District & district)
+Descent::Settle(Block & block)
 {
   // Each pass takes only offers near the best of the pass before: small steps made early would be undone.
   for (float level = INFINITY; !m_Stopped;)
   {
     float best = 0;
-    for (const int cell : district.cells)
+    for (const int segment : block.segments)
     {
-      if (m_Stale[cell] != 0)
+      if (m_Stale[segment] != 0)
       {
-        Select(cell);
+        Select(segment);
       }
-      best = std::max(best, m_Cells[cell].offerSize);
-      if (m_Cells[cell].offerSize >= level)
+      best = std::max(best, m_Segments[segment].offerSize);
+      if (m_Segments[segment].offerSize >= level)
       {
-        Take(cell);
+        Take(segment);
       }
     }
     if (best == 0)
@@ -92,44 +92,44 @@ Descent::Settle(District & district)
     }
     level = std::max(m_Threshold, Greed * best);
   }
-  district.unsettled = false;
+  block.unsettled = false;
 }
 
 void
-Descent::Select(int cell)
+Descent::Select(int segment)
 {
-  const loops::Coordinates coordinates = m_Set.Coordinates();
-  Cell &                   state = m_Cells[cell];
-  const int                first = cell * CellLength;
+  const loops::PackedCoordinates coordinates = m_Set.Coordinates();
+  Segment &                      state = m_Segments[segment];
+  const int                      first = segment * SegmentLength;
   state.offer =
     state.allowance > 0
-      ? loops::SelectLargestStep(coordinates, { first, std::min(first + CellLength, m_Set.OwnEnd()) }, m_Threshold)
+      ? loops::SelectLargestStep(coordinates, { first, std::min(first + SegmentLength, m_Set.OwnEnd()) }, m_Threshold)
       : -1;
   state.offerSize = state.offer < 0 ? 0 : std::abs(coordinates.Step(state.offer));
-  m_Stale[cell] = 0;
+  m_Stale[segment] = 0;
 }
 
 void
-Descent::Take(int cell)
+Descent::Take(int segment)
 {
-  Cell &    state = m_Cells[cell];
+  Segment & state = m_Segments[segment];
   const int entry = state.offer;
   if (m_Border.HasNeighbours() && !m_Border.Permits(m_Set.Corner(entry), state.offerSize))
   {
     state.offerSize = 0;
-    m_Locked.push_back(cell);
+    m_Locked.push_back(segment);
     ++m_Refusals;
     return;
   }
 
-  const loops::Coordinates coordinates = m_Set.Coordinates();
-  const float              before = coordinates.mass[entry];
-  const float              best = coordinates.Best(entry);
+  const loops::PackedCoordinates coordinates = m_Set.Coordinates();
+  const float                    before = coordinates.scaledValue[entry];
+  const float                    best = coordinates.Best(entry);
   // Neighbouring atoms are much alike and will take back part of the step, so go further, though never past zero.
   const float beyond = before + OverRelaxation * (best - before);
-  const float mass = best == 0 ? best : std::signbit(beyond) == std::signbit(best) ? beyond : 0;
-  Touch(m_Set.Move(entry, mass));
-  m_Border.Announce(entry, mass - before, mass);
+  const float scaledValue = best != 0 && std::signbit(beyond) == std::signbit(best) ? beyond : 0;
+  Touch(m_Set.Move(entry, scaledValue));
+  m_Border.Announce(entry, scaledValue - before, scaledValue);
   --state.allowance;
   ++m_Moves;
   if (m_Set.Work() >= m_NextTrade)
@@ -148,19 +148,19 @@ Descent::Touch(const loops::Runs & runs)
   {
     if (run.first < ownEnd)
     {
-      for (int cell = run.first / CellLength; cell <= (run.end - 1) / CellLength; ++cell)
+      for (int segment = run.first / SegmentLength; segment <= (run.end - 1) / SegmentLength; ++segment)
       {
-        Wake(cell);
+        Wake(segment);
       }
     }
   }
 }
 
 void
-Descent::Wake(int cell)
+Descent::Wake(int segment)
 {
-  m_Stale[cell] = 1;
-  m_Districts[m_Cells[cell].district].unsettled = true;
+  m_Stale[segment] = 1;
+  m_Blocks[m_Segments[segment].block].unsettled = true;
 }
 
 bool
@@ -174,28 +174,30 @@ Descent::Trade()
 void
 Descent::RetryLocked()
 {
-  for (const int cell : m_Locked)
+  for (const int segment : m_Locked)
   {
-    Wake(cell);
+    Wake(segment);
   }
   m_Locked.clear();
 }
 
-std::vector<Settled>
-Descent::Harvest(const AtomTables & atoms) const
+std::vector<CoordinateChange>
+Descent::Changes(const AtomTables & atoms) const
 {
-  const float *        masses = m_Set.Coordinates().mass;
-  std::vector<Settled> settled;
+  const float *                 scaledValues = m_Set.Coordinates().scaledValue;
+  std::vector<CoordinateChange> changes;
   for (int entry = 0; entry < m_Set.OwnEnd(); ++entry)
   {
-    if (masses[entry] != 0 || m_FirstMasses[entry] != 0)
+    if (scaledValues[entry] != 0 || m_FirstScaledValues[entry] != 0)
     {
       const int   atom = m_Set.Atom(entry);
       const float factor = atoms.inverseEnergies[atom];
-      settled.push_back(
-        { m_Set.Corner(entry), atom, masses[entry] * factor, (masses[entry] - m_FirstMasses[entry]) * factor });
+      changes.push_back({ m_Set.Corner(entry),
+                          atom,
+                          scaledValues[entry] * factor,
+                          (scaledValues[entry] - m_FirstScaledValues[entry]) * factor });
     }
   }
-  return settled;
+  return changes;
 }
 } // namespace dicodile

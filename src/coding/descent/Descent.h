@@ -6,10 +6,10 @@
 namespace dicodile
 {
 
-/** Locally greedy coordinate descent on one worker's working set.
+/** Locally greedy coordinate descent (LGCD; Moreau, Oudre and Vayatis, ICML 2018) on one worker's working set.
  *
- * A cell, a short run of entries, offers its largest step. Cells are grouped in districts a few atoms wide, and one
- * district is settled at a time, so that its rows and betas stay in the cache. */
+ * A segment, a short run of entries, offers its largest step. Segments are grouped in blocks a few atoms wide, and one
+ * block is settled at a time, so that its rows and betas stay in the cache. */
 class Descent
 {
 public:
@@ -33,50 +33,50 @@ public:
   }
 
   /** The worker's own coordinates that are not zero, or that moved. */
-  [[nodiscard]] std::vector<Settled>
-  Harvest(const AtomTables & atoms) const;
+  [[nodiscard]] std::vector<CoordinateChange>
+  Changes(const AtomTables & atoms) const;
 
 private:
-  struct Cell
+  struct Segment
   {
-    int district;
+    int block;
     /** Moves that it may still make. Late messages or rounding could keep it going for ever. */
     int   allowance;
     int   offer = -1;
     float offerSize = 0;
   };
 
-  struct District
+  struct Block
   {
-    std::vector<int> cells;
+    std::vector<int> segments;
     bool             unsettled = true;
   };
 
   bool
   Sweep();
   void
-  Settle(District & district);
+  Settle(Block & block);
   void
-  Select(int cell);
+  Select(int segment);
   void
-  Take(int cell);
+  Take(int segment);
   void
   Touch(const loops::Runs & runs);
   void
-  Wake(int cell);
+  Wake(int segment);
   bool
   Trade();
   void
   RetryLocked();
 
-  WorkingSet &      m_Set;
-  Border &          m_Border;
-  std::vector<Cell> m_Cells;
-  /** Whether each cell's offer is out of date. */
+  WorkingSet &         m_Set;
+  Border &             m_Border;
+  std::vector<Segment> m_Segments;
+  /** Whether each segment's offer is out of date. */
   std::vector<std::uint8_t> m_Stale;
-  std::vector<District>     m_Districts;
+  std::vector<Block>        m_Blocks;
   std::vector<int>          m_Locked;
-  std::vector<float>        m_FirstMasses;
+  std::vector<float>        m_FirstScaledValues;
   float                     m_Threshold = 0;
   std::function<bool()>     m_MustStop;
   bool                      m_Stopped = false;

@@ -7,7 +7,7 @@ namespace dicodile
 namespace
 {
 /** Values that follow each other in one row of the image. */
-struct Stretch
+struct PrecisionRun
 {
   static constexpr int Room = 54;
 
@@ -29,12 +29,12 @@ FetchPrecisions(Exchange &      exchange,
                 const Box &     covered,
                 float *         precisions)
 {
-  const std::int64_t   channels = scene.Channels();
-  const Index          halo = Add(Subtract(scene.AtomSize(), Ones), { Stretch::Room, 0, 0 });
-  const Box            own = from.Of(exchange.Worker());
-  std::vector<Stretch> stretches;
-  std::vector<float>   row;
-  const auto           put = [&](const Index & start, std::int64_t first, std::int64_t count, const float * values) {
+  const std::int64_t        channels = scene.Channels();
+  const Index               halo = Add(Subtract(scene.AtomSize(), Ones), { PrecisionRun::Room, 0, 0 });
+  const Box                 own = from.Of(exchange.Worker());
+  std::vector<PrecisionRun> runs;
+  std::vector<float>        row;
+  const auto put = [&](const Index & start, std::int64_t first, std::int64_t count, const float * values) {
     const std::int64_t begin = std::max(first, covered.lower[0] * channels);
     const std::int64_t end = std::min(first + count, covered.upper[0] * channels);
     if (const Index rowStart{ covered.lower[0], start[1], start[2] }; begin < end && covered.Contains(rowStart))
@@ -56,20 +56,20 @@ FetchPrecisions(Exchange &      exchange,
         scene.ReadPrecisions(frame, line, row.data());
         const auto length = static_cast<std::int64_t>(row.size());
         put(start, start[0] * channels, length, row.data());
-        for (std::int64_t done = 0; worker != exchange.Worker() && done < length; done += Stretch::Room)
+        for (std::int64_t done = 0; worker != exchange.Worker() && done < length; done += PrecisionRun::Room)
         {
-          const Index pixel = Add(start, { static_cast<int>(done / channels), 0, 0 });
-          const Index corner = PerAxis([&](int axis) { return std::min(pixel[axis], positions.upper[axis] - 1); });
-          Stretch &   stretch = stretches.emplace_back(Stretch{
-            corner, start, start[0] * channels + done, std::min<std::int64_t>(Stretch::Room, length - done), {} });
-          std::copy_n(&row[done], stretch.count, stretch.values.begin());
+          const Index    pixel = Add(start, { static_cast<int>(done / channels), 0, 0 });
+          const Index    corner = PerAxis([&](int axis) { return std::min(pixel[axis], positions.upper[axis] - 1); });
+          PrecisionRun & run = runs.emplace_back(PrecisionRun{
+            corner, start, start[0] * channels + done, std::min<std::int64_t>(PrecisionRun::Room, length - done), {} });
+          std::copy_n(&row[done], run.count, run.values.begin());
         }
       });
     }
   });
-  for (const Stretch & stretch : HandOver(exchange, std::move(stretches), from, to, halo))
+  for (const PrecisionRun & run : HandOver(exchange, std::move(runs), from, to, halo))
   {
-    put(stretch.row, stretch.first, stretch.count, stretch.values.data());
+    put(run.row, run.first, run.count, run.values.data());
   }
 }
 } // namespace dicodile

@@ -11,36 +11,36 @@ namespace
 {
 /** Of 1.2, 1.5 and 1.75, this took the least time on the benchmark's dense workloads. */
 constexpr float OverRelaxation = 1.5F;
-/** While a plot has violations, steps down to this fraction of the threshold are taken too: the visit is paid for. That
- * cut the visits on a dense signal to a quarter. */
+/** While a block has violations, steps down to this fraction of the threshold are taken too: the visit is paid for.
+ * That cut the visits on a dense signal to a quarter. */
 constexpr float Eagerness = 0.2F;
 /** Sweeps that a zero coordinate sits out. From 2 to 7 the time was the same. */
 constexpr int Rest = 3;
 /** Only a bound, so that rounding cannot keep a descent going for ever. */
 constexpr int MostSweeps = 2000;
-/** Before this many, a plot is not worth measuring for an exact solve. */
+/** Before this many, a block is not worth measuring for an exact solve. */
 constexpr int LeastSweepsBeforeExact = 20;
-/** Of a cluster. Its factor takes the cube of the first, and its overlaps the product of both. */
+/** Of a cluster. Its factor takes the cube of the first, and its Gram columns the product of both. */
 constexpr int MostNonZeros = 1000;
 constexpr int MostInCluster = 4000;
 
 /** The pixels that a region's atoms cover, and a few more. With strides near a multiple of a large power of two, an
  * atom's rows would crowd into a few sets of the cache. */
 Box
-BoardFor(const Box & region, const Dictionary & dictionary)
+BufferBoxFor(const Box & region, const Dictionary & dictionary)
 {
-  Box          board = region.Empty() ? Box{} : region.Grown({}, dictionary.Reach());
+  Box          buffer = region.Empty() ? Box{} : region.Grown({}, dictionary.Reach());
   std::int64_t stride = dictionary.channels;
-  for (int axis = 0; axis + 1 < MaximumAxes && !board.Empty(); stride *= board.Size()[axis++])
+  for (int axis = 0; axis + 1 < MaximumAxes && !buffer.Empty(); stride *= buffer.Size()[axis++])
   {
     for (int tries = 0;
-         dictionary.atomSize[axis + 1] > 1 && tries < 32 && (stride * board.Size()[axis] + 15) % 128 < 31;
+         dictionary.atomSize[axis + 1] > 1 && tries < 32 && (stride * buffer.Size()[axis] + 15) % 128 < 31;
          ++tries)
     {
-      ++board.upper[axis];
+      ++buffer.upper[axis];
     }
   }
-  return board;
+  return buffer;
 }
 } // namespace
 
@@ -53,22 +53,22 @@ Sweeper::Sweeper(Exchange &                 exchange,
   , m_Atoms(atoms)
   , m_Penalty(penalty)
   , m_Region(regions.Of(exchange.Worker()))
-  , m_Covered(BoardFor(m_Region, atoms.dictionary))
+  , m_Covered(BufferBoxFor(m_Region, atoms.dictionary))
   , m_Neighbours(NeighboursOf(exchange, regions, atoms.dictionary.Reach()))
   , m_Lockstep(LockstepWith(exchange, m_Neighbours, 0))
   , m_Grid(m_Region, PerAxis([&](int axis) { return std::max(4, atoms.dictionary.atomSize[axis]); }))
-  , m_Plots(m_Grid.Count())
+  , m_Blocks(m_Grid.Count())
   , m_Change(Buffer::Zeros(m_Covered.Count() * atoms.dictionary.channels + loops::Padding))
 {
   const Dictionary & dictionary = atoms.dictionary;
   const loops::Rows  rows = RowsOf(m_Covered, m_Covered, dictionary.channels);
-  m_Board = { &atoms.padded,
-              m_Change.Data(),
-              nullptr,
-              static_cast<std::int64_t>(rows.rowStride),
-              static_cast<std::int64_t>(rows.sliceStride) };
+  m_Buffer = { &atoms.padded,
+               m_Change.Data(),
+               nullptr,
+               static_cast<std::int64_t>(rows.rowStride),
+               static_cast<std::int64_t>(rows.sliceStride) };
 
-  // A counting sort, with two slots for each plot.
+  // A counting sort, with two slots for each block.
   const auto slotOf = [&](const Entry & entry) {
     const Box around = Around(entry.corner, dictionary.Reach());
     return 2 * m_Grid.BlockOf(entry.corner) +
@@ -78,29 +78,32 @@ Sweeper::Sweeper(Exchange &                 exchange,
               ? 1
               : 0);
   };
-  std::vector<int> starts(2 * m_Plots.size() + 2);
+  std::vector<int> starts(2 * m_Blocks.size() + 2);
   for (const Entry & entry : entries)
   {
-    starts[m_Region.Contains(entry.corner) ? slotOf(entry) + 2 : 0] += m_Region.Contains(entry.corner) ? 1 : 0;
+    if (m_Region.Contains(entry.corner))
+    {
+      ++starts[slotOf(entry) + 2];
+    }
   }
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  m_Pegs.resize(starts.back());
+  m_Coordinates.resize(starts.back());
   m_Starts.resize(starts.back());
   for (const auto & entry : entries)
   {
     if (const auto & [corner, atom, correlation, value] = entry; m_Region.Contains(corner))
     {
       const int at = starts[slotOf(entry) + 1]++;
-      m_Pegs[at] = {
+      m_Coordinates[at] = {
         m_Covered.Offset(corner) * dictionary.channels, atom, correlation, value, atoms.energies[atom], 0, value
       };
       m_Starts[at] = { corner, atom, value };
     }
   }
-  for (std::size_t plot = 0; plot < m_Plots.size(); ++plot)
+  for (std::size_t block = 0; block < m_Blocks.size(); ++block)
   {
-    m_Plots[plot] = { starts[2 * plot], starts[2 * plot + 2], starts[2 * plot + 1] };
-    m_Plots[plot].nextExact = LeastSweepsBeforeExact;
+    m_Blocks[block] = { starts[2 * block], starts[2 * block + 2], starts[2 * block + 1] };
+    m_Blocks[block].nextExact = LeastSweepsBeforeExact;
   }
 }
 
@@ -108,20 +111,22 @@ float *
 Sweeper::MakePrecisions()
 {
   m_Precisions = Buffer::Zeros(m_Covered.Count() * m_Atoms.dictionary.channels + loops::Padding);
-  m_Board.precisions = m_Precisions.Data();
+  m_Buffer.precisions = m_Precisions.Data();
   return m_Precisions.Data();
 }
 
 void
 Sweeper::Run(float threshold, const std::function<bool()> & mustStop)
 {
-  if (m_Board.precisions != nullptr)
+  if (m_Buffer.precisions != nullptr)
   {
-    const PaddedAtoms  squares(m_Atoms.squares);
-    const loops::Board board{ &squares, m_Precisions.Data(), nullptr, m_Board.rowStride, m_Board.sliceStride };
-    for (loops::Peg & peg : m_Pegs)
+    const PaddedAtoms           squares(m_Atoms.squares);
+    const loops::ResidualBuffer buffer{
+      &squares, m_Precisions.Data(), nullptr, m_Buffer.rowStride, m_Buffer.sliceStride
+    };
+    for (loops::Coordinate & coordinate : m_Coordinates)
     {
-      peg.energy = std::max(loops::Correlate(board, peg.offset, peg.atom), 1e-30F);
+      coordinate.energy = std::max(loops::Correlate(buffer, coordinate.offset, coordinate.atom), 1e-30F);
     }
   }
   m_Rule = {
@@ -130,12 +135,12 @@ Sweeper::Run(float threshold, const std::function<bool()> & mustStop)
   for (bool stopped = false;; ++m_Step)
   {
     bool busy = false;
-    for (std::size_t plot = 0; plot < m_Plots.size() && !stopped; ++plot)
+    for (std::size_t block = 0; block < m_Blocks.size() && !stopped; ++block)
     {
-      if (m_Plots[plot].awake)
+      if (m_Blocks[block].awake)
       {
         const std::int64_t before = m_Visits;
-        SweepPlot(plot);
+        SweepBlock(block);
         busy = true;
         stopped = (before ^ m_Visits) >> 12 != 0 && mustStop();
       }
@@ -163,33 +168,34 @@ void
 Sweeper::Wake(const Box & positions)
 {
   m_Grid.ForEachRun(Near(positions, m_Atoms.dictionary.Reach()), [&](std::size_t first, std::size_t end) {
-    for (std::size_t plot = first; plot < end; ++plot)
+    for (std::size_t block = first; block < end; ++block)
     {
-      m_Plots[plot].awake = true;
+      m_Blocks[block].awake = true;
     }
   });
 }
 
 void
-Sweeper::SweepPlot(std::size_t number)
+Sweeper::SweepBlock(std::size_t number)
 {
-  Plot &     plot = m_Plots[number];
-  const bool waits = plot.firstAtBorder < plot.end && !HasTurnAt(m_Grid.Block(number));
-  const int  end = waits ? plot.firstAtBorder : plot.end;
+  Block &    block = m_Blocks[number];
+  const bool waits = block.firstAtBorder < block.end && !HasTurnAt(m_Grid.Block(number));
+  const int  end = waits ? block.firstAtBorder : block.end;
   // Those at the border have yet to see what woke it.
-  plot.awake = waits;
-  if (plot.first == end || plot.sweeps >= MostSweeps)
+  block.awake = waits;
+  if (block.first == end || block.sweeps >= MostSweeps)
   {
     return;
   }
-  m_Rule.leastStep = m_Rule.threshold * (plot.unsettled ? Eagerness : 1);
-  const loops::Swept swept = loops::Sweep(m_Board, m_Rule, m_Pegs.data() + plot.first, m_Pegs.data() + end);
+  m_Rule.leastStep = m_Rule.threshold * (block.unsettled ? Eagerness : 1);
+  const loops::Swept swept =
+    loops::Sweep(m_Buffer, m_Rule, m_Coordinates.data() + block.first, m_Coordinates.data() + end);
   m_Visits += swept.visits;
-  plot.unsettled = swept.violated;
+  block.unsettled = swept.violated;
   if (swept.moved)
   {
     Wake(m_Grid.Block(number));
-    if (++plot.sweeps >= plot.nextExact && !waits)
+    if (++block.sweeps >= block.nextExact && !waits)
     {
       SolveAround(number);
     }
@@ -200,65 +206,68 @@ void
 Sweeper::SolveAround(std::size_t number)
 {
   const Dictionary & dictionary = m_Atoms.dictionary;
-  Plot &             plot = m_Plots[number];
+  Block &            block = m_Blocks[number];
   const Box          box = Near(m_Grid.Block(number),
-                       PerAxis([&](int axis) { return (plot.exactSolves + 1) * dictionary.atomSize[axis] / 2; }));
+                       PerAxis([&](int axis) { return (block.exactSolves + 1) * dictionary.atomSize[axis] / 2; }));
   std::vector<int>   members;
   double             nonZeros = 0;
   m_Grid.ForEachRun(box, [&](std::size_t first, std::size_t end) {
-    for (int peg = m_Plots[first].first; peg < m_Plots[end - 1].end; ++peg)
+    for (int coordinate = m_Blocks[first].first; coordinate < m_Blocks[end - 1].end; ++coordinate)
     {
-      if (box.Contains(m_Starts[peg].corner) && m_Pegs[peg].energy > 1e-12F * m_Atoms.energies[m_Pegs[peg].atom] &&
-          HasTurnAt(Around(m_Starts[peg].corner, {})))
+      if (box.Contains(m_Starts[coordinate].corner) &&
+          m_Coordinates[coordinate].energy > 1e-12F * m_Atoms.energies[m_Coordinates[coordinate].atom] &&
+          HasTurnAt(Around(m_Starts[coordinate].corner, {})))
       {
-        members.push_back(peg);
-        nonZeros += m_Pegs[peg].value != 0 ? 1 : 0;
+        members.push_back(coordinate);
+        nonZeros += m_Coordinates[coordinate].value != 0 ? 1 : 0;
       }
     }
   });
-  // In sweeps of the members: the overlaps, then the factor.
+  // In sweeps of the members: the Gram columns, then the factor.
   const double visit = 40 + m_Atoms.padded.atomLength / 4.0;
   const double price =
     (nonZeros / 2 + nonZeros * nonZeros * nonZeros / (static_cast<double>(members.size()) + 1) / visit);
   if (nonZeros > MostNonZeros || members.size() > MostInCluster)
   {
-    plot.nextExact = plot.exactSolves > 0 ? plot.sweeps + LeastSweepsBeforeExact : MostSweeps;
-    plot.exactSolves /= 2;
+    block.nextExact = block.exactSolves > 0 ? block.sweeps + LeastSweepsBeforeExact : MostSweeps;
+    block.exactSolves /= 2;
     return;
   }
-  if (plot.sweeps < price * (plot.exactSolves + 1))
+  if (block.sweeps < price * (block.exactSolves + 1))
   {
-    plot.nextExact = static_cast<int>(std::ceil(std::min<double>(price * (plot.exactSolves + 1), 2.0 * plot.sweeps)));
+    block.nextExact =
+      static_cast<int>(std::ceil(std::min<double>(price * (block.exactSolves + 1), 2.0 * block.sweeps)));
     return;
   }
-  plot.nextExact = plot.sweeps + LeastSweepsBeforeExact;
-  ++plot.exactSolves;
+  block.nextExact = block.sweeps + LeastSweepsBeforeExact;
+  ++block.exactSolves;
 
-  // One atom at a time is placed on a board of its own, under the precisions, to correlate the others with.
-  const Box          patch = box.Intersection(m_Region).Grown({}, dictionary.Reach());
-  const std::size_t  length = patch.Count() * dictionary.channels + loops::Padding;
-  const Buffer       placed = Buffer::Zeros(length);
-  const Buffer       precisions = Buffer::Zeros(m_Board.precisions != nullptr ? length : 0);
-  const loops::Rows  rows = RowsOf(patch, patch, dictionary.channels);
-  const loops::Board board{ m_Board.atoms,
-                            placed.Data(),
-                            m_Board.precisions != nullptr ? precisions.Data() : nullptr,
-                            static_cast<std::int64_t>(rows.rowStride),
-                            static_cast<std::int64_t>(rows.sliceStride) };
-  if (m_Board.precisions != nullptr)
+  // One atom at a time is placed in a buffer of its own, under the precisions, to correlate the others with.
+  const Box                   patch = box.Intersection(m_Region).Grown({}, dictionary.Reach());
+  const std::size_t           length = patch.Count() * dictionary.channels + loops::Padding;
+  const Buffer                placed = Buffer::Zeros(length);
+  const Buffer                precisions = Buffer::Zeros(m_Buffer.precisions != nullptr ? length : 0);
+  const loops::Rows           rows = RowsOf(patch, patch, dictionary.channels);
+  const loops::ResidualBuffer buffer{ m_Buffer.atoms,
+                                      placed.Data(),
+                                      m_Buffer.precisions != nullptr ? precisions.Data() : nullptr,
+                                      static_cast<std::int64_t>(rows.rowStride),
+                                      static_cast<std::int64_t>(rows.sliceStride) };
+  if (m_Buffer.precisions != nullptr)
   {
-    AddPatch(precisions.Data(), patch, 1, m_Board.precisions, m_Covered, dictionary.channels);
+    AddPatch(precisions.Data(), patch, 1, m_Buffer.precisions, m_Covered, dictionary.channels);
   }
-  const auto offsetOf = [&](int peg) { return patch.Offset(m_Starts[peg].corner) * dictionary.channels; };
+  const auto offsetOf = [&](int coordinate) { return patch.Offset(m_Starts[coordinate].corner) * dictionary.channels; };
   Cluster    cluster;
-  cluster.overlaps = [&](int coordinate, float * products) {
-    const Spike & own = m_Starts[members[coordinate]];
-    const Box     around = Around(own.corner, dictionary.Reach());
-    loops::Place(board, offsetOf(members[coordinate]), own.atom, 1);
-    for (const int peg : members)
+  cluster.gramColumn = [&](int member, float * products) {
+    const ScaledActivation & own = m_Starts[members[member]];
+    const Box                around = Around(own.corner, dictionary.Reach());
+    loops::Place(buffer, offsetOf(members[member]), own.atom, 1);
+    for (const int coordinate : members)
     {
-      *products++ =
-        around.Contains(m_Starts[peg].corner) ? loops::Correlate(board, offsetOf(peg), m_Pegs[peg].atom) : 0;
+      *products++ = around.Contains(m_Starts[coordinate].corner)
+                      ? loops::Correlate(buffer, offsetOf(coordinate), m_Coordinates[coordinate].atom)
+                      : 0;
     }
     ForEachRow(Support(dictionary, own.corner), [&](const Index & row) {
       std::fill_n(
@@ -267,18 +276,19 @@ Sweeper::SolveAround(std::size_t number)
   };
   for (const int member : members)
   {
-    const loops::Peg & peg = m_Pegs[member];
-    cluster.correlations.push_back(double{ peg.correlation } - loops::Correlate(m_Board, peg.offset, peg.atom));
-    cluster.values.push_back(peg.value);
+    const loops::Coordinate & coordinate = m_Coordinates[member];
+    cluster.correlations.push_back(double{ coordinate.correlation } -
+                                   loops::Correlate(m_Buffer, coordinate.offset, coordinate.atom));
+    cluster.values.push_back(coordinate.value);
   }
   cluster.Solve(m_Penalty, m_Rule.threshold / 2);
   for (std::size_t member = 0; member < members.size(); ++member)
   {
-    loops::Peg & peg = m_Pegs[members[member]];
-    if (const auto value = static_cast<float>(cluster.values[member]); value != peg.value)
+    loops::Coordinate & coordinate = m_Coordinates[members[member]];
+    if (const auto value = static_cast<float>(cluster.values[member]); value != coordinate.value)
     {
-      loops::Place(m_Board, peg.offset, peg.atom, value - peg.value);
-      peg.value = value;
+      loops::Place(m_Buffer, coordinate.offset, coordinate.atom, value - coordinate.value);
+      coordinate.value = value;
     }
   }
   Wake(box);
@@ -290,27 +300,29 @@ Sweeper::Trade()
 {
   const Dictionary & dictionary = m_Atoms.dictionary;
   std::vector<Code>  outboxes(m_Neighbours.size());
-  for (std::size_t plot = 0; plot < m_Plots.size() && !m_Neighbours.empty(); ++plot)
+  for (std::size_t block = 0; block < m_Blocks.size() && !m_Neighbours.empty(); ++block)
   {
-    for (int at = m_Plots[plot].firstAtBorder; at < m_Plots[plot].end; ++at)
+    for (int at = m_Blocks[block].firstAtBorder; at < m_Blocks[block].end; ++at)
     {
-      loops::Peg & peg = m_Pegs[at];
-      for (std::size_t neighbour = 0; peg.value != peg.announced && neighbour < m_Neighbours.size(); ++neighbour)
+      loops::Coordinate & coordinate = m_Coordinates[at];
+      for (std::size_t neighbour = 0; coordinate.value != coordinate.announced && neighbour < m_Neighbours.size();
+           ++neighbour)
       {
         if (Around(m_Starts[at].corner, dictionary.Reach()).Overlaps(m_Neighbours[neighbour].region))
         {
-          outboxes[neighbour].push_back({ m_Starts[at].corner, peg.atom, peg.value - peg.announced });
+          outboxes[neighbour].push_back(
+            { m_Starts[at].corner, coordinate.atom, coordinate.value - coordinate.announced });
         }
       }
-      peg.announced = peg.value;
+      coordinate.announced = coordinate.value;
     }
   }
-  std::vector<Bytes> parcels(outboxes.size());
-  std::transform(outboxes.begin(), outboxes.end(), parcels.begin(), Pack<Spike>);
+  std::vector<Bytes> payloads(outboxes.size());
+  std::transform(outboxes.begin(), outboxes.end(), payloads.begin(), Pack<ScaledActivation>);
   bool news = false;
-  for (const Bytes & parcel : m_Lockstep.Trade(std::move(parcels)))
+  for (const Bytes & payload : m_Lockstep.Trade(std::move(payloads)))
   {
-    for (const Spike & step : Unpack<Spike>(parcel))
+    for (const ScaledActivation & step : Unpack<ScaledActivation>(payload))
     {
       Follow(step);
       news = true;
@@ -320,37 +332,38 @@ Sweeper::Trade()
 }
 
 void
-Sweeper::Follow(const Spike & step)
+Sweeper::Follow(const ScaledActivation & step)
 {
   const Dictionary & dictionary = m_Atoms.dictionary;
   const Box          support = Support(dictionary, step.corner);
   const Box          common = support.Intersection(m_Covered);
-  if (m_Board.precisions == nullptr)
+  Wake(Around(step.corner, {}));
+  if (m_Buffer.precisions == nullptr)
   {
-    AddPatch(m_Board.change, m_Covered, step.value, dictionary.Atom(step.atom), support, dictionary.channels);
+    AddPatch(m_Buffer.change, m_Covered, step.value, dictionary.Atom(step.atom), support, dictionary.channels);
+    return;
   }
-  ForEachRow(m_Board.precisions != nullptr ? common : Box{}, [&](const Index & row) {
+  ForEachRow(common, [&](const Index & row) {
     const std::int64_t first = m_Covered.Offset(row) * dictionary.channels;
     const float *      values = dictionary.Atom(step.atom) + support.Offset(row) * dictionary.channels;
     for (int at = 0; at < common.Size()[0] * dictionary.channels; ++at)
     {
-      m_Board.change[first + at] += step.value * m_Board.precisions[first + at] * values[at];
+      m_Buffer.change[first + at] += step.value * m_Buffer.precisions[first + at] * values[at];
     }
   });
-  Wake(Around(step.corner, {}));
 }
 
-std::vector<Settled>
-Sweeper::Harvest() const
+std::vector<CoordinateChange>
+Sweeper::Changes() const
 {
-  std::vector<Settled> settled;
-  for (std::size_t peg = 0; peg < m_Pegs.size(); ++peg)
+  std::vector<CoordinateChange> changes;
+  for (std::size_t coordinate = 0; coordinate < m_Coordinates.size(); ++coordinate)
   {
-    if (const auto & [corner, atom, first] = m_Starts[peg]; first != 0 || m_Pegs[peg].value != 0)
+    if (const auto & [corner, atom, first] = m_Starts[coordinate]; first != 0 || m_Coordinates[coordinate].value != 0)
     {
-      settled.push_back({ corner, atom, m_Pegs[peg].value, m_Pegs[peg].value - first });
+      changes.push_back({ corner, atom, m_Coordinates[coordinate].value, m_Coordinates[coordinate].value - first });
     }
   }
-  return settled;
+  return changes;
 }
 } // namespace dicodile

@@ -5,11 +5,11 @@
 
 namespace dicodile
 {
-/** Coordinate descent on one worker's entries that keeps the residual's change, in place of a table of overlaps.
+/** Coordinate descent on one worker's entries that keeps the residual's change, in place of a Gram table.
  *
  * That is exact under any precisions, and quicker where an atom has fewer values than an entry has neighbours. Entries
- * lie in plots of about an atom's size, which are swept in turn until they sleep. Within reach of a border, neighbours
- * take turns. Where sweeping a plot has cost as much as solving its surroundings exactly would, that is done. */
+ * lie in blocks of about an atom's size, which are swept in turn until they sleep. Within reach of a border, neighbours
+ * take turns. Where sweeping a block has cost as much as solving its surroundings exactly would, that is done. */
 class Sweeper
 {
 public:
@@ -41,18 +41,18 @@ public:
     return m_Visits;
   }
 
-  /** Takes in a step, as the spike's value, of a coordinate that is not its own. */
+  /** Takes in a step, given as an activation's value, of a coordinate that is not its own. */
   void
-  Follow(const Spike & step);
+  Follow(const ScaledActivation & step);
 
   /** The coordinates that are not zero, or that moved. */
-  [[nodiscard]] std::vector<Settled>
-  Harvest() const;
+  [[nodiscard]] std::vector<CoordinateChange>
+  Changes() const;
 
 private:
-  struct Plot
+  struct Block
   {
-    /** Its pegs. */
+    /** Its coordinates. */
     int first = 0;
     int end = 0;
     /** Those of them from here on lie within reach of a neighbour. */
@@ -71,29 +71,29 @@ private:
   void
   Wake(const Box & positions);
   void
-  SweepPlot(std::size_t number);
+  SweepBlock(std::size_t number);
   void
   SolveAround(std::size_t number);
   bool
   Trade();
 
-  Exchange &              m_Exchange;
-  const AtomTables &      m_Atoms;
-  Penalty                 m_Penalty;
-  Box                     m_Region;
-  Box                     m_Covered;
-  std::vector<Neighbour>  m_Neighbours;
-  Lockstep                m_Lockstep;
-  Grid                    m_Grid;
-  std::vector<Plot>       m_Plots;
-  std::vector<loops::Peg> m_Pegs;
-  std::vector<Spike>      m_Starts;
-  Buffer                  m_Change;
-  Buffer                  m_Precisions;
-  loops::Board            m_Board{};
-  loops::SweepRule        m_Rule{};
-  unsigned int            m_Step = 0;
-  std::int64_t            m_Visits = 0;
+  Exchange &                     m_Exchange;
+  const AtomTables &             m_Atoms;
+  Penalty                        m_Penalty;
+  Box                            m_Region;
+  Box                            m_Covered;
+  std::vector<Neighbour>         m_Neighbours;
+  Lockstep                       m_Lockstep;
+  Grid                           m_Grid;
+  std::vector<Block>             m_Blocks;
+  std::vector<loops::Coordinate> m_Coordinates;
+  std::vector<ScaledActivation>  m_Starts;
+  Buffer                         m_Change;
+  Buffer                         m_Precisions;
+  loops::ResidualBuffer          m_Buffer{};
+  loops::SweepRule               m_Rule{};
+  unsigned int                   m_Step = 0;
+  std::int64_t                   m_Visits = 0;
 };
 } // namespace dicodile
 

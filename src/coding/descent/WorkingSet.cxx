@@ -33,7 +33,7 @@ WorkingSet::WorkingSet(const AtomTables &         atoms,
   , m_Region(region)
 {
   Arrange(region, entries);
-  // Room for the rows of a district; a small set needs less.
+  // Room for the rows of a block; a small set needs less.
   const auto mostRowValues = static_cast<std::size_t>(std::clamp(rowBytes / sizeof(float), 0x1p16, 0x1p20));
   m_RowCapacity = std::min(mostRowValues, entries.size() * entries.size());
   m_RowValues = Buffer(m_RowCapacity);
@@ -89,7 +89,7 @@ WorkingSet::Arrange(const Box & region, const std::vector<Entry> & entries)
   m_Key.resize(end);
   m_Atom.resize(end);
   m_Beta.resize(end);
-  m_Mass.resize(end);
+  m_ScaledValue.resize(end);
   for (const Entry & entry : entries)
   {
     const int at = --slot(entry);
@@ -97,10 +97,10 @@ WorkingSet::Arrange(const Box & region, const std::vector<Entry> & entries)
     {
       m_Corner[axis][at] = entry.corner[axis];
     }
-    m_Key[at] = m_Atoms.overlaps.Key(entry.corner, entry.atom);
+    m_Key[at] = m_Atoms.gram.Key(entry.corner, entry.atom);
     m_Atom[at] = entry.atom;
-    m_Mass[at] = entry.value * m_Atoms.energies[entry.atom];
-    m_Beta[at] = entry.correlation + m_Mass[at];
+    m_ScaledValue[at] = entry.value * m_Atoms.energies[entry.atom];
+    m_Beta[at] = entry.correlation + m_ScaledValue[at];
   }
 }
 
@@ -190,24 +190,24 @@ WorkingSet::MakeRow(const Index & corner, int atom)
   const Row row{ { last - m_Runs.size(), last }, values, length };
   m_Work += GatherWork * static_cast<std::int64_t>(length);
 
-  const Overlaps & overlaps = m_Atoms.overlaps;
-  if (const float * table = overlaps.Table(atom))
+  const GramTable & gram = m_Atoms.gram;
+  if (const float * table = gram.Table(atom))
   {
-    loops::GatherRow(values, row.runs, Places(), box, table, overlaps.Origin(corner));
+    loops::GatherRow(values, row.runs, Places(), box, table, gram.Origin(corner));
     return row;
   }
   for (const loops::Run run : row.runs)
   {
     for (int entry = run.first; entry < run.end; ++entry)
     {
-      *values++ = overlaps.Direct(atom, corner, m_Atom[entry], Corner(entry));
+      *values++ = gram.Direct(atom, corner, m_Atom[entry], Corner(entry));
     }
   }
   return row;
 }
 
 loops::Runs
-WorkingSet::Move(int entry, float mass)
+WorkingSet::Move(int entry, float scaledValue)
 {
   if (m_RowOf[entry] < 0)
   {
@@ -219,9 +219,9 @@ WorkingSet::Move(int entry, float mass)
   const Row & row = m_Rows[m_RowOf[entry]];
   m_Work += MoveWork + static_cast<std::int64_t>(row.length);
   const float ownBeta = m_Beta[entry];
-  loops::SubtractRow(m_Beta.data(), row.runs, mass - m_Mass[entry], row.values);
+  loops::SubtractRow(m_Beta.data(), row.runs, scaledValue - m_ScaledValue[entry], row.values);
   m_Beta[entry] = ownBeta;
-  m_Mass[entry] = mass;
+  m_ScaledValue[entry] = scaledValue;
   return row.runs;
 }
 

@@ -47,10 +47,10 @@ public:
     return m_Atom[entry];
   }
 
-  [[nodiscard]] loops::Coordinates
+  [[nodiscard]] loops::PackedCoordinates
   Coordinates() const
   {
-    return { m_Beta.data(), m_Mass.data(), m_Penalty.Lowest(), m_Penalty.lambda };
+    return { m_Beta.data(), m_ScaledValue.data(), m_Penalty.Lowest(), m_Penalty.lambda };
   }
 
   /** Of all moves so far, in entries of a row that was at hand. It stands in for time, which would not repeat. */
@@ -67,9 +67,10 @@ public:
   [[nodiscard]] float
   LargestGhostStep(const Box & box);
 
-  /** Sets an entry's mass and brings every beta up to date. Returns the runs touched, valid until the next call. */
+  /** Sets an entry's scaled value and brings every beta up to date. Returns the runs touched, valid until the next
+   * call. */
   loops::Runs
-  Move(int entry, float mass);
+  Move(int entry, float scaledValue);
 
   /** The same for a step of a coordinate that is not in the set. */
   loops::Runs
@@ -111,7 +112,7 @@ private:
   std::vector<std::int32_t>                          m_Key;
   std::vector<int>                                   m_Atom;
   std::vector<float>                                 m_Beta;
-  std::vector<float>                                 m_Mass;
+  std::vector<float>                                 m_ScaledValue;
   std::vector<loops::Run>                            m_Runs;
   std::int64_t                                       m_Work = 0;
 

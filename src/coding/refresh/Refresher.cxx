@@ -8,15 +8,15 @@
 namespace dicodile
 {
 void
-Survey::Include(const Survey & other)
+ResidualSummary::Include(const ResidualSummary & other)
 {
   sums.misfit += other.sums.misfit;
-  sums.size += other.sums.size;
-  sums.alignment += other.sums.alignment;
+  sums.l1Norm += other.sums.l1Norm;
+  sums.fitProduct += other.sums.fitProduct;
   sums.activations += other.sums.activations;
   maxima.strongest = std::max(maxima.strongest, other.maxima.strongest);
   maxima.supportViolation = std::max(maxima.supportViolation, other.maxima.supportViolation);
-  maxima.mass = std::max(maxima.mass, other.maxima.mass);
+  maxima.scaledValue = std::max(maxima.scaledValue, other.maxima.scaledValue);
 }
 
 Refresher::Refresher(const Scene & scene, const Box & region, const AtomTables & atoms, std::function<bool()> mustStop)
@@ -24,8 +24,8 @@ Refresher::Refresher(const Scene & scene, const Box & region, const AtomTables &
   , m_Atoms(atoms)
   , m_MustStop(std::move(mustStop))
   , m_Correlator(atoms.spectra)
-  , m_Admission(atoms, m_Correlator.Layout())
-  , m_SpikesByAtom(atoms.dictionary.atoms)
+  , m_Selector(atoms, m_Correlator.Layout())
+  , m_CodeByAtom(atoms.dictionary.atoms)
 {
   for (const Scene::Frame & frame : scene.Frames())
   {
@@ -78,23 +78,26 @@ Refresher::MeasureLambdaMax(float lambda, float ratio, const std::function<float
               [&](Tile & tile) {
                 const float leastLambda = std::max(lambda, ratio * largest);
                 RefreshTile(tile, {}, { leastLambda, false }, std::min(leastLambda, largest));
-                largest = std::max(largest, static_cast<float>(tile.survey.maxima.strongest));
-                largest = std::exchange(hasShared, true) ? largest : share(largest);
+                largest = std::max(largest, static_cast<float>(tile.summary.maxima.strongest));
+                if (!std::exchange(hasShared, true))
+                {
+                  largest = share(largest);
+                }
               });
   return hasShared ? largest : share(largest);
 }
 
-Survey
-Refresher::Refresh(const Buckets<Spike> & code, const Penalty & penalty)
+ResidualSummary
+Refresher::Refresh(const Buckets<ScaledActivation> & code, const Penalty & penalty)
 {
   ForEachTile([&](const Tile & tile) { return !tile.fresh && !m_MustStop(); },
               [&](Tile & tile) { RefreshTile(tile, code, penalty, penalty.lambda); });
-  Survey survey;
+  ResidualSummary summary;
   for (const Tile & tile : m_Tiles)
   {
-    survey.Include(tile.survey);
+    summary.Include(tile.summary);
   }
-  return survey;
+  return summary;
 }
 
 void
@@ -107,12 +110,12 @@ Refresher::Invalidate()
 }
 
 void
-Refresher::Invalidate(const Buckets<Spike> & changes)
+Refresher::Invalidate(const Buckets<ScaledActivation> & changes)
 {
   const Index reach = m_Atoms.dictionary.Reach();
   for (Tile & tile : m_Tiles)
   {
-    changes.ForEachIn(tile.positions.Grown(reach, reach), [&](const Spike &) { tile.fresh = false; });
+    changes.ForEachIn(tile.positions.Grown(reach, reach), [&](const ScaledActivation &) { tile.fresh = false; });
   }
 }
 
@@ -144,7 +147,7 @@ Refresher::Thin(Tile & tile)
 }
 
 std::vector<Entry>
-Refresher::Candidates(const Buckets<Spike> & code, const Penalty & penalty, const Regions & windows)
+Refresher::Candidates(const Buckets<ScaledActivation> & code, const Penalty & penalty, const Regions & windows)
 {
   // The windows of other workers that reach into this one's region are few.
   Box region;
@@ -187,7 +190,7 @@ Refresher::Candidates(const Buckets<Spike> & code, const Penalty & penalty, cons
 }
 
 void
-Refresher::RefreshTile(Tile & tile, const Buckets<Spike> & code, const Penalty & penalty, float ofInterest)
+Refresher::RefreshTile(Tile & tile, const Buckets<ScaledActivation> & code, const Penalty & penalty, float ofInterest)
 {
   if (m_MustStop())
   {
@@ -209,77 +212,78 @@ Refresher::RefreshTile(Tile & tile, const Buckets<Spike> & code, const Penalty &
 }
 
 void
-Refresher::Examine(Tile & tile, const Buckets<Spike> & code, const Penalty & penalty, float ofInterest)
+Refresher::Examine(Tile & tile, const Buckets<ScaledActivation> & code, const Penalty & penalty, float ofInterest)
 {
   const Dictionary & dictionary = m_Atoms.dictionary;
   m_Entries.clear();
   m_Residual.Draw(m_Scene, *tile.frame, dictionary, code, tile.positions.Grown({}, dictionary.Reach()));
-  tile.survey.sums.misfit = m_Residual.SumOfSquares(m_Scene.PixelsCountedFor(*tile.frame, tile.positions)) / 2;
+  tile.summary.sums.misfit = m_Residual.SumOfSquares(m_Scene.PixelsCountedFor(*tile.frame, tile.positions)) / 2;
 
-  for (Code & spikes : m_SpikesByAtom)
+  for (Code & activations : m_CodeByAtom)
   {
-    spikes.clear();
+    activations.clear();
   }
-  code.ForEachIn(tile.positions, [&](const Spike & spike) {
-    m_SpikesByAtom[spike.atom].push_back(spike);
-    ++tile.survey.sums.activations;
+  code.ForEachIn(tile.positions, [&](const ScaledActivation & activation) {
+    m_CodeByAtom[activation.atom].push_back(activation);
+    ++tile.summary.sums.activations;
   });
   if (penalty.lambda == 0)
   {
-    code.ForEachIn(tile.positions, [&](const Spike & spike) {
+    code.ForEachIn(tile.positions, [&](const ScaledActivation & activation) {
       const float correlation = DotPatches(m_Residual.Pixels(),
                                            m_Residual.Extent(),
-                                           dictionary.Atom(spike.atom),
-                                           Support(dictionary, spike.corner),
+                                           dictionary.Atom(activation.atom),
+                                           Support(dictionary, activation.corner),
                                            dictionary.channels);
-      Keep(tile, spike, correlation, penalty);
+      Keep(tile, activation, correlation, penalty);
     });
     return;
   }
   // By Cauchy and Schwarz, a faint residual proves that no atom correlates enough.
   const double largestEnergy = *std::max_element(m_Atoms.energies.begin(), m_Atoms.energies.end());
-  if (tile.survey.sums.activations == 0 &&
+  if (tile.summary.sums.activations == 0 &&
       m_Residual.StrongestPatch(dictionary.atomSize).energy * largestEnergy <= double{ ofInterest } * ofInterest)
   {
     return;
   }
   const ComplexLayout & layout = m_Correlator.Layout();
   m_Correlator.Load(m_Residual.Pixels(), m_Residual.Extent().Size());
-  m_Admission.Begin(tile.positions, tile.survey.sums.activations, ofInterest, penalty.positive);
+  m_Selector.Begin(tile.positions, tile.summary.sums.activations, ofInterest, penalty.positive);
   for (int pair = 0; pair < m_Atoms.spectra.Pairs(); ++pair)
   {
     float * correlations = m_Correlator.Correlate(pair);
     for (int atom = 2 * pair; atom < std::min(2 * pair + 2, dictionary.atoms); ++atom)
     {
-      for (const Spike & spike : m_SpikesByAtom[atom])
+      for (const ScaledActivation & activation : m_CodeByAtom[atom])
       {
-        float & correlation = correlations[layout.At(Subtract(spike.corner, tile.positions.lower)) + atom % 2];
-        Keep(tile, spike, correlation, penalty);
+        float & correlation = correlations[layout.At(Subtract(activation.corner, tile.positions.lower)) + atom % 2];
+        Keep(tile, activation, correlation, penalty);
         correlation = 0;
       }
     }
-    m_Admission.Scan(pair, correlations);
+    m_Selector.Scan(pair, correlations);
   }
-  tile.survey.maxima.strongest = std::max<double>(tile.survey.maxima.strongest, m_Admission.Finish(m_Entries));
+  tile.summary.maxima.strongest = std::max<double>(tile.summary.maxima.strongest, m_Selector.Finish(m_Entries));
 }
 
 void
-Refresher::Keep(Tile & tile, const Spike & spike, float correlation, const Penalty & penalty)
+Refresher::Keep(Tile & tile, const ScaledActivation & activation, float correlation, const Penalty & penalty)
 {
   const Dictionary & dictionary = m_Atoms.dictionary;
-  const Entry &      entry = m_Entries.emplace_back(Entry{ spike.corner, spike.atom, correlation, spike.value });
-  float              energy = m_Atoms.energies[spike.atom];
+  const Entry &      entry =
+    m_Entries.emplace_back(Entry{ activation.corner, activation.atom, correlation, activation.value });
+  float energy = m_Atoms.energies[activation.atom];
   if (const std::vector<float> & precisions = m_Residual.Precisions(); !precisions.empty())
   {
-    const float * squares = m_Atoms.squares.Atom(spike.atom);
+    const float * squares = m_Atoms.squares.Atom(activation.atom);
     energy = DotPatches(
-      precisions.data(), m_Residual.Extent(), squares, Support(dictionary, spike.corner), dictionary.channels);
+      precisions.data(), m_Residual.Extent(), squares, Support(dictionary, activation.corner), dictionary.channels);
   }
-  auto & [sums, maxima] = tile.survey;
-  sums.size += std::abs(spike.value);
-  sums.alignment += double{ spike.value } * correlation;
+  auto & [sums, maxima] = tile.summary;
+  sums.l1Norm += std::abs(activation.value);
+  sums.fitProduct += double{ activation.value } * correlation;
   maxima.strongest = std::max<double>(maxima.strongest, penalty.Strength(correlation));
   maxima.supportViolation = std::max<double>(maxima.supportViolation, penalty.Violation(entry, energy));
-  maxima.mass = std::max<double>(maxima.mass, std::abs(spike.value) * energy);
+  maxima.scaledValue = std::max<double>(maxima.scaledValue, std::abs(activation.value) * energy);
 }
 } // namespace dicodile

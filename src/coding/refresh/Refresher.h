@@ -1,7 +1,7 @@
 #ifndef dicodile_Refresher_h
 #define dicodile_Refresher_h
 
-#include "coding/refresh/Admission.h"
+#include "coding/refresh/CandidateSelector.h"
 #include "coding/refresh/Residual.h"
 #include "geometry/Regions.h"
 
@@ -10,16 +10,16 @@
 namespace dicodile
 {
 /** What a fresh residual shows, over some positions. */
-struct Survey
+struct ResidualSummary
 {
   struct Sums
   {
     /** Half the residual's sum of squares. */
     double misfit = 0;
     /** The sum of the |values|. */
-    double size = 0;
+    double l1Norm = 0;
     /** The residual's inner product with the reconstruction. */
-    double alignment = 0;
+    double fitProduct = 0;
     double activations = 0;
   } sums;
 
@@ -29,12 +29,12 @@ struct Survey
     double strongest = 0;
     /** The largest violation among the coordinates that are not zero. */
     double supportViolation = 0;
-    double mass = 0;
+    double scaledValue = 0;
     double interrupted = 0;
   } maxima;
 
   void
-  Include(const Survey & other);
+  Include(const ResidualSummary & other);
 };
 
 /** Correlates the residual with the atoms on one worker's region, tile by tile, and proposes the working set. */
@@ -52,15 +52,15 @@ public:
   MeasureLambdaMax(float lambda, float ratio, const std::function<float(float)> & share);
 
   /** Recomputes the tiles that are out of date. `code` holds all that lies within reach of the region. */
-  Survey
-  Refresh(const Buckets<Spike> & code, const Penalty & penalty);
+  ResidualSummary
+  Refresh(const Buckets<ScaledActivation> & code, const Penalty & penalty);
 
   void
   Invalidate();
 
   /** Only the tiles within reach of these coordinates. */
   void
-  Invalidate(const Buckets<Spike> & changes);
+  Invalidate(const Buckets<ScaledActivation> & changes);
 
   /** Keeps no more entries than fit. The others are found again when they are asked for. */
   void
@@ -69,7 +69,7 @@ public:
   /** Those within the windows of the coordinates that are not zero, and of the most promising others. `code` is that of
    * the last refresh. */
   [[nodiscard]] std::vector<Entry>
-  Candidates(const Buckets<Spike> & code, const Penalty & penalty, const Regions & windows);
+  Candidates(const Buckets<ScaledActivation> & code, const Penalty & penalty, const Regions & windows);
 
   /** Calls `visit(entry, weight)` for candidates that each stand for that many. */
   template <typename TVisitor>
@@ -108,7 +108,7 @@ private:
     bool              startsSlab = false;
     bool              fresh = false;
     bool              isThinned = false;
-    Survey            survey{};
+    ResidualSummary   summary{};
     std::vector<Kept> entries{};
 
     [[nodiscard]] Entry
@@ -130,21 +130,22 @@ private:
   static bool
   IsCandidate(const Entry & entry, const Penalty & penalty)
   {
-    return entry.value != 0 || penalty.Strength(entry.correlation) > (1 - Admission::WidestMargin) * penalty.lambda;
+    return entry.value != 0 ||
+           penalty.Strength(entry.correlation) > (1 - CandidateSelector::WidestMargin) * penalty.lambda;
   }
 
   /** Visits the tiles that are wanted, with their pixels held. */
   void
   ForEachTile(const std::function<bool(const Tile &)> & isWanted, const std::function<void(Tile &)> & visit);
   void
-  RefreshTile(Tile & tile, const Buckets<Spike> & code, const Penalty & penalty, float ofInterest);
-  /** Fills the survey and `m_Entries`. Does not correlate if no correlation can exceed `ofInterest`. */
+  RefreshTile(Tile & tile, const Buckets<ScaledActivation> & code, const Penalty & penalty, float ofInterest);
+  /** Fills the summary and `m_Entries`. Does not correlate if no correlation can exceed `ofInterest`. */
   void
-  Examine(Tile & tile, const Buckets<Spike> & code, const Penalty & penalty, float ofInterest);
+  Examine(Tile & tile, const Buckets<ScaledActivation> & code, const Penalty & penalty, float ofInterest);
   void
   Thin(Tile & tile);
   void
-  Keep(Tile & tile, const Spike & spike, float correlation, const Penalty & penalty);
+  Keep(Tile & tile, const ScaledActivation & activation, float correlation, const Penalty & penalty);
 
   const Scene &         m_Scene;
   const AtomTables &    m_Atoms;
@@ -152,8 +153,8 @@ private:
   std::vector<Tile>     m_Tiles;
   Residual              m_Residual;
   Correlator            m_Correlator;
-  Admission             m_Admission;
-  std::vector<Code>     m_SpikesByAtom;
+  CandidateSelector     m_Selector;
+  std::vector<Code>     m_CodeByAtom;
   std::vector<Entry>    m_Entries;
   std::size_t           m_KeptCount = 0;
   double                m_MostKept = INFINITY;

@@ -6,7 +6,7 @@
 
 namespace dicodile
 {
-Buckets<Spike>
+Buckets<ScaledActivation>
 IndexCode(const Code & code, const Box & region, const Index & atomSize)
 {
   constexpr int SmallestBlock = 8;
@@ -17,26 +17,36 @@ IndexCode(const Code & code, const Box & region, const Index & atomSize)
 }
 
 void
-Residual::Draw(const Scene &          scene,
-               const Scene::Frame &   frame,
-               const Dictionary &     dictionary,
-               const Buckets<Spike> & code,
-               const Box &            box,
-               bool                   ofBlank)
+Residual::Draw(const Scene &                     scene,
+               const Scene::Frame &              frame,
+               const Dictionary &                dictionary,
+               const Buckets<ScaledActivation> & code,
+               const Box &                       box,
+               bool                              ofBlank)
 {
   m_Box = box;
   m_Channels = scene.Channels();
   m_Pixels.resize(box.Count() * m_Channels);
-  ofBlank && !scene.HasMissingPixels() ? std::fill(m_Pixels.begin(), m_Pixels.end(), 0.0F)
-                                       : scene.Read(frame, box, m_Pixels.data());
+  if (ofBlank && !scene.HasMissingPixels())
+  {
+    std::fill(m_Pixels.begin(), m_Pixels.end(), 0.0F);
+  }
+  else
+  {
+    scene.Read(frame, box, m_Pixels.data());
+  }
   if (ofBlank && scene.HasMissingPixels())
   {
     // NaN stays.
     loops::CopyScaled(m_Pixels.data(), 0, m_Pixels.data(), m_Pixels.size());
   }
-  code.ForEachIn(box.Grown(dictionary.Reach(), {}), [&](const Spike & spike) {
-    AddPatch(
-      m_Pixels.data(), box, -spike.value, dictionary.Atom(spike.atom), Support(dictionary, spike.corner), m_Channels);
+  code.ForEachIn(box.Grown(dictionary.Reach(), {}), [&](const ScaledActivation & activation) {
+    AddPatch(m_Pixels.data(),
+             box,
+             -activation.value,
+             dictionary.Atom(activation.atom),
+             Support(dictionary, activation.corner),
+             m_Channels);
   });
   if (scene.HasMissingPixels())
   {

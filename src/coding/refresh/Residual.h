@@ -8,7 +8,7 @@
 namespace dicodile
 {
 /** Sorts a code, which lies within reach of `region`, for lookups by box. */
-Buckets<Spike>
+Buckets<ScaledActivation>
 IndexCode(const Code & code, const Box & region, const Index & atomSize);
 
 /** The image less its reconstruction, drawn one box at a time and never stored whole. Each value is times its
@@ -17,12 +17,12 @@ class Residual
 {
 public:
   void
-  Draw(const Scene &          scene,
-       const Scene::Frame &   frame,
-       const Dictionary &     dictionary,
-       const Buckets<Spike> & code,
-       const Box &            box,
-       bool                   ofBlank = false);
+  Draw(const Scene &                     scene,
+       const Scene::Frame &              frame,
+       const Dictionary &                dictionary,
+       const Buckets<ScaledActivation> & code,
+       const Box &                       box,
+       bool                              ofBlank = false);
 
   [[nodiscard]] const float *
   Pixels() const

@@ -27,7 +27,8 @@ class Problem:
             return None
         image = opened(given)
         values, x_leads = values_of(image), kind_of(image).x_leads
-        values = values.T if None not in (x_leads, grid.x_leads) and x_leads != grid.x_leads else values
+        if None not in (x_leads, grid.x_leads) and x_leads != grid.x_leads:
+            values = values.T
         pixels = grid.pixels(values.astype(float) if precise and not is_sliced(values) else values, name)
         self.borrowed += [image, pixels]
         return pixels
@@ -64,8 +65,11 @@ class Problem:
 
     def doubt_of_colours(self) -> str:
         """Advice, if the image looks like a picture whose colours were taken for a third axis."""
-        for grid in self.grids[:1]:
-            for axis in (-1, 0) if grid.channel_axis is None and grid.x_leads is None and len(grid.shape) == 3 else ():
+        if not self.grids:
+            return ""
+        grid = self.grids[0]
+        if grid.channel_axis is None and grid.x_leads is None and len(grid.shape) == 3:
+            for axis in (-1, 0):
                 if 2 <= grid.shape[axis] <= 4 < grid.shape[1]:
                     return f"if the axis of {grid.shape[axis]} holds colours, pass channel_axis={axis}"
         return ""

@@ -33,8 +33,10 @@ def observer_for(progress: bool | Observer | None, first_rank: bool, by_panels: 
         nonlocal due, shown
         if wanted and time.monotonic() >= due:
             due, shown = time.monotonic() + 0.1, True
-            text = f"iteration {state.iteration}: cost {state.cost:.7g}, {state.activations} activations"
-            text = f"{state.fraction:.0%} done" if by_panels else text
+            if by_panels:
+                text = f"{state.fraction:.0%} done"
+            else:
+                text = f"iteration {state.iteration}: cost {state.cost:.7g}, {state.activations} activations"
             print(f"\r[{'#' * int(16 * state.fraction):16}] {text:60}", end="", file=sys.stderr, flush=True)
 
     try:

@@ -104,7 +104,9 @@ class ConvolutionalDictionaryLearning(ClassNamePrefixFeaturesOutMixin, Transform
         check_is_fitted(self)
         samples = self._samples(X, reset=False)
         features = np.zeros((len(samples), len(self.components_)))
-        for row, sample in zip(features, samples if self.lambda_ > 0 else ()):
+        if self.lambda_ <= 0:
+            return features
+        for row, sample in zip(features, samples):
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "the code is empty")
                 found = encode(

@@ -1,5 +1,5 @@
-#ifndef dicodile_Resumption_h
-#define dicodile_Resumption_h
+#ifndef dicodile_Checkpointer_h
+#define dicodile_Checkpointer_h
 
 #include "checkpoint/CheckpointFile.h"
 #include "coding/Coder.h"
@@ -9,13 +9,13 @@ namespace dicodile
 {
 /** One worker's part in saving and resuming a run. Without a file in the options it does nothing. All calls are
  * collective. */
-class Resumption
+class Checkpointer
 {
 public:
   /** Reads the file if there is one, and throws if it belongs to another problem or if it could not be written.
    *
    * The problem is the pixels, the penalty, and `identity`: all else that decides the answer. */
-  Resumption(Exchange & exchange, Coder & coder, const CodingOptions & options, std::vector<double> identity);
+  Checkpointer(Exchange & exchange, Coder & coder, const CodingOptions & options, std::vector<double> identity);
 
   /** If there was a file, passes its state to `restore` and then gives the coder its code. */
   void
@@ -30,8 +30,8 @@ public:
   SaveIfDue(const std::vector<double> & state);
 
   /** Runs `work`, and saves the state after it, also if it is interrupted. */
-  Standing
-  SaveAfter(const std::function<Standing()> & work, const std::function<std::vector<double>()> & state);
+  SolverState
+  SaveAfter(const std::function<SolverState()> & work, const std::function<std::vector<double>()> & state);
 
   /** A dictionary's part in an identity. */
   static std::vector<double>

@@ -1,13 +1,13 @@
-#include "coding/descent/Outlook.h"
+#include "coding/descent/WorkEstimate.h"
 
 namespace dicodile
 {
-Outlook::Outlook(Exchange &        exchange,
-                 const Box &       positions,
-                 const Index &     atomSize,
-                 const Refresher & refresher,
-                 const Penalty &   penalty,
-                 float             threshold)
+WorkEstimate::WorkEstimate(Exchange &        exchange,
+                           const Box &       positions,
+                           const Index &     atomSize,
+                           const Refresher & refresher,
+                           const Penalty &   penalty,
+                           float             threshold)
   : m_Blank(WorkMap::Blank(positions, atomSize))
   , m_Neighbourhood(static_cast<double>(Volume(Subtract(Add(atomSize, atomSize), Ones))))
   , m_Counts(m_Blank.grid.Count())
@@ -21,7 +21,7 @@ Outlook::Outlook(Exchange &        exchange,
 }
 
 double
-Outlook::NeighboursIn(std::size_t block) const
+WorkEstimate::NeighboursIn(std::size_t block) const
 {
   return m_Counts[block].movers == 0
            ? 0
@@ -29,7 +29,7 @@ Outlook::NeighboursIn(std::size_t block) const
 }
 
 double
-Outlook::MeanNeighbours() const
+WorkEstimate::MeanNeighbours() const
 {
   double movers = 1;
   double neighbours = 0;
@@ -42,7 +42,7 @@ Outlook::MeanNeighbours() const
 }
 
 double
-Outlook::EntriesNear(const Box & box) const
+WorkEstimate::EntriesNear(const Box & box) const
 {
   double entries = 0;
   m_Blank.grid.ForEachRun(box, [&](std::size_t block, std::size_t end) {
@@ -55,7 +55,7 @@ Outlook::EntriesNear(const Box & box) const
 }
 
 double
-Outlook::PeakDensity() const
+WorkEstimate::PeakDensity() const
 {
   const auto most = std::max_element(
     m_Counts.begin(), m_Counts.end(), [](const Count & a, const Count & b) { return a.entries < b.entries; });
@@ -63,7 +63,7 @@ Outlook::PeakDensity() const
 }
 
 WorkMap
-Outlook::Map(bool byTable) const
+WorkEstimate::Map(bool byTable) const
 {
   // Through the table, an entry that may move costs a fixed part, here in units of one neighbour, and one for each.
   constexpr double FixedPart = 200;

@@ -1,5 +1,5 @@
-#ifndef dicodile_Outlook_h
-#define dicodile_Outlook_h
+#ifndef dicodile_WorkEstimate_h
+#define dicodile_WorkEstimate_h
 
 #include "coding/refresh/Refresher.h"
 #include "exchange/Exchange.h"
@@ -8,7 +8,7 @@
 namespace dicodile
 {
 /** What all workers' candidates say of the coming descent. */
-struct Outlook
+struct WorkEstimate
 {
   /** For each block of the map: its entries, and those that may move. */
   struct Count
@@ -18,12 +18,12 @@ struct Outlook
   };
 
   /** Collective. */
-  Outlook(Exchange &        exchange,
-          const Box &       positions,
-          const Index &     atomSize,
-          const Refresher & refresher,
-          const Penalty &   penalty,
-          float             threshold);
+  WorkEstimate(Exchange &        exchange,
+               const Box &       positions,
+               const Index &     atomSize,
+               const Refresher & refresher,
+               const Penalty &   penalty,
+               float             threshold);
 
   /** The entries within reach of one that may move, on average. */
   [[nodiscard]] double
@@ -37,7 +37,7 @@ struct Outlook
   [[nodiscard]] double
   PeakDensity() const;
 
-  /** Where the work lies, for a descent through the table of overlaps or else by sweeps. */
+  /** Where the work lies, for a descent through the Gram table or else by sweeps. */
   [[nodiscard]] WorkMap
   Map(bool byTable) const;
 

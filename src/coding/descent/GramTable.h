@@ -1,5 +1,5 @@
-#ifndef dicodile_Overlaps_h
-#define dicodile_Overlaps_h
+#ifndef dicodile_GramTable_h
+#define dicodile_GramTable_h
 
 #include "kernels/Correlator.h"
 
@@ -7,15 +7,16 @@
 
 namespace dicodile
 {
-/** The atoms' cross-correlations: how much a change of one coordinate's mass moves another's beta. Shared by threads.
+/** The Gram matrix of the shifted atoms, which is a table of their cross-correlations. It says how much a change of one
+ * coordinate's scaled value moves another's beta. Threads share it.
  *
  * An atom's table is made when the atom first moves, for as long as memory allows. */
-class Overlaps
+class GramTable
 {
 public:
   static constexpr double DefaultBytes = 512e6;
 
-  Overlaps(const Dictionary & dictionary, const std::vector<float> & inverseEnergies, double bytes = DefaultBytes);
+  GramTable(const Dictionary & dictionary, const std::vector<float> & inverseEnergies, double bytes = DefaultBytes);
 
   /** Table(a)[Key(q, b) - Origin(p)] is Direct(a, p, b, q), for q within reach of p. Table(a)[-1] is 0. Null if it does
    * not fit. */

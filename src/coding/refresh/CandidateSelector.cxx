@@ -1,4 +1,4 @@
-#include "coding/refresh/Admission.h"
+#include "coding/refresh/CandidateSelector.h"
 
 #include "geometry/Grid.h"
 
@@ -17,7 +17,7 @@ constexpr double EntriesPerAtomOfSpace = 16;
 constexpr double EntriesPerActivation = 12;
 } // namespace
 
-Admission::Admission(const AtomTables & atoms, const ComplexLayout & layout)
+CandidateSelector::CandidateSelector(const AtomTables & atoms, const ComplexLayout & layout)
   : m_Atoms(atoms)
   , m_Layout(layout)
   , m_Best(layout.length)
@@ -25,7 +25,7 @@ Admission::Admission(const AtomTables & atoms, const ComplexLayout & layout)
 {}
 
 void
-Admission::Begin(const Box & positions, double activations, float limit, bool positive)
+CandidateSelector::Begin(const Box & positions, double activations, float limit, bool positive)
 {
   m_Positions = positions;
   m_Limit = limit;
@@ -50,7 +50,7 @@ Admission::Begin(const Box & positions, double activations, float limit, bool po
 }
 
 void
-Admission::Scan(int pair, const float * correlations)
+CandidateSelector::Scan(int pair, const float * correlations)
 {
   if (m_Crowded)
   {
@@ -70,7 +70,7 @@ Admission::Scan(int pair, const float * correlations)
 }
 
 void
-Admission::NarrowMargin(std::size_t most)
+CandidateSelector::NarrowMargin(std::size_t most)
 {
   constexpr float Narrowest = 0.01F;
   while (m_HitCount > most && m_Margin > 0)
@@ -88,21 +88,23 @@ Admission::NarrowMargin(std::size_t most)
 }
 
 void
-Admission::KeepOnePerPosition()
+CandidateSelector::KeepOnePerPosition()
 {
   m_Crowded = true;
   std::fill_n(m_Best.Data(), m_Layout.length, 0.0F);
   for (std::size_t number = 0; number < m_HitCount; ++number)
   {
     const loops::Hit & hit = m_Hits[number];
-    const bool         stronger = std::abs(hit.value) > std::abs(m_Best.Data()[hit.place]);
-    m_Best.Data()[hit.place] = stronger ? hit.value : m_Best.Data()[hit.place];
-    m_BestPair.Data()[hit.place] = stronger ? static_cast<float>(hit.label) : m_BestPair.Data()[hit.place];
+    if (std::abs(hit.value) > std::abs(m_Best.Data()[hit.place]))
+    {
+      m_Best.Data()[hit.place] = hit.value;
+      m_BestPair.Data()[hit.place] = static_cast<float>(hit.label);
+    }
   }
 }
 
 void
-Admission::ListBestPerBlock()
+CandidateSelector::ListBestPerBlock()
 {
   // A pyramid: each level keeps the strongest of two values, in place, along one axis after another.
   const Index   size = m_Positions.Size();
@@ -153,7 +155,7 @@ Admission::ListBestPerBlock()
 }
 
 float
-Admission::Finish(std::vector<Entry> & entries)
+CandidateSelector::Finish(std::vector<Entry> & entries)
 {
   if (m_Crowded)
   {

@@ -1,5 +1,5 @@
-#ifndef dicodile_Crew_h
-#define dicodile_Crew_h
+#ifndef dicodile_WorkerPool_h
+#define dicodile_WorkerPool_h
 
 #include "exchange/Link.h"
 
@@ -8,11 +8,11 @@
 namespace dicodile
 {
 /** The workers of one run: the same number of threads on each rank of a team. Every member function is collective. */
-class Crew
+class WorkerPool
 {
 public:
   /** For 0 threads it takes the cores that are free, up to `most`. */
-  Crew(const Team & team, int threads, int most = std::numeric_limits<int>::max());
+  WorkerPool(const Team & team, int threads, int most = std::numeric_limits<int>::max());
 
   [[nodiscard]] int
   Threads() const

@@ -1,5 +1,5 @@
-#ifndef dicodile_Curvature_h
-#define dicodile_Curvature_h
+#ifndef dicodile_FourierHessian_h
+#define dicodile_FourierHessian_h
 
 #include "kernels/Fourier.h"
 #include "learning/Statistics.h"
@@ -7,10 +7,10 @@
 namespace dicodile
 {
 /** The misfit's Hessian in the dictionary: convolution with phi, done in the Fourier domain. */
-class Curvature
+class FourierHessian
 {
 public:
-  Curvature(const Dictionary & dictionary, const Statistics & statistics);
+  FourierHessian(const Dictionary & dictionary, const Statistics & statistics);
 
   /** Both arrays are laid out like the dictionary. */
   void

@@ -1,11 +1,11 @@
-#include "coding/descent/Overlaps.h"
+#include "coding/descent/GramTable.h"
 
 #include "geometry/Grid.h"
 #include "kernels/Patch.h"
 
 namespace dicodile
 {
-Overlaps::Overlaps(const Dictionary & dictionary, const std::vector<float> & inverseEnergies, double bytes)
+GramTable::GramTable(const Dictionary & dictionary, const std::vector<float> & inverseEnergies, double bytes)
   : m_Dictionary(dictionary)
   , m_InverseEnergies(inverseEnergies)
   , m_Shifts{ {}, Add(dictionary.atomSize, dictionary.Reach()) }
@@ -19,7 +19,7 @@ Overlaps::Overlaps(const Dictionary & dictionary, const std::vector<float> & inv
 {}
 
 const float *
-Overlaps::Table(int atom) const
+GramTable::Table(int atom) const
 {
   if (const float * table = m_Tables[atom].load(std::memory_order_acquire))
   {
@@ -39,7 +39,7 @@ Overlaps::Table(int atom) const
 }
 
 void
-Overlaps::Fill(int atom, float * table) const
+GramTable::Fill(int atom, float * table) const
 {
   Correlator correlator(m_Spectra);
   correlator.Load(m_Dictionary.Atom(atom), m_Dictionary.atomSize, m_Dictionary.Reach());
@@ -64,7 +64,7 @@ Overlaps::Fill(int atom, float * table) const
 }
 
 float
-Overlaps::Direct(int atom, const Index & corner, int otherAtom, const Index & otherCorner) const
+GramTable::Direct(int atom, const Index & corner, int otherAtom, const Index & otherCorner) const
 {
   return m_InverseEnergies[atom] * DotPatches(m_Dictionary.Atom(atom),
                                               Support(m_Dictionary, corner),

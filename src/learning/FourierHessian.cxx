@@ -1,8 +1,8 @@
-#include "learning/Curvature.h"
+#include "learning/FourierHessian.h"
 
 namespace dicodile
 {
-Curvature::Curvature(const Dictionary & dictionary, const Statistics & statistics)
+FourierHessian::FourierHessian(const Dictionary & dictionary, const Statistics & statistics)
   : m_Support{ {}, dictionary.atomSize }
   , m_Atoms(dictionary.atoms)
   , m_Channels(dictionary.channels)
@@ -42,7 +42,7 @@ Curvature::Curvature(const Dictionary & dictionary, const Statistics & statistic
 
 template <typename TVisitor>
 void
-Curvature::ForEachValue(int firstChannel, const TVisitor & visit) const
+FourierHessian::ForEachValue(int firstChannel, const TVisitor & visit) const
 {
   const std::size_t width = m_Support.upper[0];
   for (int part = 0; part < std::min(2, m_Channels - firstChannel); ++part)
@@ -59,7 +59,7 @@ Curvature::ForEachValue(int firstChannel, const TVisitor & visit) const
 }
 
 void
-Curvature::Apply(const float * direction, float * product)
+FourierHessian::Apply(const float * direction, float * product)
 {
   const std::size_t atomLength = m_Support.Count() * m_Channels;
   for (int channel = 0; channel < m_Channels; channel += 2)

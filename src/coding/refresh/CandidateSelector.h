@@ -1,5 +1,5 @@
-#ifndef dicodile_Admission_h
-#define dicodile_Admission_h
+#ifndef dicodile_CandidateSelector_h
+#define dicodile_CandidateSelector_h
 
 #include "coding/AtomTables.h"
 #include "coding/Entry.h"
@@ -11,13 +11,13 @@ namespace dicodile
  * Each entry makes every move nearby dearer, and each one that is missing may cost a refresh. So it takes all that
  * violate or nearly do, while a budget lasts. Past that it gives up the nearly violating ones, and then keeps only
  * the strongest in each small block of positions. */
-class Admission
+class CandidateSelector
 {
 public:
   /** Correlations up to this fraction below the limit may pass it during the descent. */
   static constexpr float WidestMargin = 0.1F;
 
-  Admission(const AtomTables & atoms, const ComplexLayout & layout);
+  CandidateSelector(const AtomTables & atoms, const ComplexLayout & layout);
 
   /** Starts a tile that has this many activations. A correlation violates if it is stronger than `limit`. */
   void

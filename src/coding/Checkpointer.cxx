@@ -1,4 +1,4 @@
-#include "coding/Resumption.h"
+#include "coding/Checkpointer.h"
 
 #include "storage/Paths.h"
 #include "storage/SharedFile.h"
@@ -39,12 +39,15 @@ HashPixels(Exchange & exchange, const Coder & coder)
 } // namespace
 
 std::vector<double>
-Resumption::Identify(const Dictionary & dictionary)
+Checkpointer::Identify(const Dictionary & dictionary)
 {
   return { 1.0 * dictionary.atoms, 1.0 * Checksum(Pack(dictionary.values)) };
 }
 
-Resumption::Resumption(Exchange & exchange, Coder & coder, const CodingOptions & options, std::vector<double> identity)
+Checkpointer::Checkpointer(Exchange &            exchange,
+                           Coder &               coder,
+                           const CodingOptions & options,
+                           std::vector<double>   identity)
   : m_Exchange(exchange)
   , m_Coder(coder)
   , m_Options(options)
@@ -110,7 +113,7 @@ Resumption::Resumption(Exchange & exchange, Coder & coder, const CodingOptions &
 }
 
 void
-Resumption::Resume(const std::function<void(const std::vector<double> &)> & restore)
+Checkpointer::Resume(const std::function<void(const std::vector<double> &)> & restore)
 {
   if (!m_Saved)
   {
@@ -124,15 +127,15 @@ Resumption::Resume(const std::function<void(const std::vector<double> &)> & rest
   const Scene &                      scene = m_Coder.GetScene();
   std::vector<std::pair<Index, int>> places;
   places.reserve(saved.code.size());
-  for (const Spike & spike : saved.code)
+  for (const ScaledActivation & activation : saved.code)
   {
     const std::size_t frame =
-      scene.Positions().Contains(spike.corner) ? scene.FrameAt(spike.corner) : scene.Frames().size();
-    Require(frame < scene.Frames().size() && scene.Frames()[frame].positions.Contains(spike.corner) &&
-              spike.atom >= 0 && spike.atom < m_Coder.GetDictionary().atoms && std::abs(spike.value) <= LargestSpike &&
-              (spike.value >= 0 || !m_Options.positive),
+      scene.Positions().Contains(activation.corner) ? scene.FrameAt(activation.corner) : scene.Frames().size();
+    Require(frame < scene.Frames().size() && scene.Frames()[frame].positions.Contains(activation.corner) &&
+              activation.atom >= 0 && activation.atom < m_Coder.GetDictionary().atoms &&
+              std::abs(activation.value) <= LargestScaledValue && (activation.value >= 0 || !m_Options.positive),
             "it holds an impossible activation");
-    places.emplace_back(spike.corner, spike.atom);
+    places.emplace_back(activation.corner, activation.atom);
   }
   std::sort(places.begin(), places.end());
   Require(std::adjacent_find(places.begin(), places.end()) == places.end(), "it holds an activation twice");
@@ -140,7 +143,7 @@ Resumption::Resume(const std::function<void(const std::vector<double> &)> & rest
 }
 
 void
-Resumption::Require(bool condition, const char * damage) const
+Checkpointer::Require(bool condition, const char * damage) const
 {
   if (!condition)
   {
@@ -149,33 +152,34 @@ Resumption::Require(bool condition, const char * damage) const
 }
 
 void
-Resumption::Save(const std::vector<double> & state)
+Checkpointer::Save(const std::vector<double> & state)
 {
   if (m_Options.checkpoint.empty())
   {
     return;
   }
   Snapshot snapshot{ m_Fingerprint, state, {} };
-  m_Coder.GetCode().ForEachIn(m_Coder.Region(), [&](const Spike & spike) { snapshot.code.push_back(spike); });
+  m_Coder.GetCode().ForEachIn(m_Coder.Region(),
+                              [&](const ScaledActivation & activation) { snapshot.code.push_back(activation); });
   WriteCheckpoint(m_Exchange, m_Path, m_Coder.GetRegions(), snapshot);
   m_LastSave = Clock::now();
 }
 
-Standing
-Resumption::SaveAfter(const std::function<Standing()> & work, const std::function<std::vector<double>()> & state)
+SolverState
+Checkpointer::SaveAfter(const std::function<SolverState()> & work, const std::function<std::vector<double>()> & state)
 {
   try
   {
-    const Standing standing = work();
+    const SolverState reached = work();
     Save(state());
-    return standing;
+    return reached;
   }
   catch (const Interrupted &)
   {
     Save(state());
     throw;
   }
-  catch (const Outgrown &)
+  catch (const OverBudget &)
   {
     Save(state());
     throw;
@@ -183,7 +187,7 @@ Resumption::SaveAfter(const std::function<Standing()> & work, const std::functio
 }
 
 void
-Resumption::SaveIfDue(const std::vector<double> & state)
+Checkpointer::SaveIfDue(const std::vector<double> & state)
 {
   if (!m_Options.checkpoint.empty() &&
       m_Exchange.Any(Clock::now() - m_LastSave >= std::chrono::duration<double>(m_Options.checkpointInterval)))

@@ -1,4 +1,4 @@
-#include "exchange/Crew.h"
+#include "exchange/WorkerPool.h"
 
 #include "exchange/Resources.h"
 
@@ -264,7 +264,7 @@ Team::Gather(const std::string & text) const
   return texts;
 }
 
-Crew::Crew(const Team & team, int threads, int most)
+WorkerPool::WorkerPool(const Team & team, int threads, int most)
   : m_Team(team)
   , m_Link(Link::Open(team))
   , m_Threads(m_Link ? m_Link->AgreeOnThreads(threads, most) : threads)
@@ -283,7 +283,7 @@ Team::Agree(const std::string & text) const
 }
 
 void
-Crew::Run(const std::function<void(Exchange &)> & work)
+WorkerPool::Run(const std::function<void(Exchange &)> & work)
 {
   Hub        hub(m_Link.get(), m_Team.Rank(), m_Threads);
   const auto guarded = [&hub](const auto & step) {
