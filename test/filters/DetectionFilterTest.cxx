@@ -89,6 +89,25 @@ TEST_F(DetectionFilter, TakesItsOwnPatternsAndAQualityImage)
   EXPECT_EQ(other->GetNumberOfSources(), 12U);
 }
 
+TEST_F(DetectionFilter, TakesTheHighBitsOfAWideQualityImage)
+{
+  const auto countWith = [&](auto bit) {
+    const auto quality = Blank<itk::Image<decltype(bit), 2>>(image->GetBufferedRegion());
+    ForEachIndex(*quality, [&](const auto & at) { quality->SetPixel(at, at[0] < 120 ? bit + 1 : 1); });
+    detector->SetQuality(quality);
+    detector->SetBadBits(static_cast<itk::SizeValueType>(bit));
+    return detector->GetNumberOfSources();
+  };
+  EXPECT_EQ(countWith(std::uint8_t{ 128 }), 12U);
+  EXPECT_EQ(countWith(std::int32_t{ 1 } << 30), 12U);
+  EXPECT_EQ(countWith(std::uint64_t{ 1 } << 45U), 12U);
+  EXPECT_THROW(countWith(std::uint64_t{ 1 } << 60U), itk::ExceptionObject);
+  detector->SetQuality(Blank<itk::VectorImage<int, 2>>(image->GetBufferedRegion(), 2));
+  ExpectRefusal(detector, "quality image must be");
+  detector->SetQuality(nullptr);
+  EXPECT_EQ(detector->GetNumberOfSources(), 16U);
+}
+
 TEST_F(DetectionFilter, WorksAgainAfterAnAbortOrARefusal)
 {
   const auto tag = detector->AddObserver(

@@ -1,6 +1,8 @@
 #include "Scenes.h"
+#include "itkConvolutionalDetectionImageFilter.h"
 #include "itkConvolutionalDictionaryLearningFilter.h"
 #include "itkConvolutionalReconstructionImageFilter.h"
+#include "itkConvolutionalRestorationImageFilter.h"
 #include "itkConvolutionalSparseCodingImageFilter.h"
 #include "itkInPlaceImageFilter.h"
 
@@ -15,6 +17,8 @@ using Image = Floats<2>;
 using Codes = itk::VectorImage<float, 2>;
 using Coder = itk::ConvolutionalSparseCodingImageFilter<Image>;
 using Learner = itk::ConvolutionalDictionaryLearningFilter<Image>;
+using Detector = itk::ConvolutionalDetectionImageFilter<Image>;
+using Restorer = itk::ConvolutionalRestorationImageFilter<Image>;
 using Rebuilder = itk::ConvolutionalReconstructionImageFilter<Codes, Floats<3>>;
 
 /** Copies its input, or fails on demand. In place, it then spoils the pixels that it was given. */
@@ -91,29 +95,36 @@ protected:
   Image::Pointer
   Scene(itk::SizeValueType side, double shrunk = 0) const
   {
-    return Plant<2>({ { { 2, 3 } }, { { side, side } } },
-                    *atoms,
-                    { { { { 7, 8 } }, 1, 10 - shrunk }, { { { 17, 18 } }, 0, 4 - shrunk } });
+    const auto scene = Plant<2>({ { { 2, 3 } }, { { side, side } } },
+                                *atoms,
+                                { { { { 7, 8 } }, 1, 10 - shrunk }, { { { 17, 18 } }, 0, 4 - shrunk } });
+    AddNoise(*scene, noise);
+    return scene;
   }
 
   template <typename TFilter>
   typename TFilter::Pointer
   Make()
   {
-    const auto filter = TFilter::New();
+    const auto     filter = TFilter::New();
+    constexpr bool codes = std::is_same_v<TFilter, Coder> || std::is_same_v<TFilter, Learner>;
+    noise = codes ? 0 : 0.1;
     source->SetInput(Scene(24));
     filter->SetInput(source->GetOutput());
-    filter->SetLambda(1);
-    filter->SetTolerance(1e-4);
     filter->SetThreads(1);
-    if constexpr (std::is_same_v<TFilter, Coder>)
+    if constexpr (codes)
     {
-      filter->SetDictionary(atoms);
+      filter->SetLambda(1);
+      filter->SetTolerance(1e-4);
     }
-    else
+    if constexpr (std::is_same_v<TFilter, Learner>)
     {
       filter->SetInitialDictionary(atoms);
       filter->SetIterations(1);
+    }
+    else
+    {
+      filter->SetDictionary(atoms);
     }
     return filter;
   }
@@ -136,13 +147,36 @@ protected:
     const auto primary = [](const auto & filter) { return filter->GetOutput(); };
     const auto ofSolver = [&](const auto & make) {
       check(make, primary);
-      check(make, [](const auto & filter) { return filter->GetCodesOutput(); });
       check(make, [](const auto & filter) { return filter->GetReconstructionOutput(); });
       check(make, [](const auto & filter) { return filter->GetResidualOutput(); });
     };
     ofSolver([&] { return Make<Coder>(); });
     ofSolver([&] { return Make<Learner>(); });
+    ofSolver([&] { return Make<Detector>(); });
+    // At a strength of 0, the restored image is drawn from the input.
+    for (const double strength : { 1.0, 0.0 })
+    {
+      ofSolver([&] {
+        const auto restorer = Make<Restorer>();
+        restorer->SetStrength(strength);
+        restorer->GlobalWarningDisplayOff();
+        return restorer;
+      });
+    }
+    const auto codes = [](const auto & filter) { return filter->GetCodesOutput(); };
+    check([&] { return Make<Coder>(); }, codes);
+    check([&] { return Make<Learner>(); }, codes);
     check([&] { return MakeRebuilder(); }, primary);
+  }
+
+  template <typename TCheck>
+  void
+  ForEachSolver(const TCheck & check)
+  {
+    check(Make<Coder>());
+    check(Make<Learner>());
+    check(Make<Detector>());
+    check(Make<Restorer>());
   }
 
   template <typename TOutput>
@@ -157,6 +191,7 @@ protected:
   const Floats<3>::Pointer    atoms = RandomAtoms<3>({ { 5, 4, 2 } });
   const Relay<Image>::Pointer source = Relay<Image>::New();
   Coder::Pointer              upstream;
+  double                      noise = 0;
 };
 
 TEST_F(Idioms, ADisconnectedOutputKeepsItsValuesAndTheFilterGoesOn)
@@ -177,6 +212,69 @@ TEST_F(Idioms, ADisconnectedOutputKeepsItsValuesAndTheFilterGoesOn)
   EXPECT_EQ(coder->GetActivations(), expected);
   EXPECT_EQ(kept->Get(), expected);
   EXPECT_LT(SquaredDistance(*coder->GetReconstruction(), *Scene(24, 1)), 1e-5);
+}
+
+TEST_F(Idioms, TheCatalogueIsAnOutputThatFollowsTheInputAndCanBeDisconnected)
+{
+  const auto detector = Make<Detector>();
+  detector->SetSignificance(8);
+  const Detector::CatalogueObjectType::Pointer kept = detector->GetCatalogueOutput();
+  kept->Update();
+  EXPECT_EQ(detector->GetOutput()->GetBufferedRegion().GetNumberOfPixels(), 0U);
+  ASSERT_EQ(kept->Get().at("atom"), (std::vector{ 1.0, 0.0 }));
+  EXPECT_NEAR(kept->Get().at("i")[0], 7, 0.1);
+  source->SetInput(Scene(24, 4));
+  kept->Update();
+  EXPECT_EQ(kept->Get().at("atom"), std::vector{ 1.0 });
+  kept->DisconnectPipeline();
+  source->SetInput(Scene(24));
+  EXPECT_EQ(detector->GetColumn("atom").size(), 2U);
+  EXPECT_EQ(kept->Get().at("atom").size(), 1U);
+}
+
+TEST_F(Idioms, ASecondUpdateOfAnyOutputSolvesNothing)
+{
+  ForEachSolver([](const auto & filter) {
+    int solves = 0;
+    filter->AddObserver(itk::StartEvent(), [&](const auto &) { ++solves; });
+    for (int round = 0; round < 2; ++round)
+    {
+      filter->Solve();
+      filter->Update();
+      filter->GetResidualOutput()->Update();
+      filter->GetResidual();
+      filter->GetReconstruction();
+      filter->SetThreads(1);
+    }
+    EXPECT_EQ(solves, 1);
+    EXPECT_EQ(filter->GetWorkers(), 1);
+  });
+}
+
+TEST_F(Idioms, AnAbortThrowsAndTheNextUpdateWorks)
+{
+  ForEachSolver([](const auto & filter) {
+    const auto tag = filter->AddObserver(itk::IterationEvent(), [&](const auto &) { filter->AbortGenerateDataOn(); });
+    EXPECT_THROW(filter->Update(), itk::ProcessAborted);
+    EXPECT_EQ(filter->GetEnding(), dicodile::Ending::Aborted);
+    filter->RemoveObserver(tag);
+    filter->Update();
+    EXPECT_TRUE(filter->GetConverged());
+  });
+}
+
+TEST_F(Idioms, AWarningSpellsOptionsAsAFilterDoes)
+{
+  const auto learner = Learner::New();
+  const auto sky = Scene(40);
+  ForEachIndex(*sky, [&](const auto & at) { sky->GetPixel(at) += 100; });
+  learner->SetInput(sky);
+  learner->SetAtoms(2);
+  learner->SetAtomSize(6);
+  learner->SetIterations(2);
+  learner->GlobalWarningDisplayOff();
+  learner->Solve();
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "(SetHighPass(3))", learner->GetWarning());
 }
 
 TEST_F(Idioms, AnOutputOutlivesItsFilter)
@@ -265,17 +363,27 @@ ExpectHarmlessGetters()
   filter->Print(text);
   EXPECT_EQ(filter->GetEnding(), dicodile::Ending::NotRun);
   EXPECT_FALSE(filter->GetConverged());
-  EXPECT_EQ(filter->GetNumberOfActivations(), 0U);
   EXPECT_THROW(filter->GetPiece(), itk::ExceptionObject);
-  EXPECT_THROW(filter->GetActivations(), itk::ExceptionObject);
+  EXPECT_THROW(filter->Solve(), itk::ExceptionObject);
+  EXPECT_THROW(filter->GetResidual(), itk::ExceptionObject);
   EXPECT_THROW(filter->GetReconstruction(), itk::ExceptionObject);
-  EXPECT_THROW(filter->GetCodesOutput(1), itk::ExceptionObject);
+  EXPECT_THROW(filter->GetResidualOutput(1), itk::ExceptionObject);
+  if constexpr (std::is_same_v<TFilter, Coder> || std::is_same_v<TFilter, Learner>)
+  {
+    EXPECT_EQ(filter->GetNumberOfActivations(), 0U);
+    EXPECT_THROW(filter->GetActivations(), itk::ExceptionObject);
+    EXPECT_THROW(filter->GetCodesOutput(1), itk::ExceptionObject);
+  }
 }
 
 TEST_F(Idioms, GettersBeforeTheFirstUpdateClaimNothing)
 {
   ExpectHarmlessGetters<Coder>();
   ExpectHarmlessGetters<Learner>();
+  ExpectHarmlessGetters<Detector>();
+  ExpectHarmlessGetters<Restorer>();
+  EXPECT_TRUE(Learner::New()->GetCosts().empty());
+  EXPECT_THROW(Detector::New()->GetColumnNames(), itk::ExceptionObject);
   const auto coder = Coder::New();
   coder->SetInput(Scene(24));
   EXPECT_THROW(coder->GetPiece(), itk::ExceptionObject);
@@ -325,8 +433,7 @@ TEST_F(Idioms, AMaskMustLieOnTheImage)
       ExpectRefusal(filter, "another origin, spacing or direction");
     }
   };
-  check(Make<Coder>());
-  check(Make<Learner>());
+  ForEachSolver(check);
 }
 
 TEST_F(Idioms, ObserversComputeWithDenormals)
@@ -343,8 +450,7 @@ TEST_F(Idioms, ObserversComputeWithDenormals)
     filter->Solve();
     EXPECT_GT(calls, 2);
   };
-  check(Make<Coder>());
-  check(Make<Learner>());
+  ForEachSolver(check);
 }
 
 TEST_F(Idioms, WorkUnitsAndTheGlobalDefaultStartNoMoreThreadsThanCores)

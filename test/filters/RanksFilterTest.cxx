@@ -1,6 +1,8 @@
 #include "Scenes.h"
 #include "itkCastImageFilter.h"
+#include "itkConvolutionalDetectionImageFilter.h"
 #include "itkConvolutionalDictionaryLearningFilter.h"
+#include "itkConvolutionalRestorationImageFilter.h"
 #include "itkConvolutionalSparseCodingImageFilter.h"
 
 #include <mpi.h>
@@ -12,6 +14,9 @@ using namespace scenes;
 using Image = Floats<2>;
 using Region = Image::RegionType;
 using Coder = itk::ConvolutionalSparseCodingImageFilter<Image>;
+using Learner = itk::ConvolutionalDictionaryLearningFilter<Image>;
+using Detector = itk::ConvolutionalDetectionImageFilter<Image>;
+using Restorer = itk::ConvolutionalRestorationImageFilter<Image>;
 
 /** Hands out only what is requested of an image, and records it. */
 class Source : public itk::ImageSource<Image>
@@ -239,7 +244,7 @@ TEST_F(FilterRanks, OneRanksUpstreamFailureEndsAllEvenThroughTwoFilters)
 {
   const auto other = Source::New();
   other->whole = source->whole;
-  const auto learner = itk::ConvolutionalDictionaryLearningFilter<Image>::New();
+  const auto learner = Learner::New();
   learner->SetInput(other->GetOutput());
   learner->SetInitialDictionary(atoms);
   learner->SetCommunicator(MPI_Comm_c2f(MPI_COMM_WORLD));
@@ -259,6 +264,116 @@ TEST_F(FilterRanks, OneRanksUpstreamFailureEndsAllEvenThroughTwoFilters)
   coder->Solve();
   EXPECT_EQ(coder->GetNumberOfActivations(), planted.size());
   EXPECT_LT(other->requests.back().GetNumberOfPixels(), whole.GetNumberOfPixels() / 3);
+}
+
+/** What holds for every filter. The image has three panels, so one of the four ranks owns nothing of a job of panels.
+ */
+template <typename TFilter>
+class EveryFilterOnRanks : public testing::Test
+{
+protected:
+  EveryFilterOnRanks()
+  {
+    Activations<2> planted;
+    for (itk::IndexValueType x = 20; x < 890; x += 17)
+    {
+      planted.push_back({ { { x, 4 + x % 9 } }, static_cast<unsigned int>(x % 2), 5 });
+    }
+    source->whole = Plant(whole, *atoms, planted);
+    AddNoise(*source->whole, 0.1);
+    filter->SetInput(source->GetOutput());
+    filter->SetCommunicator(MPI_Comm_c2f(MPI_COMM_WORLD));
+    alone->SetInput(source->whole);
+  }
+
+  typename TFilter::Pointer
+  Make() const
+  {
+    const auto made = TFilter::New();
+    made->SetThreads(1);
+    if constexpr (std::is_same_v<TFilter, Learner>)
+    {
+      made->SetInitialDictionary(atoms);
+      made->SetIterations(1);
+    }
+    else
+    {
+      made->SetDictionary(atoms);
+    }
+    return made;
+  }
+
+  const Region                    whole{ { { 5, -3 } }, { { 900, 24 } } };
+  const Floats<3>::Pointer        atoms = RandomAtoms<3>({ { 5, 5, 2 } });
+  const Source::Pointer           source = Source::New();
+  const typename TFilter::Pointer filter = Make();
+  const typename TFilter::Pointer alone = Make();
+};
+using Solvers = testing::Types<Coder, Learner, Detector, Restorer>;
+TYPED_TEST_SUITE(EveryFilterOnRanks, Solvers, testing::internal::DefaultNameGenerator);
+
+TYPED_TEST(EveryFilterOnRanks, UpdateFillsItsPieceAsOneProcessWould)
+{
+  this->filter->Update();
+  const Region piece = this->filter->GetPiece();
+  EXPECT_EQ(SumOverRanks(piece.GetNumberOfPixels()), this->whole.GetNumberOfPixels());
+  ASSERT_EQ(this->source->requests.size(), 1U);
+  EXPECT_LT(this->source->requests[0].GetNumberOfPixels(), 0.6 * this->whole.GetNumberOfPixels());
+  EXPECT_EQ(this->filter->GetWorkers(), 4);
+  const Image::Pointer residual = this->filter->GetResidual();
+  const Image::Pointer reconstruction = this->filter->GetReconstruction();
+  EXPECT_EQ(residual->GetBufferedRegion().GetNumberOfPixels(), piece.GetNumberOfPixels());
+  if (piece.GetNumberOfPixels() > 0)
+  {
+    EXPECT_TRUE(reconstruction->GetBufferedRegion().IsInside(piece));
+    EXPECT_LT(SquaredDistance<Image>(*residual, *this->alone->GetResidual()), 1e-2);
+    EXPECT_LT(SquaredDistance(*reconstruction, *this->alone->GetReconstruction()), 1e-2);
+  }
+  this->filter->GetResidualOutput()->SetRequestedRegion(this->whole);
+  ExpectRefusal(this->filter->GetResidualOutput(), "GetPiece()");
+}
+
+TYPED_TEST(EveryFilterOnRanks, OneRanksFailureOrAbortEndsAll)
+{
+  for (bool * has : { &this->source->hasHeader, &this->source->hasPixels })
+  {
+    *has = WorldRank() != 1;
+    this->source->Modified();
+    ExpectRefusal(this->filter, has == &this->source->hasHeader ? "no header here" : "no pixels here");
+    *has = true;
+  }
+  this->source->Modified();
+  const auto tag = this->filter->AddObserver(
+    itk::IterationEvent(), [&](const auto &) { this->filter->SetAbortGenerateData(WorldRank() == 1); });
+  EXPECT_THROW(this->filter->Update(), itk::ProcessAborted);
+  this->filter->RemoveObserver(tag);
+  EXPECT_NO_THROW(this->filter->Update());
+}
+
+TYPED_TEST(EveryFilterOnRanks, RefusesRanksThatHaveDifferentJobs)
+{
+  this->filter->SetVarianceKind(WorldRank() == 2 ? "error" : "weight");
+  ExpectRefusal(this->filter, "options differ; to give each process a job of its own, run each alone with AloneOn()");
+  this->filter->SetVarianceKind("variance");
+  AddNoise(*this->source->whole, WorldRank() == 1 ? 1 : 0);
+  this->source->Modified();
+  ExpectRefusal(this->filter, "pixels differ");
+}
+
+using RestorerOnRanks = EveryFilterOnRanks<Restorer>;
+
+TEST_F(RestorerOnRanks, GatherGivesEachTheWholeAtAnyStrength)
+{
+  filter->GatherOn();
+  filter->GlobalWarningDisplayOff();
+  for (const double strength : { 1.0, 0.0 })
+  {
+    filter->SetStrength(strength);
+    alone->SetStrength(strength);
+    filter->Update();
+    EXPECT_EQ(filter->GetOutput()->GetBufferedRegion(), whole);
+    EXPECT_EQ(SquaredDistance(*filter->GetOutput(), *alone->GetReconstruction()), 0);
+  }
 }
 } // namespace
 

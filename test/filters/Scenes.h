@@ -84,6 +84,16 @@ Plant(const itk::ImageRegion<VDimension> & region,
   return image;
 }
 
+template <typename TImage>
+void
+AddNoise(TImage & image, double deviation)
+{
+  std::mt19937                     generator(1);
+  std::normal_distribution<double> normal;
+  ForEachIndex(image,
+               [&](const auto & at) { image.GetPixel(at) += static_cast<float>(deviation * normal(generator)); });
+}
+
 /** Over the pixels that `found` holds. */
 template <typename TImage>
 double

@@ -47,6 +47,6 @@ def test_an_itk_image_keeps_its_geometry():
 
 def test_learning_warns_of_a_background_and_takes_it_off():
     options = {"atoms": 2, "atom_size": 6, "iterations": 3}
-    with pytest.warns(RuntimeWarning, match="high-pass"):
+    with pytest.warns(RuntimeWarning, match=r"high-pass \(high_pass=\d"):
         learn(NOISY + 1000, **options)
     assert learn(NOISY + 1000, high_pass="auto", **options).dictionary.high_pass == 3

@@ -54,6 +54,15 @@ detector = itk.ConvolutionalDetectionImageFilter.New(itk.image_from_array(spots)
 assert "flux" in detector.GetColumnNames()
 assert np.allclose(np.sort(detector.GetColumn("i")), np.repeat([9.5, 29.5, 49.5], 3), atol=0.1)
 assert detector.GetPatterns().GetImageDimension() == 3
+assert detector.GetEnding() == "converged"
+detector.GetResidualOutput().Update()
+assert itk.array_view_from_image(detector.GetResidualOutput()).std() < 1.2
+marks = np.zeros(spots.shape, np.float32)
+marks[:20] = 2**20
+quality = itk.image_from_array(marks)
+detector.SetQuality(quality)
+detector.SetBadBits(2**20)
+assert detector.GetNumberOfSources() == 6
 
 restored = itk.convolutional_restoration_image_filter(itk.image_from_array(spots), strength=1)
 assert itk.array_view_from_image(restored)[::20].std() < spots[::20].std() / 2
