@@ -137,7 +137,7 @@ TEST_P(Kernels, TileCorrelationEqualsDirectSums)
   }
 }
 
-TEST_P(Kernels, OverlapsEqualDirectSums)
+TEST_P(Kernels, TheGramTableEqualsDirectSums)
 {
   for (const Shape & shape : Shapes)
   {
@@ -147,11 +147,11 @@ TEST_P(Kernels, OverlapsEqualDirectSums)
     const Index   middle = dictionary.Reach();
     const std::vector<double> placed = ResidualOf(blank, { { middle, 1, -0.25 } });
     const AtomTables          atoms(dictionary, shape.tile);
-    const GramTable &         overlaps = atoms.overlaps;
+    const GramTable &         gram = atoms.gram;
     ForEachIndex(blank.Positions(), [&](const Index & at) {
       const double expected = Correlation(blank, placed, 2, at);
-      ASSERT_NEAR(overlaps.Table(1)[overlaps.Key(at, 2) - overlaps.Origin(middle)], expected, 1e-6);
-      ASSERT_NEAR(overlaps.Direct(1, middle, 2, at), expected, 1e-6);
+      ASSERT_NEAR(gram.Table(1)[gram.Key(at, 2) - gram.Origin(middle)], expected, 1e-6);
+      ASSERT_NEAR(gram.Direct(1, middle, 2, at), expected, 1e-6);
     });
   }
 }
