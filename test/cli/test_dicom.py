@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pydicom
-from harness import ProgramTest
+from harness import PROGRAM, ProgramTest
 from pydicom.dataset import Dataset, FileMetaDataset
 from pydicom.encaps import encapsulate
 from pydicom.pixel_data_handlers import apply_color_lut, convert_color_space
@@ -157,3 +157,46 @@ class DicomTest(DicomFileTest):
         for claim in ({"NumberOfFrames": 2**31 - 1}, {"Rows": 65535, "Columns": 65535}):
             self.save("a.dcm", self.dataset(VALUES[0], **claim))
             self.refuse("info a.dcm", "ends before its last pixel")
+
+    def test_deflated_frames_and_bytes_in_big_endian_words(self):
+        frames = np.random.default_rng(1).integers(0, 60000, (3, 130, 131), "u2")
+        self.save("a.dcm", self.dataset(frames), pydicom.uid.DeflatedExplicitVRLittleEndian)
+        self.expect("a.dcm", frames)
+        odd = np.arange(2 * 3 * 5, dtype="u1").reshape(2, 3, 5)
+        swapped = odd.ravel().view("u2").byteswap().view("u1").reshape(odd.shape)
+        self.save("a.dcm", self.dataset(swapped), pydicom.uid.ExplicitVRBigEndian)
+        self.expect("a.dcm", odd)
+
+
+class DamagedDicomTest(DicomFileTest):
+    def test_frames_that_would_fail_an_assertion_of_gdcm(self):
+        for name, marker, offset, value, cause in (
+            ("SC_rgb_jpeg_dcmtk", b"JFIF", 5, 9, "JFIF version"),
+            ("SC_rgb_jpeg_dcmtk", b"\xff\xc0", 4, 7, "precision"),
+            ("SC_rgb_jpeg_dcmtk", b"\xff\xc0", 0, 0, "marker is missing"),
+            ("SC_rgb_dcmtk_+eb+cr", b"Adobe", 11, 5, "colour transform"),
+            ("MR_small_jpeg_ls_lossless", b"\xff\xf7", 9, 2, "another size"),
+            ("MR_small_jp2klossless", b"\xff\x52", 2, 0xFF, "cut short"),
+        ):
+            data = bytearray((SAMPLES / f"{name}.dcm").read_bytes())
+            data[data.index(marker, data.rindex(b"\xe0\x7f\x10\0")) + offset] = value
+            (self.folder / "a.dcm").write_bytes(data)
+            self.refuse("learn a.dcm --dictionary d.mha", f"compressed pixels are damaged.*{cause}")
+
+    def test_sequences_without_end(self):
+        opening = b"\x08\0\x40\x11SQ\0\0\xff\xff\xff\xff\xfe\xff\0\xe0\xff\xff\xff\xff"
+        (self.folder / "a.dcm").write_bytes(bytes(128) + b"DICM" + opening * 100_000)
+        self.refuse("info a.dcm", "header is damaged.*nest too deeply")
+
+    def test_changed_and_cut_files_end_in_an_image_or_an_error(self):
+        random = np.random.default_rng(1)
+        names = [f"MR_small_{kind}" for kind in ("implicit", "bigendian", "RLE", "jp2klossless", "jpeg_ls_lossless")]
+        for name in (*names, "image_dfl", "JPGExtended", "SC_rgb_jpeg_gdcm"):
+            whole = np.fromfile(SAMPLES / f"{name}.dcm", "u1")
+            for trial in range(6):
+                data = whole[: random.integers(132, len(whole)) if trial == 0 else None].copy()
+                data[random.integers(132, min(len(data), 3200), 2 * trial)] = random.integers(0, 256, 2 * trial)
+                data.tofile(self.folder / "a.dcm")
+                result = self.launch(PROGRAM, "info", "a.dcm")
+                self.assertIn(result.returncode, (0, 1), (name, trial))
+                self.assertEqual("error: cannot read a.dcm: " in result.stderr, result.returncode == 1, result.stderr)

@@ -1,6 +1,6 @@
 #include "io/images/formats/dicom/Attributes.h"
 
-#include <gdcmSequenceOfItems.h>
+#include "io/images/formats/Encoding.h"
 
 #include <algorithm>
 #include <charconv>
@@ -9,13 +9,40 @@
 
 namespace dicodile::io::dicom
 {
-std::string_view
-Attributes::Bytes(std::uint32_t tag) const
+const Element *
+Attributes::Find(std::uint32_t tag) const
 {
-  const gdcm::ByteValue * value =
-    m_Set.FindDataElement(gdcm::Tag(tag)) ? m_Set.GetDataElement(gdcm::Tag(tag)).GetByteValue() : nullptr;
-  return value != nullptr && value->GetPointer() != nullptr ? std::string_view(value->GetPointer(), value->GetLength())
-                                                            : std::string_view();
+  return m_Elements && m_Elements->count(tag) > 0 ? &m_Elements->at(tag) : nullptr;
+}
+
+std::optional<std::uint32_t>
+Attributes::PrivateTag(std::uint32_t tag, const std::string & creator) const
+{
+  for (std::uint32_t block = 0x10; block <= 0xFF; ++block)
+  {
+    if (Text((tag & 0xFFFF'0000) | block) == creator)
+    {
+      return tag | block << 8U;
+    }
+  }
+  return {};
+}
+
+std::string
+Attributes::Bytes(std::uint32_t tag, std::size_t width) const
+{
+  const Element * element = Find(tag);
+  if (element == nullptr || element->hasUndefinedLength)
+  {
+    return {};
+  }
+  std::string bytes(m_Source->Read(element->value.start, element->value.length));
+  // The bytes of an unknown type are always little-endian, and words may hold pairs of 8-bit values.
+  if ((element->bigEndian && element->representation != "UN") != HostIsBigEndian())
+  {
+    SwapBytes(bytes, element->representation == "OW" ? 2 : width);
+  }
+  return bytes;
 }
 
 std::string
@@ -51,12 +78,11 @@ std::vector<Attributes>
 Attributes::Items(std::uint32_t tag) const
 {
   std::vector<Attributes> items;
-  if (m_Set.FindDataElement(gdcm::Tag(tag)))
+  if (const Element * sequence = Find(tag))
   {
-    const gdcm::SmartPointer<gdcm::SequenceOfItems> sequence = m_Set.GetDataElement(gdcm::Tag(tag)).GetValueAsSQ();
-    for (std::size_t number = 1; sequence && number <= sequence->GetNumberOfItems(); ++number)
+    for (DataSet & item : ItemsOf(*m_Source, *sequence))
     {
-      items.emplace_back(sequence->GetItem(number).GetNestedDataSet());
+      items.emplace_back(m_Source, std::move(item));
     }
   }
   return items;

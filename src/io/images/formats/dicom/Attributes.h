@@ -1,9 +1,8 @@
 #ifndef dicodile_io_dicom_Attributes_h
 #define dicodile_io_dicom_Attributes_h
 
-#include <gdcmDataSet.h>
+#include "io/images/formats/dicom/DataSet.h"
 
-#include <cstring>
 #include <optional>
 
 namespace dicodile::io::dicom
@@ -16,13 +15,24 @@ NumbersIn(const std::string & text);
 class Attributes
 {
 public:
-  explicit Attributes(const gdcm::DataSet & set = {})
-    : m_Set(set)
+  Attributes() = default;
+
+  Attributes(std::shared_ptr<Source> source, DataSet elements)
+    : m_Source(std::move(source))
+    , m_Elements(std::make_shared<DataSet>(std::move(elements)))
   {}
 
-  /** In the host's byte order, if the file names their type. */
-  [[nodiscard]] std::string_view
-  Bytes(std::uint32_t tag) const;
+  /** Null if it is absent. */
+  [[nodiscard]] const Element *
+  Find(std::uint32_t tag) const;
+
+  /** The tag that a private attribute has in the block that `creator` reserved, if there is one. */
+  [[nodiscard]] std::optional<std::uint32_t>
+  PrivateTag(std::uint32_t tag, const std::string & creator) const;
+
+  /** In the host's byte order. `width` is that of one value, for a file that does not name their type. */
+  [[nodiscard]] std::string
+  Bytes(std::uint32_t tag, std::size_t width = 1) const;
 
   /** Without blanks at its ends. */
   [[nodiscard]] std::string
@@ -45,8 +55,8 @@ public:
   [[nodiscard]] std::vector<TValue>
   Values(std::uint32_t tag) const
   {
-    const std::string_view bytes = Bytes(tag);
-    std::vector<TValue>    values(bytes.size() / sizeof(TValue));
+    const std::string   bytes = Bytes(tag, sizeof(TValue));
+    std::vector<TValue> values(bytes.size() / sizeof(TValue));
     bytes.copy(reinterpret_cast<char *>(values.data()), values.size() * sizeof(TValue));
     return values;
   }
@@ -69,14 +79,9 @@ public:
     return items.empty() ? std::nullopt : std::optional(std::move(items.front()));
   }
 
-  [[nodiscard]] const gdcm::DataSet &
-  Set() const
-  {
-    return m_Set;
-  }
-
 private:
-  gdcm::DataSet m_Set;
+  std::shared_ptr<Source>        m_Source;
+  std::shared_ptr<const DataSet> m_Elements;
 };
 } // namespace dicodile::io::dicom
 

@@ -1,33 +1,32 @@
 #include "io/images/formats/Encoding.h"
+#include "io/images/formats/dicom/Codestream.h"
 #include "io/images/formats/dicom/Pixels.h"
 
-#include <gdcmImage.h>
 #include <gdcmJPEG2000Codec.h>
 #include <gdcmJPEGCodec.h>
 #include <gdcmJPEGLSCodec.h>
 #include <gdcmSequenceOfFragments.h>
-
-#include <sstream>
+#include <gdcmTransferSyntax.h>
 
 namespace dicodile::io::dicom
 {
 namespace
 {
-constexpr char Damaged[] = "its compressed pixels are damaged, or do not fit its header";
-
 /** A segment for each byte of a pixel, the highest first. GDCM 3.0 mixes them up for colour of more than 8 bits. */
 std::string
 ExpandRuns(const std::string & stream, const Storage & storage)
 {
   constexpr std::size_t HeaderBytes = 64;
+  constexpr std::size_t MostSegments = 15;
+  // Two bytes make a run of at most 128.
   constexpr std::size_t BestRatio = 64;
   const std::size_t     width = storage.bitsAllocated / 8;
   const std::size_t     segments = width * storage.samples;
   const auto            word = [&](std::size_t number) { return Load<std::uint32_t>(&stream[4 * number], false); };
-  if (stream.size() < HeaderBytes || word(0) != segments || segments > 15 || width == 0 ||
+  if (stream.size() < HeaderBytes || word(0) != segments || segments > MostSegments || width == 0 ||
       storage.CountValues() * width > BestRatio * stream.size())
   {
-    throw std::runtime_error(Damaged);
+    throw DamagedFrame("the run-length segments do not match the frame");
   }
   std::string bytes(storage.CountValues() * width, '\0');
   for (std::size_t segment = 0; segment < segments; ++segment)
@@ -35,91 +34,105 @@ ExpandRuns(const std::string & stream, const Storage & storage)
     const std::size_t end =
       std::min<std::size_t>(stream.size(), segment + 1 < segments ? word(segment + 2) : stream.size());
     std::size_t from = word(segment + 1);
-    const auto  next = [&] { return from < end ? stream[from++] : throw std::runtime_error(Damaged); };
+    const auto  next = [&] {
+      if (from >= end)
+      {
+        throw DamagedFrame("a run-length segment is cut short");
+      }
+      return stream[from++];
+    };
     std::size_t to = HostIsBigEndian() ? segment : segment / width * width + width - 1 - segment % width;
     while (to < bytes.size())
     {
-      const int  code = static_cast<unsigned char>(next());
-      const char repeated = code > 128 ? next() : '\0';
-      for (int left = code < 128   ? code + 1
-                      : code > 128 ? 257 - code
-                                   : 0;
-           left > 0 && to < bytes.size();
-           --left, to += segments)
+      // PackBits: a code below 128 is followed by literal bytes, one above by a byte to repeat, and 128 by nothing.
+      const int code = static_cast<unsigned char>(next());
+      if (code == 128)
       {
-        bytes[to] = code < 128 ? next() : repeated;
+        continue;
+      }
+      const bool isLiteral = code < 128;
+      const char repeated = isLiteral ? '\0' : next();
+      for (int left = isLiteral ? code + 1 : 257 - code; left > 0 && to < bytes.size(); --left, to += segments)
+      {
+        bytes[to] = isLiteral ? next() : repeated;
       }
     }
   }
   return bytes;
 }
 
-/** The stream's own, which need not be the header's. */
-gdcm::PixelFormat
-FormatOf(const std::string & stream, gdcm::TransferSyntax syntax, const Storage & storage)
-{
-  gdcm::JPEGCodec     jpeg;
-  gdcm::JPEGLSCodec   jpegLs;
-  gdcm::JPEG2000Codec jpeg2000;
-  for (gdcm::ImageCodec * codec : std::array<gdcm::ImageCodec *, 3>{ &jpeg, &jpegLs, &jpeg2000 })
-  {
-    if (!codec->CanDecode(syntax))
-    {
-      continue;
-    }
-    const auto bits = static_cast<unsigned short>(storage.bitsAllocated);
-    codec->SetPixelFormat(gdcm::PixelFormat(storage.samples, bits, bits, bits - 1));
-    std::istringstream bytes(stream);
-    if (!codec->GetHeaderInfo(bytes, syntax) || codec->GetDimensions()[0] != storage.columns ||
-        codec->GetDimensions()[1] != storage.rows || codec->GetPixelFormat().GetSamplesPerPixel() != storage.samples)
-    {
-      throw std::runtime_error(Damaged);
-    }
-    return codec->GetPixelFormat();
-  }
-  throw std::runtime_error("GDCM cannot decode its transfer syntax; decompress it first");
-}
-} // namespace
-
+/** Tells the codec only what the stream says of itself, so that nothing that GDCM compares can differ. */
 std::string
-Decompress(const std::string & stream, const gdcm::TransferSyntax & syntax, Storage & storage)
+Decode(gdcm::ImageCodec && codec, const FrameHeader & header, const std::string & stream, Storage & storage)
 {
-  if (syntax == gdcm::TransferSyntax::RLELossless)
+  if (header.columns != storage.columns || header.rows != storage.rows || header.samples != storage.samples ||
+      storage.tag != PixelData)
   {
-    return ExpandRuns(stream, storage);
+    throw DamagedFrame("a frame has another size or type");
   }
-  gdcm::PixelFormat format = FormatOf(stream, syntax, storage);
-  storage.bitsStored = std::min<unsigned int>(storage.bitsStored, format.GetBitsStored());
-  storage.highBit = storage.bitsStored - 1;
-  storage.bitsAllocated = format.GetBitsAllocated() == 12 ? 16 : format.GetBitsAllocated();
-  if (format.GetBitsAllocated() == 12)
+  if (header.samples != 1 && header.samples != 3)
   {
-    format = gdcm::PixelFormat(format.GetSamplesPerPixel(), 16, 12, 11);
+    throw DamagedFrame("a frame is neither grey nor of three colours");
+  }
+  storage.bitsStored = std::min(storage.bitsStored, header.precision);
+  storage.highBit = storage.bitsStored - 1;
+  storage.bitsAllocated = 8;
+  while (storage.bitsAllocated < header.precision)
+  {
+    storage.bitsAllocated *= 2;
+  }
+  const std::size_t length = storage.CountValues() * storage.bitsAllocated / 8;
+  if (std::max(length, stream.size()) > INT_MAX)
+  {
+    throw std::runtime_error("GDCM cannot decode a frame of more than 2 GiB; decompress it first");
   }
 
   gdcm::Fragment fragment;
   fragment.SetByteValue(stream.data(), static_cast<std::uint32_t>(stream.size()));
   const gdcm::SmartPointer<gdcm::SequenceOfFragments> fragments = new gdcm::SequenceOfFragments;
   fragments->AddFragment(fragment);
-  gdcm::DataElement element((gdcm::Tag(PixelData)));
-  element.SetValue(*fragments);
-  element.SetVLToUndefined();
+  gdcm::DataElement compressed((gdcm::Tag(PixelData)));
+  compressed.SetValue(*fragments);
+  compressed.SetVLToUndefined();
 
+  // Told that colours are RGB, the codecs leave them as they are stored.
   using Colours = gdcm::PhotometricInterpretation;
-  const Colours colours = storage.samples == 1 ? Colours::MONOCHROME2 : Colours::GetPIType(storage.photometric.c_str());
-  gdcm::Image   image;
-  image.SetNumberOfDimensions(2);
-  image.SetDimension(0, storage.columns);
-  image.SetDimension(1, storage.rows);
-  image.SetPixelFormat(format);
-  image.SetPhotometricInterpretation(colours);
-  image.SetTransferSyntax(syntax);
-  image.SetDataElement(element);
-  std::string bytes(storage.CountValues() * storage.bitsAllocated / 8, '\0');
-  if (storage.bitsAllocated % 8 != 0 || bytes.size() != image.GetBufferLength() || !image.GetBuffer(bytes.data()))
+  const std::array<unsigned int, 3> size{ storage.columns, storage.rows, 1 };
+  const auto bits = static_cast<unsigned short>(header.usesDct ? header.precision : storage.bitsAllocated);
+  codec.SetNumberOfDimensions(2);
+  codec.SetDimensions(size.data());
+  codec.SetPlanarConfiguration(0);
+  codec.SetPhotometricInterpretation(header.samples == 1 ? Colours::MONOCHROME2 : Colours::RGB);
+  codec.SetPixelFormat(gdcm::PixelFormat(header.samples, bits, bits, bits - 1));
+  gdcm::DataElement plain;
+  if (!codec.Decode(compressed, plain) || plain.GetByteValue() == nullptr || plain.GetByteValue()->GetLength() < length)
   {
-    throw std::runtime_error(Damaged);
+    throw DamagedFrame("a frame does not decode to its last pixel");
   }
-  return bytes;
+  return { plain.GetByteValue()->GetPointer(), length };
+}
+} // namespace
+
+std::string
+Decompress(const std::string & stream, Storage & storage)
+{
+  const gdcm::TransferSyntax syntax = gdcm::TransferSyntax::GetTSType(storage.transferSyntax.c_str());
+  if (syntax == gdcm::TransferSyntax::RLELossless)
+  {
+    return ExpandRuns(stream, storage);
+  }
+  if (gdcm::JPEGCodec().CanDecode(syntax))
+  {
+    return Decode(gdcm::JPEGCodec(), CheckJpeg(stream), stream, storage);
+  }
+  if (gdcm::JPEGLSCodec().CanDecode(syntax))
+  {
+    return Decode(gdcm::JPEGLSCodec(), CheckJpegLs(stream), stream, storage);
+  }
+  if (gdcm::JPEG2000Codec().CanDecode(syntax))
+  {
+    return Decode(gdcm::JPEG2000Codec(), CheckJpeg2000(stream), stream, storage);
+  }
+  throw std::runtime_error("GDCM cannot decode its transfer syntax; decompress it first");
 }
 } // namespace dicodile::io::dicom

@@ -1,7 +1,6 @@
-// A DICOM file, or a folder of them. GDCM parses and decodes; the meaning of frames and values is settled here.
+// A DICOM file, or a folder of them. GDCM only decodes JPEG, JPEG-LS and JPEG 2000 frames.
 #include "io/images/formats/RawFormat.h"
 #include "io/images/formats/dicom/Series.h"
-#include "io/images/formats/dicom/SurviveAbort.h"
 
 #include <filesystem>
 
@@ -29,16 +28,12 @@ LooksLikeDicom(const std::string & path)
   const auto isLetter = [&](std::size_t at) { return header.bytes[at] >= 'A' && header.bytes[at] <= 'Z'; };
   const auto length = Load<std::uint32_t>(&header.bytes[4], header.bytes[0] == 0);
   const bool isElement = (isLetter(4) && isLetter(5)) || (length < 120 && length % 2 == 0 && isGroup(8 + length));
+  // The pixels of an Analyze pair may start with any bytes.
+  const bool isAnalyze = HasEnding(path, { ".img" }) && (fs::exists(fs::path(path).replace_extension(".hdr")) ||
+                                                         fs::exists(fs::path(path).replace_extension(".HDR")) ||
+                                                         fs::exists(fs::path(path).replace_extension(".hdr.gz")));
   return header.Has(128, "DICM") || header.Has(0, "DICM") ||
-         (isGroup(0) && isElement && !header.Has(208, "MAP ") && !HasEnding(path, { ".img" }));
-}
-
-Slices
-ReadHeader(const std::string & path)
-{
-  Slices slices;
-  SurviveAbort([&] { slices = SlicesOf(path); });
-  return slices;
+         (isGroup(0) && isElement && !header.Has(208, "MAP ") && !isAnalyze);
 }
 
 Slices
@@ -56,7 +51,7 @@ Survey(const std::string & folder, std::vector<std::string> & notes)
   {
     try
     {
-      const Slices more = LooksLikeDicom(path) ? ReadHeader(path) : throw std::runtime_error("it is not DICOM");
+      const Slices more = LooksLikeDicom(path) ? SlicesOf(path) : throw std::runtime_error("it is not DICOM");
       all.insert(all.end(), more.begin(), more.end());
     }
     catch (const std::runtime_error & error)
@@ -115,7 +110,7 @@ private:
   Open() override
   {
     const std::vector<Slices> all =
-      GroupIntoSeries(fs::is_directory(m_FileName) ? Survey(m_FileName, m_Notes) : ReadHeader(m_FileName));
+      GroupIntoSeries(fs::is_directory(m_FileName) ? Survey(m_FileName, m_Notes) : SlicesOf(m_FileName));
     std::vector<std::string> descriptions;
     std::vector<std::string> uids;
     for (const Slices & slices : all)
@@ -152,16 +147,16 @@ private:
       const Slice &   slice = *pointer;
       const Storage & storage = slice.file->storage;
       const bool      isNewFile = before == nullptr || before->file != slice.file;
-      SurviveAbort([&] {
-        if (isNewFile)
-        {
-          pixels = std::make_unique<Pixels>(slice.file->path, storage);
-        }
-        if (isNewFile || before->frame != slice.frame)
-        {
-          frame = pixels->Frame(slice.frame);
-        }
-      });
+      if (isNewFile)
+      {
+        pixels = std::make_unique<Pixels>(slice.file->path, storage);
+      }
+      if (isNewFile || before->frame != slice.frame)
+      {
+        // Frees the last frame first, so that two are never held.
+        frame = std::vector<double>();
+        frame = pixels->Frame(slice.frame);
+      }
       before = pointer;
       WithType(m_Layout.component, [&, first = place * face.Count() * m_Layout.channels](auto zero) {
         auto * values = static_cast<decltype(zero) *>(buffer) + first;

@@ -2,31 +2,34 @@
 
 #include "io/images/formats/Encoding.h"
 
-#include <gdcmSequenceOfFragments.h>
-
 #include <cmath>
 
 namespace dicodile::io::dicom
 {
 namespace
 {
-constexpr std::uint32_t FloatPixelData = 0x7FE0'0008;
-constexpr std::uint32_t DoublePixelData = 0x7FE0'0009;
-
 /** A frame may be cut into fragments. Its first one then starts as a JPEG or JPEG 2000 stream does. */
-std::vector<std::string>
-FramesIn(const gdcm::SequenceOfFragments & fragments, std::size_t count)
+std::vector<std::vector<ByteRange>>
+GroupIntoFrames(Source & source, const std::vector<ByteRange> & fragments, std::size_t count)
 {
-  std::vector<std::string> frames;
-  for (std::size_t number = 0; number < fragments.GetNumberOfFragments(); ++number)
+  const auto startsFrame = [&](const ByteRange & fragment) {
+    const std::string_view bytes = source.Read(fragment.start, std::min<std::uint64_t>(fragment.length, 4));
+    return bytes.substr(0, 3) == "\xFF\xD8\xFF" || bytes == "\xFF\x4F\xFF\x51";
+  };
+  std::vector<std::vector<ByteRange>> frames;
+  for (const ByteRange & fragment : fragments)
   {
-    const gdcm::ByteValue * value = fragments.GetFragment(number).GetByteValue();
-    const std::string_view  bytes = value != nullptr ? std::string_view(value->GetPointer(), value->GetLength()) : "";
-    const bool              starts = fragments.GetNumberOfFragments() == count || bytes.rfind("\xFF\xD8\xFF", 0) == 0 ||
-                        bytes.rfind("\xFF\x4F\xFF\x51", 0) == 0;
-    (frames.empty() || (starts && count > 1) ? frames.emplace_back() : frames.back()) += bytes;
+    if (frames.empty() || (count > 1 && (fragments.size() == count || startsFrame(fragment))))
+    {
+      frames.emplace_back();
+    }
+    frames.back().push_back(fragment);
   }
-  return frames.size() >= count ? frames : throw std::runtime_error(Truncated);
+  if (frames.size() < count)
+  {
+    throw std::runtime_error(Truncated);
+  }
+  return frames;
 }
 
 /** Bits above the stored ones may hold anything, such as an overlay. */
@@ -72,7 +75,7 @@ MakeRgb(std::vector<double> & values, unsigned int bits)
 }
 } // namespace
 
-Storage::Storage(const Attributes & file)
+Storage::Storage(const Attributes & file, std::string syntax)
   : rows(file.Value(0x0028'0010).value_or(0))
   , columns(file.Value(0x0028'0011).value_or(0))
   , samples(file.Value(0x0028'0002).value_or(1))
@@ -83,10 +86,16 @@ Storage::Storage(const Attributes & file)
   , isSigned(file.Value(0x0028'0103).value_or(0) != 0)
   , isPlanar(file.Value(0x0028'0006).value_or(0) != 0)
   , photometric(file.Text(0x0028'0004))
-  , tag(!file.Bytes(FloatPixelData).empty()    ? FloatPixelData
-        : !file.Bytes(DoublePixelData).empty() ? DoublePixelData
-                                               : PixelData)
+  , transferSyntax(std::move(syntax))
 {
+  for (const std::uint32_t kind : { PixelData, DoublePixelData, FloatPixelData })
+  {
+    if (const Element * found = file.Find(kind))
+    {
+      tag = kind;
+      element = *found;
+    }
+  }
   if (rows == 0 || columns == 0)
   {
     throw std::runtime_error("it is DICOM, but holds no image");
@@ -111,81 +120,86 @@ Storage::CountBytes() const
 
 Pixels::Pixels(const std::string & path, Storage storage)
   : m_Storage(std::move(storage))
+  , m_Source(ParsedFile(path).source)
 {
-  m_Reader.SetFileName(path.c_str());
-  const gdcm::DataSet & set = m_Reader.GetFile().GetDataSet();
-  if (!m_Reader.Read() || !set.FindDataElement(gdcm::Tag(m_Storage.tag)))
+  if (m_Storage.element.hasUndefinedLength)
   {
-    throw std::runtime_error(Truncated);
-  }
-  if (const gdcm::SequenceOfFragments * fragments =
-        set.GetDataElement(gdcm::Tag(m_Storage.tag)).GetSequenceOfFragments())
-  {
-    m_Compressed = FramesIn(*fragments, m_Storage.frames);
-    return;
-  }
-  m_Plain = Attributes(set).Bytes(m_Storage.tag);
-  if (static_cast<double>(m_Plain.size()) < m_Storage.CountBytes())
-  {
-    throw std::runtime_error(Truncated);
+    m_Fragments = GroupIntoFrames(*m_Source, FragmentsOf(*m_Source, m_Storage.element), m_Storage.frames);
   }
 }
 
-std::vector<double>
-Pixels::PlainFrame(std::size_t number) const
+std::string
+Pixels::PlainBytes(std::uint64_t first, std::size_t count)
 {
-  const std::size_t   count = m_Storage.CountValues();
-  std::vector<double> values(count);
+  const Element & element = m_Storage.element;
+  // Narrow samples that are stored as words are swapped in pairs, so whole words are read.
+  const std::size_t width = std::max(m_Storage.bitsAllocated / 8, element.representation == "OW" ? 2U : 1U);
+  const std::size_t run = element.bigEndian != HostIsBigEndian() ? width : 1;
+  const std::size_t before = first % run;
+  std::string       bytes(m_Source->Read(element.value.start + first - before, (before + count + run - 1) / run * run));
+  SwapBytes(bytes, run);
+  bytes.erase(0, before);
+  return bytes;
+}
+
+std::vector<double>
+Pixels::PlainFrame(std::size_t number)
+{
+  const std::size_t count = m_Storage.CountValues();
   if (m_Storage.bitsAllocated == 1)
   {
-    for (std::size_t at = 0, bit = number * count; at < count; ++at, ++bit)
+    const std::size_t   firstBit = number * count % 8;
+    const std::string   bytes = PlainBytes(number * count / 8, (firstBit + count + 7) / 8);
+    std::vector<double> values(count);
+    for (std::size_t at = 0, bit = firstBit; at < count; ++at, ++bit)
     {
-      values[at] = (static_cast<unsigned char>(m_Plain[bit / 8]) >> bit % 8) % 2;
+      values[at] = (static_cast<unsigned char>(bytes[bit / 8]) >> bit % 8) % 2;
     }
     return values;
   }
-  // Some files say 422 of pixels that have been decompressed.
+  // Some files still say YBR_FULL_422 after their chroma has been restored to full size.
   const std::size_t width = m_Storage.bitsAllocated / 8;
-  const bool isHalved = m_Storage.photometric == "YBR_FULL_422" && m_Plain.size() / m_Storage.frames < count * width;
-  const std::size_t stored = isHalved ? count / 3 * 2 : count;
-  std::string       bytes(m_Plain.substr(number * stored * width, stored * width));
-  // GDCM turns each 16 bits of a big-endian file, however wide its samples are.
-  if (m_Storage.tag == PixelData && width > 2 &&
-      m_Reader.GetFile().GetHeader().GetDataSetTransferSyntax() == gdcm::TransferSyntax::ExplicitVRBigEndian)
+  const bool        isSubsampled =
+    m_Storage.photometric == "YBR_FULL_422" && m_Storage.element.value.length / m_Storage.frames < count * width;
+  const std::size_t   stored = isSubsampled ? count / 3 * 2 : count;
+  std::vector<double> given = ValuesIn(PlainBytes(number * stored * width, stored * width).data(), stored, m_Storage);
+  if (m_Storage.samples == 1 || (!isSubsampled && !m_Storage.isPlanar))
   {
-    for (const std::size_t run : { std::size_t{ 2 }, width })
-    {
-      for (char * first = bytes.data(); first < bytes.data() + bytes.size(); first += run)
-      {
-        std::reverse(first, first + run);
-      }
-    }
+    return given;
   }
-  const std::vector<double> given = ValuesIn(bytes.data(), stored, m_Storage);
+  if (isSubsampled && stored % 4 != 0)
+  {
+    throw std::runtime_error("its colours come in pairs of pixels, but a frame has an odd number");
+  }
+  std::vector<double> values(count);
   for (std::size_t at = 0; at < count; ++at)
   {
     const std::size_t pixel = at / m_Storage.samples;
     const std::size_t sample = at % m_Storage.samples;
-    values[at] = given.at(isHalved             ? pixel / 2 * 4 + (sample == 0 ? pixel % 2 : sample + 1)
-                          : m_Storage.isPlanar ? sample * (count / m_Storage.samples) + pixel
-                                               : at);
+    // A pair of pixels is stored as its two lumas and its two shared chromas.
+    const std::size_t inPair = sample == 0 ? pixel % 2 : sample + 1;
+    values[at] = given[isSubsampled ? pixel / 2 * 4 + inPair : sample * (count / m_Storage.samples) + pixel];
   }
   return values;
 }
 
 std::vector<double>
-Pixels::Frame(std::size_t number) const
+Pixels::Frame(std::size_t number)
 {
   std::vector<double> values;
   Storage             storage = m_Storage;
-  if (m_Compressed.empty())
+  if (m_Fragments.empty())
   {
     values = PlainFrame(number);
   }
   else
   {
-    const std::string bytes =
-      Decompress(m_Compressed[number], m_Reader.GetFile().GetHeader().GetDataSetTransferSyntax(), storage);
+    std::string stream;
+    for (const ByteRange & fragment : m_Fragments[number])
+    {
+      stream += m_Source->Read(fragment.start, fragment.length);
+    }
+    const std::string bytes = Decompress(stream, storage);
     values = ValuesIn(bytes.data(), storage.CountValues(), storage);
   }
   if (storage.photometric.rfind("YBR_FULL", 0) == 0)

@@ -3,17 +3,13 @@
 
 #include "io/images/formats/dicom/Attributes.h"
 
-#include <gdcmReader.h>
-
 namespace dicodile::io::dicom
 {
-constexpr std::uint32_t PixelData = 0x7FE0'0010;
-
 /** How a file stores its frames. */
 struct Storage
 {
   /** Throws if the attributes contradict each other. */
-  explicit Storage(const Attributes & file);
+  Storage(const Attributes & file, std::string syntax);
 
   [[nodiscard]] std::size_t
   CountValues() const
@@ -36,10 +32,12 @@ struct Storage
   bool         isPlanar;
   std::string  photometric;
   /** Of the pixel data, or of its kinds for real numbers. */
-  std::uint32_t tag;
+  std::uint32_t tag = PixelData;
+  Element       element;
+  std::string   transferSyntax;
 };
 
-/** A file's pixel data, held whole. */
+/** A file's pixel data, read one frame at a time. */
 class Pixels
 {
 public:
@@ -47,21 +45,25 @@ public:
 
   /** The stored values, with the samples interleaved and colour as RGB. */
   [[nodiscard]] std::vector<double>
-  Frame(std::size_t number) const;
+  Frame(std::size_t number);
 
 private:
   [[nodiscard]] std::vector<double>
-  PlainFrame(std::size_t number) const;
+  PlainFrame(std::size_t number);
 
-  Storage                  m_Storage;
-  gdcm::Reader             m_Reader;
-  std::string_view         m_Plain;
-  std::vector<std::string> m_Compressed;
+  /** Some bytes of pixel data that are not compressed, in the host's byte order. */
+  [[nodiscard]] std::string
+  PlainBytes(std::uint64_t first, std::size_t count);
+
+  Storage                 m_Storage;
+  std::shared_ptr<Source> m_Source;
+  /** The fragments of each frame, if they are compressed. */
+  std::vector<std::vector<ByteRange>> m_Fragments;
 };
 
 /** The bytes of one compressed frame, interleaved. Corrects the storage by what the stream says of itself. */
 std::string
-Decompress(const std::string & stream, const gdcm::TransferSyntax & syntax, Storage & storage);
+Decompress(const std::string & stream, Storage & storage);
 } // namespace dicodile::io::dicom
 
 #endif

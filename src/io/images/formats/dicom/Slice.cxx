@@ -1,13 +1,8 @@
 #include "io/images/formats/dicom/Slice.h"
 
-#include "io/images/ImageLayout.h"
+#include "io/images/formats/RawFormat.h"
 
-#include <gdcmCSAHeader.h>
-#include <gdcmPrivateTag.h>
-
-#include <filesystem>
 #include <numeric>
-#include <sstream>
 
 namespace dicodile::io::dicom
 {
@@ -129,40 +124,65 @@ FrameOf(const std::shared_ptr<const File> & shared, std::size_t frame, const Gro
   return slice;
 }
 
+/** An entry of Siemens's CSA image header: a list of named entries, each with its values as items of text. */
 std::vector<double>
-CsaNumbers(const gdcm::DataSet & set, const char * name)
+CsaNumbers(const Attributes & file, const std::string & name)
 {
-  gdcm::CSAHeader          header;
-  const gdcm::PrivateTag & tag = gdcm::CSAHeader::GetCSAImageHeaderInfoTag();
-  if (!set.FindDataElement(tag) || !header.LoadFromDataElement(set.GetDataElement(tag)) ||
-      !header.FindCSAElementByName(name) || header.GetCSAElementByName(name).IsEmpty())
+  constexpr std::size_t              NameBytes = 64;
+  constexpr std::size_t              EntryBytes = 84;
+  constexpr std::size_t              CountOfItems = 76;
+  constexpr std::size_t              ItemBytes = 16;
+  constexpr std::size_t              LengthOfItem = 4;
+  const std::optional<std::uint32_t> tag = file.PrivateTag(0x0029'0010, "SIEMENS CSA HEADER");
+  const Header                       header{ tag ? file.Bytes(*tag) : "" };
+  const std::size_t                  end = header.bytes.size();
+  for (std::size_t at = header.Has(0, "SV10") ? 16 : 8; at + EntryBytes <= end;)
   {
-    return {};
+    const bool  isWanted = name.size() < NameBytes && header.Has(at, name + '\0');
+    auto        items = header.Get<std::uint32_t>(at + CountOfItems);
+    std::string values;
+    for (at += EntryBytes; items > 0 && at + ItemBytes <= end; --items)
+    {
+      const std::size_t length = header.Get<std::uint32_t>(at + LengthOfItem);
+      values += header.bytes.substr(at + ItemBytes, length) + '\\';
+      at += ItemBytes + (length + 3) / 4 * 4;
+    }
+    if (isWanted)
+    {
+      return NumbersIn(values);
+    }
   }
-  const gdcm::ByteValue & value = *header.GetCSAElementByName(name).GetByteValue();
-  return NumbersIn({ value.GetPointer(), value.GetLength() });
+  return {};
+}
+
+/** 0 if the file does not say. */
+double
+CountSlicesInMosaic(const Attributes & file)
+{
+  if (const std::vector<double> inCsa = CsaNumbers(file, "NumberOfImagesInMosaic"); !inCsa.empty())
+  {
+    return inCsa.front();
+  }
+  const std::optional<std::uint32_t> tag = file.PrivateTag(0x0019'000A, "SIEMENS MR HEADER");
+  return tag ? file.Value(*tag).value_or(0) : 0;
 }
 
 /** Siemens lays a volume's slices side by side, and gives the position as if that were one large slice. */
 std::vector<Slice>
 Unfold(Slice slice, const Attributes & file)
 {
-  const gdcm::PrivateTag    tag(0x0019, 0x0A, "SIEMENS MR HEADER");
-  const std::vector<double> inCsa = CsaNumbers(file.Set(), "NumberOfImagesInMosaic");
-  const double              count = !inCsa.empty() ? inCsa.front()
-                                    : file.Set().FindDataElement(tag)
-                                      ? file.Value(file.Set().GetDataElement(tag).GetTag().GetElementTag()).value_or(0)
-                                      : 0;
-  const Index               whole = slice.inFrame.upper;
-  const auto                side = static_cast<int>(std::ceil(std::sqrt(std::clamp(count, 1.0, 1e5))));
-  if (count < 1 || count > 1e5 || whole[0] % side != 0 || whole[1] % side != 0)
+  constexpr double MostSlices = 1e5;
+  const double     count = CountSlicesInMosaic(file);
+  const Index      whole = slice.inFrame.upper;
+  const auto       side = static_cast<int>(std::ceil(std::sqrt(std::clamp(count, 1.0, MostSlices))));
+  if (count < 1 || count > MostSlices || whole[0] % side != 0 || whole[1] % side != 0)
   {
     throw std::runtime_error(
       "it is a Siemens mosaic that does not say how many slices it has; convert it with its private attributes");
   }
   const Index               tile{ whole[0] / side, whole[1] / side, 1 };
   const Placement           mosaic = slice.placement;
-  const std::vector<double> normal = CsaNumbers(file.Set(), "SliceNormalVector");
+  const std::vector<double> normal = CsaNumbers(file, "SliceNormalVector");
   const bool                descends =
     normal.size() == 3 && std::inner_product(normal.begin(), normal.end(), mosaic.steps[2].begin(), 0.0) < 0;
   std::vector<Slice> slices;
@@ -178,16 +198,16 @@ Unfold(Slice slice, const Attributes & file)
   return slices;
 }
 
-/** GDCM makes up the pixels that a file lacks. */
+/** Before anything is allocated for the frames that the header claims. */
 void
-CheckLength(const gdcm::Reader & reader, const File & file)
+CheckLength(const Storage & storage, const Source & source)
 {
-  const gdcm::TransferSyntax & syntax = reader.GetFile().GetHeader().GetDataSetTransferSyntax();
-  const auto                   size = static_cast<double>(std::filesystem::file_size(file.path));
-  const bool isPlain = !syntax.IsEncapsulated() && !syntax.IsEncoded() && file.storage.tag == PixelData;
-  const auto start = static_cast<std::int64_t>(isPlain ? reader.GetStreamCurrentPosition() : 0);
-  if (static_cast<double>(file.storage.frames) > size || start < 0 ||
-      (isPlain && static_cast<double>(start) + file.storage.CountBytes() > size))
+  // Each compressed frame has at least the head of one fragment.
+  constexpr double  LeastFrameBytes = 8;
+  const ByteRange & value = storage.element.value;
+  const double      needed =
+    storage.element.hasUndefinedLength ? LeastFrameBytes * static_cast<double>(storage.frames) : storage.CountBytes();
+  if (needed > static_cast<double>(std::min(value.length, source.Size() - value.start)))
   {
     throw std::runtime_error(Truncated);
   }
@@ -197,21 +217,16 @@ CheckLength(const gdcm::Reader & reader, const File & file)
 std::vector<Slice>
 SlicesOf(const std::string & path)
 {
-  gdcm::Reader reader;
-  reader.SetFileName(path.c_str());
-  if (!reader.ReadUpToTag(gdcm::Tag(PixelData), { gdcm::Tag(PixelData) }))
-  {
-    throw std::runtime_error("its DICOM header is damaged, or cut short");
-  }
-  const Attributes  attributes(reader.GetFile().GetDataSet());
+  const ParsedFile  parsed(path);
+  const Attributes  attributes(parsed.source, parsed.elements);
   const std::string modality = attributes.Text(0x0008'0060);
   const auto        file = std::make_shared<File>(File{ path,
-                                                 Storage(attributes),
+                                                 Storage(attributes, parsed.transferSyntax),
                                                  attributes.Text(0x0020'000E),
                                                  attributes.Text(0x0008'0018),
                                                  modality + " '" + attributes.Text(0x0008'103E) + '\'' });
   const Storage &   storage = file->storage;
-  CheckLength(reader, *file);
+  CheckLength(storage, *parsed.source);
   if (attributes.Value<std::uint32_t>(0x0048'0006).value_or(0) > storage.columns ||
       attributes.Value<std::uint32_t>(0x0048'0007).value_or(0) > storage.rows)
   {
