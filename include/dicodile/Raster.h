@@ -28,6 +28,8 @@ struct Raster
   std::string whyWhole{};
   /** Whether to read it by parts even if it would fit in memory. */
   bool isLazy = false;
+  /** What any read takes beside the values and one copy of them, such as a compressed strip or an unpacked file. */
+  double decoderBytes = 0;
 
   /** `locate()` gives the pixels' address and the box that they fill. It is asked at each read, so they may move. */
   template <typename TLocator>

@@ -47,6 +47,7 @@ struct ImageLoad
         {
           const double each = raster->channels * (raster == &pixels ? (asDoubles ? 8 : 4) : 16);
           reading = std::max(reading, each * (raster->whyWhole.empty() ? count : all));
+          decoding = std::max(decoding, raster->decoderBytes);
           if (whyWhole.empty())
           {
             whyWhole = raster->whyWhole;
@@ -54,7 +55,7 @@ struct ImageLoad
           isLazy = isLazy || raster->isLazy;
         }
       }
-      passing = std::max({ passing, reading, background });
+      passing = std::max({ passing, reading + decoding, background });
       slabBytes =
         std::max(slabBytes,
                  pixels.channels * ((pixels.precise ? 8.0 : 4.0) * (isFiltered ? 3 : 2) + (variance ? 4 : 0)) +
@@ -81,6 +82,8 @@ struct ImageLoad
   double unkept = 0;
   /** What preparing may take beside those. */
   double passing = 0;
+  /** What a reader takes, however little it reads. One reads at a time. */
+  double decoding = 0;
   /** What sweeps over the whole image would take, or a restored image. */
   double sweeps = 0;
   /** For each pixel of a slab. */
@@ -124,7 +127,7 @@ struct Spending
     , leastTile(CountPixels(problem, load, workload.learning ? 5 : 3))
     , leastSlab(std::max(panel.pixels, CountPixels(problem, load, workload.learning ? 5 : 3, margin)))
     , fixed(workload.AtomBytes() + Budget::BytesPerActivation * static_cast<double>(problem.activations.size()) +
-            (paged ? 0 : load.kept))
+            (paged ? load.decoding : load.kept))
     , passing(std::max(problem.outputBytes, paged ? 0 : load.Most() - load.kept))
     , threads(problem.options.As<RunOptions>().threads)
   {
