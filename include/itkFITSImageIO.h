@@ -40,6 +40,9 @@ public:
   itkSetStringMacro(HDU);
   itkGetStringMacro(HDU);
 
+  /** The memory that Read takes beside its buffer, known once the information has been read. */
+  itkGetConstMacro(DecoderBytes, double);
+
   bool
   SupportsDimension(unsigned long dimension) override;
 
@@ -78,6 +81,7 @@ protected:
 
 private:
   std::string m_HDU;
+  double      m_DecoderBytes = 0;
 };
 } // namespace itk
 

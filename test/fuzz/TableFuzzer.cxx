@@ -20,15 +20,15 @@ LLVMFuzzerTestOneInput(const char * data, std::size_t size)
   try
   {
     std::size_t line = 1;
-    for (const auto & row : dicodile::io::Spreadsheet("input", { "atom", "value", "i" }, { "j" }).rows)
-    {
+    using namespace dicodile::io;
+    ReadNamedColumns(TextFile("input"), { "atom", "value", "i" }, { "j" }, [&](const NumberedRow & row) {
       Require(row.line > line && row.numbers.size() == 4);
       line = row.line;
       for (const double number : row.numbers)
       {
         Require(std::isfinite(number));
       }
-    }
+    });
   }
   catch (const std::runtime_error & refusal)
   {

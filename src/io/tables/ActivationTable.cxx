@@ -18,6 +18,8 @@ namespace dicodile::io
 {
 namespace
 {
+constexpr double SmallBytes = 8e6;
+
 /** Some of one image's rows. */
 struct Batch
 {
@@ -77,10 +79,10 @@ IsFitsTable(const std::string & path)
 
 /** Reads a file line by line, for as long as it is in the very form that we write. Returns whether all of it was. */
 bool
-ReadPlainRows(const std::string &                                   path,
-              const std::vector<std::string> &                      required,
-              const std::vector<std::string> &                      optional,
-              const std::function<void(const Spreadsheet::Row &)> & take)
+ReadPlainRows(const std::string &              path,
+              const std::vector<std::string> & required,
+              const std::vector<std::string> & optional,
+              const RowVisitor &               take)
 {
   std::ifstream file(std::filesystem::is_regular_file(path) ? path : "");
   std::string   line(sizeof("atom,value,i,j,k,x,y,z,image"), 0);
@@ -108,7 +110,7 @@ ReadPlainRows(const std::string &                                   path,
   }
   // The one past the last stands for a column that is absent.
   std::vector<double> cells(header.size() + 1);
-  for (Spreadsheet::Row row{ 2, std::vector<double>(columns.size()) }; std::getline(file, line); ++row.line)
+  for (NumberedRow row{ 2, std::vector<double>(columns.size()) }; std::getline(file, line); ++row.line)
   {
     line += ',';
     const char * next = line.data();
@@ -132,34 +134,52 @@ ReadPlainRows(const std::string &                                   path,
 }
 
 /** A row's number stands for its line. */
-std::vector<Spreadsheet::Row>
+void
 ReadFitsRows(const std::string &              path,
              const std::vector<std::string> & required,
-             const std::vector<std::string> & optional)
+             const std::vector<std::string> & optional,
+             const RowVisitor &               take)
 {
-  const std::vector<Column>     columns = LoadAstronomy().readTable(path);
-  std::vector<Spreadsheet::Row> rows(columns.empty() ? 0 : columns.front().values.size());
-  for (const auto * names : { &required, &optional })
-  {
-    for (const std::string & name : *names)
+  std::vector<std::string> names = required;
+  names.insert(names.end(), optional.begin(), optional.end());
+  NumberedRow row{ 0, std::vector<double>(names.size()) };
+  LoadAstronomy().readTable(path, [&](const std::vector<Column> & columns) {
+    std::vector<const Column *> found;
+    for (const std::string & name : names)
     {
       const auto column =
         std::find_if(columns.begin(), columns.end(), [&](const Column & any) { return any.name == name; });
-      if (column == columns.end() && names == &required)
+      if (column == columns.end() && found.size() < required.size())
       {
         throw std::runtime_error("its table has no column " + name);
       }
-      for (std::size_t row = 0; row < rows.size(); ++row)
+      found.push_back(column == columns.end() ? nullptr : &*column);
+    }
+    for (std::size_t at = 0; at < columns.front().values.size(); ++at)
+    {
+      ++row.line;
+      for (std::size_t name = 0; name < names.size(); ++name)
       {
-        rows[row].line = row + 1;
-        if (!std::isfinite(rows[row].numbers.emplace_back(column == columns.end() ? 0 : column->values[row])))
+        row.numbers[name] = found[name] != nullptr ? found[name]->values[at] : 0;
+        if (!std::isfinite(row.numbers[name]))
         {
-          throw std::runtime_error("line " + std::to_string(row + 1) + ": " + name + " is no number");
+          throw std::runtime_error("line " + std::to_string(row.line) + ": " + names[name] + " is no number");
         }
       }
+      take(row);
     }
+  });
+}
+
+/** A table is read before the memory is planned, so it watches the budget itself. */
+void
+RequireRoom(double bytes, double budget)
+{
+  if (bytes > budget)
+  {
+    throw std::runtime_error("reading it needs at least " + FormatBytes(bytes) + " of memory, and the budget is " +
+                             FormatBytes(budget));
   }
-  return rows;
 }
 } // namespace
 
@@ -195,7 +215,19 @@ ColumnsOf(const std::vector<CodedImage> & images)
   {
     columns.push_back({ std::string(1, axis < axes ? "ijk"[axis] : "xyz"[axis - axes]), {}, axis < axes });
   }
-  columns.push_back({ "image", {}, true });
+  if (images.size() > 1)
+  {
+    columns.push_back({ "image", {}, true });
+  }
+  std::size_t rows = 0;
+  for (const CodedImage & image : images)
+  {
+    rows += image.activations.size();
+  }
+  for (Column & column : columns)
+  {
+    column.values.reserve(rows);
+  }
   for (std::size_t image = 0; image < images.size(); ++image)
   {
     const Placement placement = images[image].layout->GetPlacement();
@@ -209,10 +241,13 @@ ColumnsOf(const std::vector<CodedImage> & images)
         columns[2 + axes + axis].values.push_back(
           placement.PointOf({ 1.0 * centre[0], 1.0 * centre[1], 1.0 * centre[2] })[axis]);
       }
-      columns.back().values.push_back(static_cast<double>(image));
+      if (images.size() > 1)
+      {
+        columns.back().values.push_back(static_cast<double>(image));
+      }
     }
   }
-  columns.resize(columns.size() - (images.size() > 1 ? 0 : 1));
+
   return columns;
 }
 
@@ -231,7 +266,14 @@ try
   }
   std::vector<TableRow> activations;
   std::optional<double> image;
-  const auto            add = [&](const Spreadsheet::Row & row) {
+  // Rows past the budget are only counted. A vector that grows holds its rows twice.
+  constexpr double BytesPerRow = 2 * sizeof(TableRow);
+  const double     budget = ParseBytes(problem.options.As<JobOptions>().memory);
+  double           held = 0;
+  double           rows = 0;
+  // A small table is read under any budget, so that the plan can refuse the job with its whole size.
+  const auto fits = [&](double count) { return BytesPerRow * count <= std::max(SmallBytes, budget - held); };
+  const auto add = [&](const NumberedRow & row) {
     const std::string line = "line " + std::to_string(row.line) + ": ";
     const auto        wholeNumber = [&](std::size_t column, const char * name, int least, int count) {
       const double number = row.numbers[column];
@@ -247,7 +289,7 @@ try
     {
       throw std::runtime_error(line + "it belongs to another image than the first row; keep the rows of one");
     }
-    auto & activation = activations.emplace_back();
+    TableRow activation{};
     activation.atom = wholeNumber(0, "atom", 0, problem.CountAtoms());
     activation.value = row.numbers[1];
     for (int axis = 0; axis < MaximumAxes; ++axis)
@@ -255,26 +297,38 @@ try
       activation.centre[axis] = wholeNumber(
         2 + axis, std::array{ "i", "j", "k" }[axis], atomSize[axis] / 2, imageSize[axis] - atomSize[axis] + 1);
     }
+    if (fits(++rows))
+    {
+      activations.push_back(activation);
+    }
   };
-  if (ReadPlainRows(path, required, optional, add))
+  const auto restart = [&](double more) {
+    activations = std::vector<TableRow>();
+    image.reset();
+    rows = 0;
+    held = ResidentBytes() + more;
+  };
+  restart(0);
+  if (IsFitsTable(path))
   {
-    return activations;
+    const double unpacked = LoadAstronomy().countHeldBytes(path);
+    restart(unpacked);
+    if (unpacked > SmallBytes)
+    {
+      RequireRoom(held, budget);
+    }
+    ReadFitsRows(path, required, optional, add);
   }
-  // Measured on tables of six short columns.
-  constexpr double BytesPerByte = 14;
-  std::error_code  unknown;
-  const auto       size = static_cast<double>(std::filesystem::file_size(path, unknown));
-  if (const double bytes = ResidentBytes() + BytesPerByte * size;
-      !unknown && bytes > ParseBytes(problem.options.As<JobOptions>().memory))
+  else if (!ReadPlainRows(path, required, optional, add))
   {
-    throw std::runtime_error("reading it needs about " + FormatBytes(bytes) +
-                             " of memory; CSV as encode writes it needs far less");
+    const TextFile file(path, std::max(SmallBytes, budget - held));
+    restart(0);
+    ReadNamedColumns(file, required, optional, add);
   }
-  activations.clear();
-  image.reset();
-  const auto rows =
-    IsFitsTable(path) ? ReadFitsRows(path, required, optional) : Spreadsheet(path, required, optional).rows;
-  std::for_each(rows.begin(), rows.end(), add);
+  if (!fits(rows))
+  {
+    RequireRoom(held + BytesPerRow * rows, budget);
+  }
   return activations;
 }
 catch (const std::exception & error)

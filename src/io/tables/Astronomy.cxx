@@ -40,8 +40,8 @@ WriteTable(const std::string & path, const std::string & name, const std::vector
   file.Close();
 }
 
-std::vector<Column>
-ReadTable(const std::string & path)
+void
+ReadTable(const std::string & path, const std::function<void(const std::vector<Column> &)> & visit)
 {
   const fits::File file(path, fits::File::Mode::Read);
   int              count = 0;
@@ -50,6 +50,7 @@ ReadTable(const std::string & path)
   file.Call(fits_get_num_cols, &count);
   file.Call(fits_get_num_rowsll, &rows);
   std::vector<Column> columns;
+  std::vector<int>    numbers;
   for (int number = 1; number <= count; ++number)
   {
     int  type = 0;
@@ -62,17 +63,30 @@ ReadTable(const std::string & path)
     std::array<char, FLEN_VALUE> name{};
     file.Call(fits_read_key_str, ("TTYPE" + std::to_string(number)).c_str(), name.data(), nullptr);
     std::transform(name.begin(), name.end(), name.begin(), [](unsigned char letter) { return std::tolower(letter); });
-    std::vector<double> & values = columns.emplace_back(Column{ name.data(), {} }).values;
-    // In steps, so that a header that claims too many rows fails at the file's end and not in the allocator.
-    for (LONGLONG first = 0; first < rows; first = static_cast<LONGLONG>(values.size()))
-    {
-      const LONGLONG more = std::min<LONGLONG>(rows - first, 1 << 16);
-      int            anyUndefined = 0;
-      values.resize(first + more);
-      file.Call(fits_read_col_dbl, number, first + 1, 1, more, NAN, &values[first], &anyUndefined);
-    }
+    columns.push_back({ name.data(), {} });
+    numbers.push_back(number);
   }
-  return columns;
+  constexpr LONGLONG BatchRows = 1024;
+  LONGLONG           first = 0;
+  do
+  {
+    const LONGLONG more = std::min(rows - first, BatchRows);
+    for (std::size_t column = 0; column < columns.size() && more > 0; ++column)
+    {
+      int anyUndefined = 0;
+      columns[column].values.resize(more);
+      file.Call(
+        fits_read_col_dbl, numbers[column], first + 1, 1, more, NAN, columns[column].values.data(), &anyUndefined);
+    }
+    visit(columns);
+    first += more;
+  } while (first < rows);
+}
+
+double
+CountHeldBytes(const std::string & path)
+{
+  return fits::File(path, fits::File::Mode::ReadHeaders).CountHeldBytes();
 }
 
 /** The coordinate systems of a header. */
@@ -167,6 +181,6 @@ extern "C" const dicodile::io::Astronomy *
 DiCoDiLeAstronomy()
 {
   using namespace dicodile::io;
-  static const Astronomy functions{ WriteTable, ReadTable, PlaceOnSky };
+  static const Astronomy functions{ WriteTable, ReadTable, CountHeldBytes, PlaceOnSky };
   return &functions;
 }

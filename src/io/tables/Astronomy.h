@@ -10,8 +10,11 @@ struct Astronomy
 {
   void (*writeTable)(const std::string & path, const std::string & name, const std::vector<Column> & columns);
 
-  /** The columns of numbers in the file's first table, named in lower case. */
-  std::vector<Column> (*readTable)(const std::string & path);
+  /** The columns of numbers in the file's first table, named in lower case, some rows at a time and at least once. */
+  void (*readTable)(const std::string & path, const std::function<void(const std::vector<Column> &)> & visit);
+
+  /** What `readTable` holds of the file: all of it if it is packed. */
+  double (*countHeldBytes)(const std::string & path);
 
   /** `ra` and `dec` of the sources, or nothing if the cards do not place the image on the sky. Throws if they are
    * wrong. `axes` are the header's that the sources' indices run along. */

@@ -42,6 +42,9 @@ FormatTable(const std::vector<Column> & columns, TableFormat format)
     text += column.name + ',';
   }
   text.back() = '\n';
+  // Pages that are reserved and never written take no memory, where growing would hold the text twice.
+  constexpr std::size_t LongestField = sizeof("-1.2345678901234567e-308");
+  text.reserve(text.size() + LongestField * columns.size() * columns.front().values.size());
   for (std::size_t row = 0; row < columns.front().values.size(); ++row)
   {
     for (const Column & column : columns)

@@ -18,6 +18,59 @@ namespace dicodile::fits
 namespace
 {
 constexpr std::size_t Block = 2880;
+constexpr std::size_t CardBytes = 80;
+
+/** The headers of a file, by their offsets, from its bytes as they come. Data that look like one do no harm. */
+class HeaderCollector
+{
+public:
+  void
+  Add(std::string_view bytes)
+  {
+    while (!bytes.empty())
+    {
+      const std::size_t count = std::min(bytes.size(), Block - m_Block.size());
+      m_Block += bytes.substr(0, count);
+      bytes.remove_prefix(count);
+      if (m_Block.size() == Block)
+      {
+        EndBlock();
+      }
+    }
+  }
+
+  void
+  CopyTo(char * file)
+  {
+    EndBlock();
+    for (const auto & [offset, block] : m_Headers)
+    {
+      block.copy(file + offset, block.size());
+    }
+  }
+
+private:
+  void
+  EndBlock()
+  {
+    if (m_IsInHeader || m_Block.rfind("XTENSION", 0) == 0 || m_Block.rfind("SIMPLE  ", 0) == 0)
+    {
+      m_Headers.emplace_back(m_Offset, m_Block);
+      m_IsInHeader = true;
+      for (std::size_t card = 0; card < m_Block.size(); card += CardBytes)
+      {
+        m_IsInHeader = m_IsInHeader && m_Block.compare(card, 8, "END     ") != 0;
+      }
+    }
+    m_Offset += Block;
+    m_Block.clear();
+  }
+
+  std::vector<std::pair<std::size_t, std::string>> m_Headers;
+  std::string                                      m_Block;
+  std::size_t                                      m_Offset = 0;
+  bool                                             m_IsInHeader = false;
+};
 
 std::optional<int>
 WholeNumber(const std::string & text)
@@ -76,19 +129,15 @@ File::File(const std::string & path, Mode mode)
     {
       throw std::runtime_error("it is not a FITS file");
     }
-    else if (mode == Mode::Read && NeedsHolding(m_Path))
+    else if (mode != Mode::Update && NeedsHolding(m_Path))
     {
-      m_Held = Unpack(m_Path);
-      m_Length = m_Held.size();
-      m_Held.resize((m_Length + Block - 1) / Block * Block);
-      m_HeldStart = m_Held.data();
-      m_MemorySize = m_Held.size();
+      Hold(mode == Mode::ReadHeaders);
       fits_open_memfile(&m_File, "unpacked", READONLY, &m_HeldStart, &m_MemorySize, 0, nullptr, &status);
     }
     else
     {
       m_Length = std::filesystem::file_size(m_Path);
-      fits_open_diskfile(&m_File, m_Path.c_str(), mode == Mode::Read ? READONLY : READWRITE, &status);
+      fits_open_diskfile(&m_File, m_Path.c_str(), mode == Mode::Update ? READWRITE : READONLY, &status);
     }
     Check(status);
   }
@@ -97,6 +146,47 @@ File::File(const std::string & path, Mode mode)
     std::free(m_Memory);
     throw;
   }
+}
+
+void
+File::Hold(bool onlyHeaders)
+{
+  // The system moves large blocks without copying them, and gives memory only to the pages that are written.
+  const auto adopt = [&](void * memory) {
+    if (memory == nullptr)
+    {
+      throw std::bad_alloc();
+    }
+    static_cast<void>(m_Held.release());
+    m_Held.reset(static_cast<char *>(memory));
+  };
+  HeaderCollector headers;
+  std::size_t     capacity = 0;
+  UnpackInParts(m_Path, [&](std::string_view part) {
+    if (onlyHeaders)
+    {
+      headers.Add(part);
+    }
+    else
+    {
+      if (const std::size_t needed = m_Length + part.size() + Block; needed > capacity)
+      {
+        capacity = needed + needed / 4;
+        adopt(std::realloc(m_Held.get(), capacity));
+      }
+      part.copy(m_Held.get() + m_Length, part.size());
+    }
+    m_Length += part.size();
+    return true;
+  });
+  m_MemorySize = (m_Length + Block - 1) / Block * Block;
+  if (onlyHeaders)
+  {
+    adopt(std::calloc(m_MemorySize, 1));
+    headers.CopyTo(m_Held.get());
+  }
+  std::fill(m_Held.get() + m_Length, m_Held.get() + m_MemorySize, '\0');
+  m_HeldStart = m_Held.get();
 }
 
 File::~File()

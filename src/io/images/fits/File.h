@@ -3,6 +3,8 @@
 
 #include <fitsio.h>
 
+#include <cstdlib>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -28,6 +30,8 @@ public:
   enum class Mode : unsigned char
   {
     Read,
+    /** A file that would be held whole then takes memory only for its headers, and its data read as zeros. */
+    ReadHeaders,
     Update,
     Create
   };
@@ -37,6 +41,13 @@ public:
   File &
   operator=(const File &) = delete;
   ~File();
+
+  /** What the mode Read holds of this file. */
+  [[nodiscard]] double
+  CountHeldBytes() const
+  {
+    return m_Held ? static_cast<double>(m_Length) : 0;
+  }
 
   /** Calls a function of CFITSIO with this file first and a status last. */
   template <typename TFunction, typename... TArguments>
@@ -81,6 +92,10 @@ private:
   static void
   Check(int status);
 
+  /** Unpacks the file into m_Held. */
+  void
+  Hold(bool onlyHeaders);
+
   [[nodiscard]] bool
   MoveTo(int hdu) const;
   [[nodiscard]] bool
@@ -92,8 +107,8 @@ private:
   fitsfile *     m_File = nullptr;
   std::uintmax_t m_Length = 0;
   /** A file that is read whole. CFITSIO keeps the address of the pointer. */
-  std::string m_Held;
-  void *      m_HeldStart = nullptr;
+  std::unique_ptr<char, void (*)(void *)> m_Held{ nullptr, std::free };
+  void *                                  m_HeldStart = nullptr;
   /** One that is written to be gzipped, in memory that CFITSIO may move. */
   void *      m_Memory = nullptr;
   std::size_t m_MemorySize = 0;

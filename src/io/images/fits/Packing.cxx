@@ -26,19 +26,18 @@ StartsWith(const std::string & path, const std::string & magic)
 }
 
 /** Parallel packers write one stream after another. */
-std::string
-Bunzip(const std::string & path, std::size_t most)
+void
+Bunzip(const std::string & path, const std::function<bool(std::string_view)> & take)
 {
   std::ifstream file(path, std::ios::binary);
-  std::string   bytes;
   Chunk         packed{};
   Chunk         plain{};
   bz_stream     stream{};
-  while (bytes.size() < most && (stream.avail_in > 0 || file.peek() != EOF))
+  while (stream.avail_in > 0 || file.peek() != EOF)
   {
     BZ2_bzDecompressInit(&stream, 0, 0);
     const std::unique_ptr<bz_stream, int (*)(bz_stream *)> ender(&stream, BZ2_bzDecompressEnd);
-    for (int status = BZ_OK; status != BZ_STREAM_END && bytes.size() < most;)
+    for (int status = BZ_OK; status != BZ_STREAM_END;)
     {
       if (stream.avail_in == 0)
       {
@@ -49,15 +48,17 @@ Bunzip(const std::string & path, std::size_t most)
       stream.next_out = plain.data();
       stream.avail_out = plain.size();
       status = BZ2_bzDecompress(&stream);
-      bytes.append(plain.data(), stream.next_out);
+
       if (status < 0 || (status == BZ_OK && isStarved && stream.avail_out > 0))
       {
         throw std::runtime_error(status < 0 ? "its bzip2 stream is damaged" : Truncated);
       }
+      if (!take({ plain.data(), plain.size() - stream.avail_out }))
+      {
+        return;
+      }
     }
   }
-  bytes.resize(std::min(bytes.size(), most));
-  return bytes;
 }
 } // namespace
 
@@ -67,19 +68,22 @@ IsPacked(const std::string & path)
   return StartsWith(path, "\x1F\x8B") || StartsWith(path, "BZh");
 }
 
-std::string
-Unpack(const std::string & path, std::size_t most)
+void
+UnpackInParts(const std::string & path, const std::function<bool(std::string_view)> & take)
 {
   if (StartsWith(path, "BZh"))
   {
-    return Bunzip(path, most);
+    Bunzip(path, take);
+    return;
   }
   const GzipFile file(gzopen(path.c_str(), "rb"), gzclose);
-  std::string    bytes;
   Chunk          plain{};
-  while (file && bytes.size() < most && gzeof(file.get()) == 0)
+  while (file && gzeof(file.get()) == 0)
   {
-    bytes.append(plain.data(), gzfread(plain.data(), 1, std::min(plain.size(), most - bytes.size()), file.get()));
+    if (!take({ plain.data(), gzfread(plain.data(), 1, plain.size(), file.get()) }))
+    {
+      return;
+    }
     int error = Z_OK;
     gzerror(file.get(), &error);
     if (error != Z_OK)
@@ -87,6 +91,16 @@ Unpack(const std::string & path, std::size_t most)
       throw std::runtime_error(error == Z_BUF_ERROR ? Truncated : "its gzip stream is damaged");
     }
   }
+}
+
+std::string
+Unpack(const std::string & path, std::size_t most)
+{
+  std::string bytes;
+  UnpackInParts(path, [&](std::string_view part) {
+    bytes += part.substr(0, most - bytes.size());
+    return bytes.size() < most;
+  });
   return bytes;
 }
 

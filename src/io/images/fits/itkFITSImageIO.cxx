@@ -75,6 +75,24 @@ ComponentOf(const File & file)
   return floatResolves ? IOComponentEnum::FLOAT : IOComponentEnum::DOUBLE;
 }
 
+/** CFITSIO caches a row of decoded tiles, and decodes one through a compressed and a shuffled copy. */
+double
+CountTileBytes(const File & file)
+{
+  if (!file.IsTileCompressed())
+  {
+    return 0;
+  }
+  const std::vector<LONGLONG> size = file.Size();
+  const auto                  width = static_cast<double>(size.front());
+  double                      bytes = std::abs(file.Number("ZBITPIX").value_or(0)) > 32 ? 8 : 4;
+  for (std::size_t axis = 1; axis < size.size(); ++axis)
+  {
+    bytes *= file.Number("ZTILE" + std::to_string(axis + 1)).value_or(1);
+  }
+  return bytes * (width + 3 * file.Number("ZTILE1").value_or(width));
+}
+
 /** Calls `visit(keyword, value, the value on a plain grid)` for each number of ITK's geometry, and keeps the result. */
 template <typename TVisitor>
 void
@@ -228,9 +246,10 @@ void
 FITSImageIO::ReadImageInformation()
 {
   WithItkExceptions([&] {
-    const File file(m_FileName, File::Mode::Read);
+    const File file(m_FileName, File::Mode::ReadHeaders);
     file.SelectImage(m_HDU);
     auto size = file.Size();
+    m_DecoderBytes = file.CountHeldBytes() + CountTileBytes(file);
     if (size.size() > MostAxes)
     {
       throw std::runtime_error("it has more than " + std::to_string(MostAxes) + " axes");
@@ -327,24 +346,45 @@ FITSImageIO::Write(const void * buffer)
       CreateImage(file, *this);
     }
 
-    // Always from a copy: CFITSIO changes the values that it compresses.
-    Subset            subset(file, *this);
+    // Always from a copy, for CFITSIO changes the values that it compresses; in bands, to keep that copy small.
+    constexpr std::size_t BandValues = 1U << 18U;
+    const Subset          whole(file, *this);
+    std::size_t           axis = this->GetNumberOfDimensions() - 1;
+    while (axis > 0 && whole.first[axis] == whole.last[axis])
+    {
+      --axis;
+    }
+    const std::size_t length = whole.last[axis] - whole.first[axis] + 1;
+    const std::size_t face = m_IORegion.GetNumberOfPixels() / length;
+    // A compressed tile is a whole row.
+    const std::size_t step =
+      axis == 0 && file.IsTileCompressed() ? length : std::max<std::size_t>(1, BandValues / face);
     const std::size_t width = this->GetComponentSize();
-    std::vector<char> plane(m_IORegion.GetNumberOfPixels() * width);
+    std::vector<char> band(std::min(step, length) * face * width);
+    Subset            subset = whole;
     for (unsigned int component = 0; component < m_NumberOfComponents; ++component)
     {
       if (m_NumberOfComponents > 1)
       {
         subset.SelectComponent(component);
       }
-      CopyStrided(plane.data(),
-                  1,
-                  static_cast<const char *>(buffer) + component * width,
-                  m_NumberOfComponents,
-                  plane.size() / width,
-                  width);
-      file.Call(
-        fits_write_subset, EncodingOf(m_ComponentType).inMemory, subset.first.data(), subset.last.data(), plane.data());
+      for (std::size_t done = 0; done < length; done += step)
+      {
+        const std::size_t count = std::min(step, length - done);
+        subset.first[axis] = whole.first[axis] + static_cast<long>(done);
+        subset.last[axis] = subset.first[axis] + static_cast<long>(count) - 1;
+        CopyStrided(band.data(),
+                    1,
+                    static_cast<const char *>(buffer) + (done * face * m_NumberOfComponents + component) * width,
+                    m_NumberOfComponents,
+                    count * face,
+                    width);
+        file.Call(fits_write_subset,
+                  EncodingOf(m_ComponentType).inMemory,
+                  subset.first.data(),
+                  subset.last.data(),
+                  band.data());
+      }
     }
     file.Close();
   });
