@@ -75,10 +75,65 @@ ImageInput::StoredGrid(unsigned int channels, Component component) const
   return grid;
 }
 
+double
+ImageInput::CountExcessBytes(bool asDoubles) const
+{
+  const ImageLayout & stored = m_File.Layout();
+  const double        width = asDoubles ? sizeof(double) : sizeof(float);
+  const double        channels = std::max(m_Layout.channels, stored.channels);
+  const bool          isConverted = stored.component != (asDoubles ? Component::DOUBLE : Component::FLOAT);
+  const double        converting = isConverted ? channels * static_cast<double>(m_File.ValueBytes()) : 0;
+  const double        reordering = m_Layout.channels != stored.channels ? channels * width : 0;
+  return converting + reordering - m_Layout.channels * width;
+}
+
 template <typename TValue>
 void
 ImageInput::Read(const Box & box, TValue * values) const
 {
+  // The copies take at most four times what is counted for them. Those of a small box do not matter.
+  constexpr std::int64_t Parts = 4;
+  constexpr std::int64_t SmallValues = 1 << 16;
+  if (m_File.ReadsRegions() && CountExcessBytes(std::is_same_v<TValue, double>) > 0)
+  {
+    ReadInParts(box, values, std::max<std::int64_t>(box.Count() / Parts, SmallValues / m_Layout.channels) + 1);
+  }
+  else
+  {
+    ReadAtOnce(box, values);
+  }
+}
+
+template <typename TValue>
+void
+ImageInput::ReadInParts(const Box & box, TValue * values, std::int64_t mostPixels) const
+{
+  if (box.Count() <= mostPixels)
+  {
+    ReadAtOnce(box, values);
+    return;
+  }
+  // Across the last axis that is long, so that each half is one run of the values.
+  int axis = MaximumAxes - 1;
+  while (box.Size()[axis] == 1)
+  {
+    --axis;
+  }
+  Box first = box;
+  Box second = box;
+  first.upper[axis] = second.lower[axis] = box.lower[axis] + box.Size()[axis] / 2;
+  ReadInParts(first, values, mostPixels);
+  ReadInParts(second, values + first.Count() * m_Layout.channels, mostPixels);
+}
+
+template <typename TValue>
+void
+ImageInput::ReadAtOnce(const Box & box, TValue * values) const
+{
+  if (box.Empty())
+  {
+    return;
+  }
   const ImageLayout & layout = m_File.Layout();
   itk::ImageIORegion  region = WholeRegion(layout);
   for (std::size_t axis = 0; axis < m_StoredAxes.size(); ++axis)
@@ -86,9 +141,10 @@ ImageInput::Read(const Box & box, TValue * values) const
     region.SetIndex(m_StoredAxes[axis], box.lower.at(axis));
     region.SetSize(m_StoredAxes[axis], box.Size().at(axis));
   }
-  if (box.Empty() || m_Layout.channels == layout.channels)
+  if (m_Layout.channels == layout.channels)
   {
-    return box.Empty() ? void() : m_File.Read(region, values);
+    m_File.Read(region, values);
+    return;
   }
   const std::size_t   pixels = box.Count();
   const std::size_t   channelStride = m_ChannelAxis ? pixels : 1;
@@ -110,10 +166,14 @@ ImageInput::AsRaster() const
   const auto channels = static_cast<int>(std::min<unsigned int>(m_Layout.channels, std::numeric_limits<int>::max()));
   Raster     raster{ m_Layout.Extent().upper, channels, m_Layout.component == Component::DOUBLE,
                  m_Layout.Extent(),       read,     read };
-  raster.whyWhole =
-    m_File.ReadsRegions()
-      ? ""
-      : Path() + " cannot be read by region, as uncompressed MetaImage, NIfTI, MRC and NPY, tiled TIFF and FITS can";
+  raster.decoderBytes = m_File.CountDecoderBytes();
+  if (!m_File.ReadsRegions())
+  {
+    raster.whyWhole =
+      Path() + " cannot be read by region, as uncompressed MetaImage, NIfTI, MRC and NPY, tiled TIFF and FITS can";
+    const double excess = CountExcessBytes(raster.precise) * static_cast<double>(m_Layout.Extent().Count());
+    raster.decoderBytes = std::max(0.0, raster.decoderBytes + excess);
+  }
   return raster;
 }
 

@@ -68,6 +68,19 @@ private:
   void
   Read(const Box & box, TValue * values) const;
 
+  /** Halves the box until a part has at most `mostPixels`. */
+  template <typename TValue>
+  void
+  ReadInParts(const Box & box, TValue * values, std::int64_t mostPixels) const;
+
+  template <typename TValue>
+  void
+  ReadAtOnce(const Box & box, TValue * values) const;
+
+  /** For each pixel, what ReadAtOnce holds in copies beyond the one that the memory plan counts. */
+  [[nodiscard]] double
+  CountExcessBytes(bool asDoubles) const;
+
   ImageReader                m_File;
   ImageLayout                m_Layout;
   std::vector<std::size_t>   m_StoredAxes;

@@ -4,6 +4,7 @@
 #include "io/images/CapturedOutput.h"
 #include "io/images/Formats.h"
 #include "io/images/Truncation.h"
+#include "io/images/formats/Format.h"
 #include "itkFITSImageIO.h"
 #include "itkMetaDataObject.h"
 
@@ -109,6 +110,38 @@ ImageReader::ReadsRegions() const
   // ITK's other formats claim to stream too, and then decode everything.
   return m_Format->CanStreamRead() &&
          (IsOurs() || Is(*m_Format, "MetaImageIO") || Is(*m_Format, "VTKImageIO") || Is(*m_Format, "FITSImageIO"));
+}
+
+double
+ImageReader::CountDecoderBytes() const
+{
+  if (IsOurs())
+  {
+    return static_cast<const Format &>(*m_Format).GetDecoderBytes();
+  }
+  const auto values = static_cast<double>(m_Layout.CountValues());
+  const auto stored = values * static_cast<double>(ValueBytes());
+  if (Is(*m_Format, "FITSImageIO"))
+  {
+    // Components are read through a buffer of one plane.
+    const double plane = m_Layout.channels > 1 && !ReadsRegions() ? stored / m_Layout.channels : 0;
+    return static_cast<const itk::FITSImageIO &>(*m_Format).GetDecoderBytes() + plane;
+  }
+  if (ReadsRegions() || Is(*m_Format, "PNGImageIO"))
+  {
+    return 0;
+  }
+  // Progressive JPEG keeps 16-bit coefficients, and JPEG 2000 a tile and the image in 32 bits.
+  if (Is(*m_Format, "JPEGImageIO"))
+  {
+    return 2 * values;
+  }
+  if (Is(*m_Format, "JPEG2000ImageIO"))
+  {
+    return 8 * values + stored;
+  }
+  // The others may hold the compressed file, or the values in another order.
+  return stored;
 }
 
 template <typename TValue>

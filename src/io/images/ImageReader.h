@@ -55,6 +55,17 @@ public:
   [[nodiscard]] bool
   ReadsRegions() const;
 
+  /** What the format holds while it reads, beside the stored values. */
+  [[nodiscard]] double
+  CountDecoderBytes() const;
+
+  /** Of one stored value. */
+  [[nodiscard]] std::size_t
+  ValueBytes() const
+  {
+    return m_Format->GetComponentSize();
+  }
+
 private:
   [[nodiscard]] bool
   IsOurs() const;

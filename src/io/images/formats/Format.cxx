@@ -16,6 +16,7 @@ Format::ReadImageInformation()
     this->GetMetaDataDictionary().Clear();
     itk::EncapsulateMetaData(this->GetMetaDataDictionary(), SeriesKey, m_Choice);
     m_Notes.clear();
+    m_DecoderBytes = 0;
     m_Layout = this->Open();
     m_Layout.CheckSize();
     Describe(*this, m_Layout);

@@ -29,6 +29,13 @@ public:
   void
   Read(void * buffer) final;
 
+  /** The memory that Read takes beside its buffer, however small the region is. */
+  [[nodiscard]] double
+  GetDecoderBytes() const
+  {
+    return m_DecoderBytes;
+  }
+
   bool
   CanWriteFile(const char * /*name*/) override
   {
@@ -71,6 +78,7 @@ protected:
 
   ImageLayout              m_Layout;
   bool                     m_ReadsRegions = true;
+  double                   m_DecoderBytes = 0;
   std::string              m_Choice;
   std::vector<std::string> m_Notes;
 };

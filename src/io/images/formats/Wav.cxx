@@ -11,6 +11,9 @@ namespace dicodile::io
 {
 namespace
 {
+/** Samples pass through doubles, this many frames at a time. */
+constexpr std::size_t BatchFrames = 1024;
+
 using Sound = std::unique_ptr<SNDFILE, int (*)(SNDFILE *)>;
 
 Sound
@@ -86,21 +89,28 @@ private:
   void
   ReadRegion(const itk::ImageIORegion & region, void * buffer) override
   {
-    SF_INFO             info{};
-    const Sound         sound = OpenSound(m_FileName, SFM_READ, info);
-    std::vector<double> samples(region.GetSize(0) * m_Layout.channels);
-    const auto          count = static_cast<sf_count_t>(samples.size());
-    if ((region.GetIndex(0) > 0 && sf_seek(sound.get(), region.GetIndex(0), SEEK_SET) < 0) ||
-        sf_read_double(sound.get(), samples.data(), count) != count)
+    SF_INFO     info{};
+    const Sound sound = OpenSound(m_FileName, SFM_READ, info);
+    if (region.GetIndex(0) > 0 && sf_seek(sound.get(), region.GetIndex(0), SEEK_SET) < 0)
     {
       throw std::runtime_error(Truncated);
     }
-    WithType(m_Layout.component, [&](auto zero) {
-      using Value = decltype(zero);
-      std::transform(samples.begin(), samples.end(), static_cast<Value *>(buffer), [](double sample) {
-        return static_cast<Value>(sample * FullScale<Value> + Silence<Value>);
+    std::vector<double> samples;
+    for (std::size_t done = 0; done < region.GetSize(0) * m_Layout.channels; done += samples.size())
+    {
+      samples.resize(std::min(BatchFrames * m_Layout.channels, region.GetSize(0) * m_Layout.channels - done));
+      const auto count = static_cast<sf_count_t>(samples.size());
+      if (sf_read_double(sound.get(), samples.data(), count) != count)
+      {
+        throw std::runtime_error(Truncated);
+      }
+      WithType(m_Layout.component, [&](auto zero) {
+        using Value = decltype(zero);
+        std::transform(samples.begin(), samples.end(), static_cast<Value *>(buffer) + done, [](double sample) {
+          return static_cast<Value>(sample * FullScale<Value> + Silence<Value>);
+        });
       });
-    });
+    }
   }
 
   void
@@ -117,14 +127,21 @@ private:
     Sound      sound = OpenSound(m_FileName, SFM_WRITE, info);
     sf_command(sound.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
     sf_command(sound.get(), SFC_SET_NORM_DOUBLE, nullptr, SF_FALSE);
-    std::vector<double> samples(layout.CountValues());
-    WithType(layout.component, [&](auto zero) {
-      const auto * values = static_cast<const decltype(zero) *>(buffer);
-      std::transform(
-        values, values + samples.size(), samples.begin(), [](double value) { return value - Silence<decltype(zero)>; });
-    });
-    const auto count = static_cast<sf_count_t>(samples.size());
-    if (sf_write_double(sound.get(), samples.data(), count) != count || sf_close(sound.release()) != 0)
+    std::vector<double> samples;
+    bool                isWritten = true;
+    for (std::size_t done = 0; done < layout.CountValues() && isWritten; done += samples.size())
+    {
+      samples.resize(std::min(BatchFrames * layout.channels, layout.CountValues() - done));
+      WithType(layout.component, [&](auto zero) {
+        const auto * values = static_cast<const decltype(zero) *>(buffer) + done;
+        std::transform(values, values + samples.size(), samples.begin(), [](double value) {
+          return value - Silence<decltype(zero)>;
+        });
+      });
+      const auto count = static_cast<sf_count_t>(samples.size());
+      isWritten = sf_write_double(sound.get(), samples.data(), count) == count;
+    }
+    if (!isWritten || sf_close(sound.release()) != 0)
     {
       throw std::runtime_error(sf_strerror(sound.get()));
     }

@@ -122,6 +122,10 @@ private:
     }
     m_Slices = all[Choose(descriptions, uids)];
     m_ReadsRegions = m_Slices.front().file != m_Slices.back().file;
+    for (const Slice & slice : m_Slices)
+    {
+      m_DecoderBytes = std::max(m_DecoderBytes, slice.file->storage.CountDecoderBytes());
+    }
     return Arrange(m_Slices, m_Notes);
   }
 

@@ -118,6 +118,16 @@ Storage::CountBytes() const
          (photometric == "YBR_FULL_422" ? 2 : 3) / 3;
 }
 
+double
+Storage::CountDecoderBytes() const
+{
+  // The file's window and a copy of it. GDCM passes a frame, compressed and decoded, through several string streams.
+  const double storedCopies = element.hasUndefinedLength ? 12 : 2;
+  // Colours may have to be put in another order.
+  const double doubleCopies = samples > 1 ? 2 : 1;
+  return static_cast<double>(CountValues()) * (storedCopies * bitsAllocated / 8 + doubleCopies * sizeof(double));
+}
+
 Pixels::Pixels(const std::string & path, Storage storage)
   : m_Storage(std::move(storage))
   , m_Source(ParsedFile(path).source)

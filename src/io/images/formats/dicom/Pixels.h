@@ -21,6 +21,10 @@ struct Storage
   [[nodiscard]] double
   CountBytes() const;
 
+  /** The most that reading one frame holds. */
+  [[nodiscard]] double
+  CountDecoderBytes() const;
+
   unsigned int rows;
   unsigned int columns;
   unsigned int samples;

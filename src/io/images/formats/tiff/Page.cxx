@@ -76,11 +76,24 @@ Current(TIFF * file, std::uint64_t fileBytes)
     blocks > fileBytes ||
     (page.start && 1.0 * page.width * page.height * page.samples * page.bits / 8 > static_cast<double>(fileBytes) &&
      *page.start != 0);
+  std::uint64_t compressed = 0;
   for (std::uint32_t block = 0; block < blocks && !isCut; ++block)
   {
+    compressed = std::max(compressed, std::min(fileBytes, TIFFGetStrileByteCount(file, block)));
     isCut = TIFFGetStrileOffset(file, block) > fileBytes;
   }
-  return isCut ? throw std::runtime_error(Truncated) : page;
+  if (isCut)
+  {
+    throw std::runtime_error(Truncated);
+  }
+  // Some codecs, such as LERC, WebP and JPEG, decode into a block of their own. Converting fills a page of RGBA.
+  const auto decoded = static_cast<double>(isTiled ? TIFFTileSize64(file) : TIFFStripSize64(file));
+  page.decoderBytes = page.compression == COMPRESSION_NONE ? decoded : 2 * decoded + static_cast<double>(compressed);
+  if (page.NeedsConverting())
+  {
+    page.decoderBytes += 4.0 * page.width * page.height;
+  }
+  return page;
 }
 
 /** Samples of any width follow each other from the highest bit on. */

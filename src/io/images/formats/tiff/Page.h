@@ -65,6 +65,8 @@ struct Page
   bool                         bigEndian = false;
   /** What reading any one pixel decodes. */
   double blockBytes = 0;
+  /** That, and what libtiff holds meanwhile. */
+  double decoderBytes = 0;
 
   /** Whether libtiff has to turn the whole page into RGB. */
   [[nodiscard]] bool

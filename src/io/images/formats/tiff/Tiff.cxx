@@ -75,6 +75,10 @@ private:
     layout.AddAxis(page.height, m_Stack.spacing[1]);
     constexpr double LargeBlock = 16e6;
     m_ReadsRegions = page.blockBytes <= LargeBlock;
+    for (const Page & any : m_Stack.pages)
+    {
+      m_DecoderBytes = std::max(m_DecoderBytes, any.decoderBytes);
+    }
     CheckPlanes(layout);
     Arrange(layout);
     return layout;
@@ -100,6 +104,7 @@ private:
     layout.AddAxis(static_cast<std::size_t>(m_Stack.CountPlanes()), 1.0);
     m_ReadsRegions = m_Planes->Check(layout);
     m_PlanesLayout = layout;
+    m_DecoderBytes = 0;
   }
 
   /** Channels become a pixel's components, and z comes before time. */
@@ -152,15 +157,21 @@ private:
   void
   ReadBarePlane(std::size_t plane, const Box & box, char * to) const
   {
-    itk::ImageIORegion region(3);
-    region.SetIndex({ box.lower[0], box.lower[1], static_cast<std::int64_t>(plane) });
-    region.SetSize({ 1UL * box.Size()[0], 1UL * box.Size()[1], 1 });
+    constexpr int     BandPixels = 1 << 16;
+    const int         bandRows = std::max(1, BandPixels / box.Size()[0]);
     const std::size_t pixelBytes = m_PlanesLayout.channels * this->GetComponentSize();
-    std::vector<char> pixels(box.Count() * pixelBytes);
-    m_Planes->Read(m_PlanesLayout, region, pixels.data());
-    for (std::int64_t pixel = 0; pixel < box.Count(); ++pixel)
+    std::vector<char> band;
+    for (int top = box.lower[1]; top < box.upper[1]; top += bandRows)
     {
-      std::memcpy(to + pixel * this->GetPixelSize(), &pixels[pixel * pixelBytes], pixelBytes);
+      itk::ImageIORegion region(3);
+      region.SetIndex({ box.lower[0], top, static_cast<std::int64_t>(plane) });
+      region.SetSize({ 1UL * box.Size()[0], 1UL * std::min(bandRows, box.upper[1] - top), 1 });
+      band.resize(region.GetNumberOfPixels() * pixelBytes);
+      m_Planes->Read(m_PlanesLayout, region, band.data());
+      for (std::size_t at = 0; at < band.size(); at += pixelBytes, to += this->GetPixelSize())
+      {
+        std::memcpy(to, &band[at], pixelBytes);
+      }
     }
   }
 
