@@ -1,6 +1,7 @@
 #include "io/images/DictionaryFile.h"
 
 #include "dicodile/Limits.h"
+#include "io/EarlyRead.h"
 
 #include <limits>
 
@@ -21,7 +22,7 @@ SidesOfAtoms(const ImageReader & file)
 }
 
 Dictionary
-ReadDictionary(const ImageReader & file, const Index & atomSize)
+ReadDictionary(const ImageReader & file, const Index & atomSize, const std::string & memory)
 {
   const ImageLayout & layout = file.Layout();
   Dictionary          dictionary{ atomSize,
@@ -30,6 +31,9 @@ ReadDictionary(const ImageReader & file, const Index & atomSize)
                                   {},
                          layout.highPass.value_or(0) };
   CheckWorkload({ atomSize, dictionary.atoms, dictionary.channels });
+  const std::size_t bytesPerValue = sizeof(float) + (layout.component == Component::FLOAT ? 0 : file.ValueBytes());
+  EarlyRead(memory).Require(static_cast<double>(layout.CountValues() * bytesPerValue) + file.CountDecoderBytes(),
+                            file.Path());
   dictionary.values.resize(layout.CountValues());
   file.Read(dictionary.values.data());
   return dictionary;

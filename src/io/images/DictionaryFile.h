@@ -14,7 +14,7 @@ SidesOfAtoms(const ImageReader & file);
 /** `atomSize` has the same sides in the same order, but for those of one pixel. If it has the last too, the file
  * is one atom. */
 Dictionary
-ReadDictionary(const ImageReader & file, const Index & atomSize);
+ReadDictionary(const ImageReader & file, const Index & atomSize, const std::string & memory = "");
 
 /** For the atoms of images with these axes. The dictionary needs no values. */
 ImageLayout

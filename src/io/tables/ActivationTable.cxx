@@ -1,7 +1,7 @@
 #include "io/tables/ActivationTable.h"
 
-#include "exchange/Resources.h"
 #include "io/Cause.h"
+#include "io/EarlyRead.h"
 #include "io/tables/Astronomy.h"
 #include "io/tables/Spreadsheet.h"
 #include "io/tables/TableFile.h"
@@ -18,8 +18,6 @@ namespace dicodile::io
 {
 namespace
 {
-constexpr double SmallBytes = 8e6;
-
 /** Some of one image's rows. */
 struct Batch
 {
@@ -170,17 +168,6 @@ ReadFitsRows(const std::string &              path,
     }
   });
 }
-
-/** A table is read before the memory is planned, so it watches the budget itself. */
-void
-RequireRoom(double bytes, double budget)
-{
-  if (bytes > budget)
-  {
-    throw std::runtime_error("reading it needs at least " + FormatBytes(bytes) + " of memory, and the budget is " +
-                             FormatBytes(budget));
-  }
-}
 } // namespace
 
 std::vector<std::string>
@@ -268,12 +255,10 @@ try
   std::optional<double> image;
   // Rows past the budget are only counted. A vector that grows holds its rows twice.
   constexpr double BytesPerRow = 2 * sizeof(TableRow);
-  const double     budget = ParseBytes(problem.options.As<JobOptions>().memory);
-  double           held = 0;
+  EarlyRead        room(problem.options.As<JobOptions>().memory);
+  double           unpacked = 0;
   double           rows = 0;
-  // A small table is read under any budget, so that the plan can refuse the job with its whole size.
-  const auto fits = [&](double count) { return BytesPerRow * count <= std::max(SmallBytes, budget - held); };
-  const auto add = [&](const NumberedRow & row) {
+  const auto       add = [&](const NumberedRow & row) {
     const std::string line = "line " + std::to_string(row.line) + ": ";
     const auto        wholeNumber = [&](std::size_t column, const char * name, int least, int count) {
       const double number = row.numbers[column];
@@ -297,38 +282,28 @@ try
       activation.centre[axis] = wholeNumber(
         2 + axis, std::array{ "i", "j", "k" }[axis], atomSize[axis] / 2, imageSize[axis] - atomSize[axis] + 1);
     }
-    if (fits(++rows))
+    if (unpacked + BytesPerRow * ++rows <= room.FreeBytes())
     {
       activations.push_back(activation);
     }
   };
-  const auto restart = [&](double more) {
-    activations = std::vector<TableRow>();
-    image.reset();
-    rows = 0;
-    held = ResidentBytes() + more;
-  };
-  restart(0);
   if (IsFitsTable(path))
   {
-    const double unpacked = LoadAstronomy().countHeldBytes(path);
-    restart(unpacked);
-    if (unpacked > SmallBytes)
-    {
-      RequireRoom(held, budget);
-    }
+    unpacked = LoadAstronomy().countHeldBytes(path);
+    room = EarlyRead(problem.options.As<JobOptions>().memory);
+    room.Require(unpacked, "it");
     ReadFitsRows(path, required, optional, add);
   }
   else if (!ReadPlainRows(path, required, optional, add))
   {
-    const TextFile file(path, std::max(SmallBytes, budget - held));
-    restart(0);
+    activations = std::vector<TableRow>();
+    image.reset();
+    rows = 0;
+    const TextFile file(path, room.FreeBytes());
+    room = EarlyRead(problem.options.As<JobOptions>().memory);
     ReadNamedColumns(file, required, optional, add);
   }
-  if (!fits(rows))
-  {
-    RequireRoom(held + BytesPerRow * rows, budget);
-  }
+  room.Require(unpacked + BytesPerRow * rows, "it");
   return activations;
 }
 catch (const std::exception & error)
