@@ -201,7 +201,7 @@ Inputs::OpenDictionary(const Arguments & arguments)
                                 AxesOf(arguments.images.front(), images.front().Layout()));
   }
   const Index asked = problem.AtomSize();
-  problem.dictionary = io::ReadDictionary(file, *size);
+  problem.dictionary = io::ReadDictionary(file, *size, arguments.options.As<JobOptions>().memory);
   if (problem.CountAtoms() < problem.dictionary->atoms || (!arguments.atomSize.empty() && asked != *size))
   {
     throw std::invalid_argument("--atoms or --atom-size disagrees with " + file.Path() +
