@@ -77,4 +77,5 @@ class TiffTest(ProgramTest):
         for first, second in ((base[::2, ::2], base), (base, base.astype("f4"))):
             save(first, second)
             self.refuse("learn a.tif --dictionary d.mha", "--series")
+            self.refuse("encode image.mha --dictionary a.tif", "several series, and must have one: 1: ")
             self.expect("a.tif", second, flags="--series 2")

@@ -2,6 +2,7 @@
 #include "itkDiCoDiLeImageIOs.h"
 #include "itkImageFileReader.h"
 #include "itkImageFileWriter.h"
+#include "itkImageIOFactory.h"
 
 #include <atomic>
 #include <csignal>
@@ -57,6 +58,30 @@ ReadImage(const std::string & path)
   reader->SetFileName(path);
   reader->Update();
   return reader->GetOutput();
+}
+
+TEST(Formats, APipelineIsToldItsOwnWayToChooseASeries)
+{
+  DiCoDiLeRegisterImageIOs();
+  std::filesystem::create_directory("two-series");
+  std::string file = TinyDicom();
+  std::ofstream("two-series/a", std::ios::binary) << file;
+  // One column in place of two.
+  file[file.find(std::string("\x11\0US", 4)) + 6] = 1;
+  std::ofstream("two-series/b", std::ios::binary) << file;
+  const auto format = itk::ImageIOFactory::CreateImageIO("two-series", itk::IOFileModeEnum::ReadMode);
+  format->SetFileName("two-series");
+  std::string message;
+  try
+  {
+    format->ReadImageInformation();
+  }
+  catch (const itk::ExceptionObject & error)
+  {
+    message = error.GetDescription();
+  }
+  EXPECT_NE(message.find("with the metadata entry DiCoDiLe_Series: 1:"), std::string::npos) << message;
+  std::filesystem::remove_all("two-series");
 }
 
 void

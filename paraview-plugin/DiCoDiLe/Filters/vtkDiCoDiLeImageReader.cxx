@@ -16,8 +16,9 @@ using namespace dicodile::paraview;
 namespace
 {
 io::ImageInput
-Open(const std::string & path, const io::ReadOptions & options, bool asChannels)
+Open(const std::string & path, io::ReadOptions options, bool asChannels)
 {
+  options.frontEnd = FrontEnd::ParaView;
   io::ImageInput image(path, options);
   if (asChannels)
   {

@@ -8,6 +8,7 @@ namespace dicodile::io
 {
 ImageInput::ImageInput(const std::string & path, const ReadOptions & options)
   : m_File(path, options)
+  , m_FrontEnd(options.frontEnd)
   , m_Layout(m_File.Layout())
   , m_StoredAxes(m_Layout.axes.size())
 {
@@ -23,7 +24,8 @@ ImageInput::TakeLastAxisAsChannels()
   const std::size_t   axis = stored.CountLongAxes() - 1;
   if (stored.channels > 1 || axis == 0)
   {
-    throw std::invalid_argument("--as-channels needs a scalar image of two axes or more, and " + Path() + " is none");
+    throw std::invalid_argument(SpellOn(m_FrontEnd, "as_channels") + " needs a scalar image of two axes or more, and " +
+                                Path() + " is none");
   }
   if (stored.Size(axis) > MostChannels)
   {
@@ -49,8 +51,9 @@ ImageInput::RequireVolume()
   }
   if (const std::size_t count = m_StoredAxes.size() + (m_ChannelAxis ? 1 : 0); m_StoredAxes.size() > MaximumAxes)
   {
-    throw std::invalid_argument("an image has 1 to 3 axes, but " + Path() + " has " + std::to_string(count) +
-                                (count == MaximumAxes + 1 ? "; --as-channels takes the last as channels" : ""));
+    throw std::invalid_argument(
+      "an image has 1 to 3 axes, but " + Path() + " has " + std::to_string(count) +
+      (count == MaximumAxes + 1 ? "; " + SpellOn(m_FrontEnd, "as_channels") + " takes the last as channels" : ""));
   }
   // An axis that moves down runs in the direction of the one whose place it takes.
   m_Layout.axes.resize(m_StoredAxes.size());

@@ -82,6 +82,7 @@ private:
   CountExcessBytes(bool asDoubles) const;
 
   ImageReader                m_File;
+  FrontEnd                   m_FrontEnd;
   ImageLayout                m_Layout;
   std::vector<std::size_t>   m_StoredAxes;
   std::optional<std::size_t> m_ChannelAxis;

@@ -22,7 +22,7 @@ constexpr const char * ChoicesKey = "DiCoDiLe_Choices";
 constexpr const char * NotesKey = "DiCoDiLe_Notes";
 
 constexpr const char * Truncated = "it ends before its last pixel";
-constexpr const char * ChooseASeries = "choose one of its series with --series: ";
+constexpr const char * ChooseASeries = "choose one of its series";
 
 struct Axis
 {

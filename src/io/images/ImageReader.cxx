@@ -42,9 +42,10 @@ Crop(const itk::ImageIORegion & held,
 }
 } // namespace
 
-ImageReader::ImageReader(std::string path, const ReadOptions & options)
+ImageReader::ImageReader(std::string path, const std::optional<ReadOptions> & given)
   : m_Path(std::move(path))
 {
+  const ReadOptions options = given.value_or(ReadOptions());
   try
   {
     if (access(m_Path.c_str(), R_OK) != 0)
@@ -68,7 +69,11 @@ ImageReader::ImageReader(std::string path, const ReadOptions & options)
     }
     if (!options.series.empty() && !Is(*m_Format, "DicomFormat") && !Is(*m_Format, "TiffFormat"))
     {
-      throw std::runtime_error("--series chooses within DICOM or TIFF, and it is neither");
+      throw std::runtime_error(Spell(options.frontEnd, "series") + " chooses within DICOM or TIFF, and it is neither");
+    }
+    if (auto * ours = dynamic_cast<Format *>(m_Format.GetPointer()))
+    {
+      ours->SetFrontEnd(given ? std::optional(options.frontEnd) : std::nullopt);
     }
     itk::EncapsulateMetaData(m_Format->GetMetaDataDictionary(), SeriesKey, options.series);
     m_Format->SetFileName(m_Path);

@@ -1,6 +1,7 @@
 #ifndef dicodile_io_ImageReader_h
 #define dicodile_io_ImageReader_h
 
+#include "dicodile/FrontEnd.h"
 #include "io/images/ImageLayout.h"
 
 namespace dicodile::io
@@ -10,14 +11,16 @@ struct ReadOptions
 {
   std::string hdu;
   std::string series;
+  /** Whose options the messages name. */
+  FrontEnd frontEnd = FrontEnd::CommandLine;
 };
 
 /** One file or DICOM folder, as it is stored. */
 class ImageReader
 {
 public:
-  /** Reads the header. */
-  explicit ImageReader(std::string path, const ReadOptions & options = {});
+  /** Reads the header. Without options, as for a dictionary, no message advises one. */
+  explicit ImageReader(std::string path, const std::optional<ReadOptions> & given = {});
 
   [[nodiscard]] const std::string &
   Path() const

@@ -67,7 +67,25 @@ Format::Choose(const std::vector<std::string> & descriptions, const std::vector<
     list += (place > 0 ? "; " : "") + lines.emplace_back(std::to_string(place + 1) + ": " + descriptions[place]);
   }
   itk::EncapsulateMetaData(this->GetMetaDataDictionary(), ChoicesKey, lines);
-  return chosen.size() == 1 ? chosen.front() : throw std::runtime_error(ChooseASeries + list);
+  if (chosen.size() == 1)
+  {
+    return chosen.front();
+  }
+  if (!m_FrontEnd)
+  {
+    throw std::runtime_error("it has several series, and must have one: " + list);
+  }
+  throw std::runtime_error(ChooseASeries + (" with " + SpellSeries()) + ": " + list);
+}
+
+std::string
+Format::SpellSeries() const
+{
+  if (m_FrontEnd == FrontEnd::Filter)
+  {
+    return std::string("the metadata entry ") + SeriesKey;
+  }
+  return m_FrontEnd ? Spell(*m_FrontEnd, "series") : "";
 }
 
 bool

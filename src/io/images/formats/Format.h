@@ -1,6 +1,7 @@
 #ifndef dicodile_io_Format_h
 #define dicodile_io_Format_h
 
+#include "dicodile/FrontEnd.h"
 #include "io/images/ImageLayout.h"
 #include "itkDiCoDiLeCompatibility.h"
 #include "itkObjectFactoryBase.h"
@@ -28,6 +29,13 @@ public:
   ReadImageInformation() final;
   void
   Read(void * buffer) final;
+
+  /** Whose options the messages name. With none, the file is read where its user has no options for it. */
+  void
+  SetFrontEnd(std::optional<FrontEnd> frontEnd)
+  {
+    m_FrontEnd = frontEnd;
+  }
 
   /** The memory that Read takes beside its buffer, however small the region is. */
   [[nodiscard]] double
@@ -70,6 +78,10 @@ protected:
   std::size_t
   Choose(const std::vector<std::string> & descriptions, const std::vector<std::string> & names = {});
 
+  /** How the user chooses a series. Empty if there is no way. */
+  [[nodiscard]] std::string
+  SpellSeries() const;
+
   SizeType
   GetHeaderSize() const override
   {
@@ -79,6 +91,7 @@ protected:
   ImageLayout              m_Layout;
   bool                     m_ReadsRegions = true;
   double                   m_DecoderBytes = 0;
+  std::optional<FrontEnd>  m_FrontEnd = FrontEnd::Filter;
   std::string              m_Choice;
   std::vector<std::string> m_Notes;
 };

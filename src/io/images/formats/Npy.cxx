@@ -80,8 +80,12 @@ private:
     std::for_each(shape.rbegin(), shape.rend(), [&](std::size_t size) { layout.AddAxis(size, 1); });
     if (shape.size() > 1 && shape.back() > 1 && shape.back() <= 4 && shape.front() > 4 * shape.back())
     {
-      m_Notes.emplace_back(
-        "its short last axis is taken as x; if it holds channels, save them first and give --as-channels");
+      std::string & note = m_Notes.emplace_back("its short last axis is taken as x");
+      // An ITK pipeline has no option that folds an axis.
+      if (m_FrontEnd && m_FrontEnd != FrontEnd::Filter)
+      {
+        note += "; if it holds channels, save them first and give " + SpellOn(*m_FrontEnd, "as_channels");
+      }
     }
     return layout;
   }

@@ -61,7 +61,7 @@ private:
     if (m_Choice.empty() && stacks.size() > 1 && FirstIsLargest(stacks))
     {
       m_Choice = "1";
-      m_Notes.emplace_back("its smaller pages are left out; --series takes them");
+      m_Notes.push_back("its smaller pages are left out" + (m_FrontEnd ? "; " + SpellSeries() + " takes them" : ""));
     }
     m_Stack = stacks[Choose(descriptions)];
     if (m_Stack.pages.empty())
