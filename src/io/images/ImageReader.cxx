@@ -112,9 +112,15 @@ ImageReader::IsOurs() const
 bool
 ImageReader::ReadsRegions() const
 {
+  if (Is(*m_Format, "FITSImageIO"))
+  {
+    // Tiles of more than 16 MB, of which the decoder holds four copies, take too long to decode for each region.
+    constexpr double MostDecoderBytes = 4 * 16e6;
+    return m_Format->CanStreamRead() &&
+           static_cast<const itk::FITSImageIO &>(*m_Format).GetDecoderBytes() <= MostDecoderBytes;
+  }
   // ITK's other formats claim to stream too, and then decode everything.
-  return m_Format->CanStreamRead() &&
-         (IsOurs() || Is(*m_Format, "MetaImageIO") || Is(*m_Format, "VTKImageIO") || Is(*m_Format, "FITSImageIO"));
+  return m_Format->CanStreamRead() && (IsOurs() || Is(*m_Format, "MetaImageIO") || Is(*m_Format, "VTKImageIO"));
 }
 
 double
