@@ -153,13 +153,16 @@ WriteCheckpoint(Exchange & exchange, const std::string & path, const Regions & r
   const std::vector<double> counts = fromEach(static_cast<double>(snapshot.code.size()));
   const std::vector<double> checksums = fromEach(Checksum(own));
   std::vector<Part>         parts;
-  std::uint64_t             spikesBefore = 0;
+  std::uint64_t             activationsBefore = 0;
   for (std::size_t worker = 0; worker < workers; ++worker)
   {
     parts.push_back({ regions.Of(static_cast<int>(worker)),
                       static_cast<std::uint32_t>(counts[worker]),
                       static_cast<std::uint32_t>(checksums[worker]) });
-    spikesBefore += worker < self ? parts.back().activations : 0;
+    if (worker < self)
+    {
+      activationsBefore += parts.back().activations;
+    }
   }
   Header header{ Magic,
                  Version,
@@ -175,7 +178,7 @@ WriteCheckpoint(Exchange & exchange, const std::string & path, const Regions & r
   {
     file.Write({ { 0, head.data(), head.size() } });
   }
-  file.Write({ { head.size() + spikesBefore * sizeof(ScaledActivation), own.data(), own.size() } });
+  file.Write({ { head.size() + activationsBefore * sizeof(ScaledActivation), own.data(), own.size() } });
   file.Close(true);
   exchange.Reduce({});
   if (self == 0)

@@ -136,12 +136,15 @@ InheritAccess(const fs::path & model, const fs::path & file)
   {
     CopyAccessList(model, file);
   }
-  // Another group gets only what everyone had.
+  // If the model's group cannot be kept, the file's group gets only the rights that all users had.
   const mode_t mode = wanted.st_mode & (S_IRWXU | S_IRWXO | (keepsGroup ? S_IRWXG : (wanted.st_mode & S_IRWXO) << 3U));
   // Some file systems have no modes, and refuse every change.
   if (struct stat found{}; chmod(file.c_str(), mode) != 0 && stat(file.c_str(), &found) == 0)
   {
-    CheckWrite((found.st_mode & ACCESSPERMS & ~mode) == 0 ? 0 : -1, model);
+    if ((found.st_mode & ACCESSPERMS & ~mode) != 0)
+    {
+      CheckWrite(-1, model);
+    }
   }
 }
 } // namespace dicodile

@@ -12,7 +12,7 @@ namespace dicodile
 {
 ScratchFile::ScratchFile(std::uint64_t bytes)
 {
-  // /tmp is often memory.
+  // The default is not /tmp, which is often held in memory.
   const char * chosen = std::getenv("TMPDIR");
   m_Folder = chosen != nullptr && *chosen != 0 ? chosen : "/var/tmp";
   std::error_code unknown;

@@ -16,7 +16,8 @@ SharedFile::Create(const std::string & path, bool privately)
 {
   unlink(path.c_str());
   const int descriptor = open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, privately ? 0600 : 0666);
-  CheckWrite(descriptor < 0 ? descriptor : close(descriptor), path);
+  CheckWrite(descriptor, path);
+  CheckWrite(close(descriptor), path);
 }
 
 SharedFile::SharedFile(std::string path)
@@ -53,7 +54,10 @@ SharedFile::Lock(short kind, std::uint64_t first, std::uint64_t end) const
     result = fcntl(m_Descriptor, Wait, &range);
   } while (result != 0 && errno == EINTR);
   // Lustre may be mounted without locks, and is coherent by itself. NFS without its lock service gives ENOLCK.
-  CheckWrite(errno == ENOSYS || errno == EOPNOTSUPP ? 0 : result, m_Path + ", which cannot be locked");
+  if (errno != ENOSYS && errno != EOPNOTSUPP)
+  {
+    CheckWrite(result, m_Path + ", which cannot be locked");
+  }
 }
 
 void

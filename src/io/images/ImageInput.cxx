@@ -13,7 +13,10 @@ ImageInput::ImageInput(const std::string & path, const ReadOptions & options)
   , m_StoredAxes(m_Layout.axes.size())
 {
   std::iota(m_StoredAxes.begin(), m_StoredAxes.end(), 0);
-  m_Layout.channels -= m_Layout.hasAlpha ? 1 : 0;
+  if (m_Layout.hasAlpha)
+  {
+    --m_Layout.channels;
+  }
   m_Layout.hasAlpha = false;
 }
 

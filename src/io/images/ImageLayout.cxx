@@ -108,7 +108,10 @@ ImageLayout::Place(const Placement & placement)
       throw std::runtime_error("its geometry is not finite");
     }
     axes[axis].origin = placement.origin[axis];
-    axes[axis].spacing = length > 0 ? length : axes[axis].spacing;
+    if (length > 0)
+    {
+      axes[axis].spacing = length;
+    }
     axes[axis].direction.resize(count);
     for (std::size_t coordinate = 0; coordinate < count && seen > 0; ++coordinate)
     {
@@ -175,10 +178,18 @@ Describe(itk::ImageIOBase & format, const ImageLayout & layout)
     format.SetDirection(index, axis.direction);
   }
   const bool isColour = layout.component == Component::UCHAR || layout.component == Component::USHORT;
-  format.SetPixelType(layout.channels == 1               ? itk::IOPixelEnum::SCALAR
-                      : layout.hasAlpha                  ? itk::IOPixelEnum::RGBA
-                      : isColour && layout.channels == 3 ? itk::IOPixelEnum::RGB
-                                                         : itk::IOPixelEnum::VECTOR);
+  if (layout.channels == 1)
+  {
+    format.SetPixelType(itk::IOPixelEnum::SCALAR);
+  }
+  else if (layout.hasAlpha)
+  {
+    format.SetPixelType(itk::IOPixelEnum::RGBA);
+  }
+  else
+  {
+    format.SetPixelType(isColour && layout.channels == 3 ? itk::IOPixelEnum::RGB : itk::IOPixelEnum::VECTOR);
+  }
   format.SetComponentType(layout.component);
   format.SetNumberOfComponents(layout.channels);
 

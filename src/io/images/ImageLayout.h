@@ -112,13 +112,15 @@ WithType(Component component, const TVisitor & visit)
   }
 }
 
-/** Turns x and y round. */
+/** Negates x and y, which converts either way. */
 Placement
 BetweenRasAndLps(Placement placement);
 
-/** What a format has read, or has been told to write; and the telling. */
+/** What a format has read, or has been told to write. */
 ImageLayout
 LayoutOf(const itk::ImageIOBase & format);
+
+/** Sets the format's size, geometry, pixel type and metadata. */
 void
 Describe(itk::ImageIOBase & format, const ImageLayout & layout);
 

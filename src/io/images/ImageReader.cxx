@@ -91,7 +91,11 @@ ImageReader::FormatName() const
 {
   std::string name = std::regex_replace(m_Format->GetNameOfClass(), std::regex("ImageIO$|Format$"), "");
   std::transform(name.begin(), name.end(), name.begin(), ::toupper);
-  return name == "META" ? "MetaImage" : name == "NIFTI" ? "NIfTI or Analyze" : name;
+  if (name == "META")
+  {
+    return "MetaImage";
+  }
+  return name == "NIFTI" ? "NIfTI or Analyze" : name;
 }
 
 template <typename TEntry>

@@ -134,6 +134,8 @@ Rehearse(const std::string & path, ImageLayout layout)
   std::vector<double> written(layout.CountValues());
   for (std::size_t at = 0; at < written.size(); ++at)
   {
+    // Thirds of both signs survive neither integers nor fewer digits. The period is prime, to show axes that are
+    // swapped.
     const double third = static_cast<double>(at % 251) / 3 - 20;
     written[at] = layout.component == Component::DOUBLE ? third : static_cast<float>(third);
   }

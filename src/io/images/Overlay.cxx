@@ -12,6 +12,8 @@ namespace
 /** Of the picture, in its own pixels. */
 constexpr int LongestSide = 2048;
 constexpr int ShortestSide = 1024;
+/** Of a source's ring: a little over half a pixel, so that the ring has no gaps. */
+constexpr double HalfStroke = 0.6;
 
 /** Calls `visit(pixel, its channels)` for the whole image, which it reads in bands. */
 template <typename TVisitor>
@@ -29,7 +31,7 @@ ForEachPixel(const Raster & image, const TVisitor & visit)
   }
 }
 
-/** Without the last, which is black. */
+/** One of the curves' colours, but never the last, which is black. */
 const Colour &
 ColourOf(const Source & source)
 {
@@ -41,7 +43,8 @@ DrawSignal(const Raster & signal, const Detection & detection)
 {
   constexpr int Lane = 96;
   constexpr int Ticks = 16;
-  const int     lanes = std::min(signal.channels, 16);
+  constexpr int MostLanes = 16;
+  const int     lanes = std::min(signal.channels, MostLanes);
   Bitmap        picture(std::min(signal.size[0], LongestSide), Ticks + lanes * Lane, White);
   const auto    columnOf = [&](double sample) {
     return std::clamp(static_cast<int>(sample * picture.width / signal.size[0]), 0, picture.width - 1);
@@ -63,9 +66,12 @@ DrawSignal(const Raster & signal, const Detection & detection)
     const auto rowOf = [&](double value) {
       return Ticks + place / picture.width * Lane + static_cast<int>((top - value) / range * (Lane - 2));
     };
-    for (int row = lows[place] <= highs[place] ? rowOf(highs[place]) : picture.height;
-         row < picture.height && row <= rowOf(lows[place]);
-         ++row)
+    // A column whose samples are all missing stays blank.
+    if (lows[place] > highs[place])
+    {
+      continue;
+    }
+    for (int row = rowOf(highs[place]); row < picture.height && row <= rowOf(lows[place]); ++row)
     {
       picture.At(place % picture.width, row) = { 60, 60, 60 };
     }
@@ -97,6 +103,7 @@ DrawImage(const Raster & image, const Detection & detection, bool yUp)
     maxima.begin(), maxima.end(), std::back_inserter(sorted), [](double value) { return !std::isnan(value); });
   sorted.resize(std::max<std::size_t>(1, sorted.size()));
   std::sort(sorted.begin(), sorted.end());
+  // The levels run from the 1st to the 99.8th percentile.
   const double black = sorted[sorted.size() / 100];
   const double range = std::max(sorted[sorted.size() * 998 / 1000] - black, 1e-300);
 
@@ -106,9 +113,10 @@ DrawImage(const Raster & image, const Detection & detection, bool yUp)
     picture.At(at[0], yUp ? picture.height - 1 - at[1] : at[1]) = colour;
   };
   ForEachIndex(whole, [&](const Index & at) {
-    // This stretch shows faint sources beside bright ones.
-    const double level =
-      std::asinh(30 * (maxima[cells.Offset({ at[0] / zoom, at[1] / zoom, 0 })] - black) / range) / std::asinh(30);
+    // The arcsinh stretch shows faint sources beside bright ones. It is linear below 1 / Gain of the range.
+    constexpr double Gain = 30;
+    const double     level =
+      std::asinh(Gain * (maxima[cells.Offset({ at[0] / zoom, at[1] / zoom, 0 })] - black) / range) / std::asinh(Gain);
     const auto grey = static_cast<float>(255 * std::fmin(1, std::fmax(0, level)));
     paint(at, { grey, grey, grey });
   });
@@ -122,7 +130,7 @@ DrawImage(const Raster & image, const Detection & detection, bool yUp)
     const int    reach = static_cast<int>(radius) + 2;
     ForEachIndex(Around({ static_cast<int>(x), static_cast<int>(y), 0 }, { reach, reach, 0 }).Intersection(whole),
                  [&](const Index & at) {
-                   if (std::abs(std::hypot(at[0] - x, at[1] - y) - radius) < 0.6)
+                   if (std::abs(std::hypot(at[0] - x, at[1] - y) - radius) < HalfStroke)
                    {
                      paint(at, ColourOf(source));
                    }

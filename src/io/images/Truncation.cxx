@@ -44,7 +44,7 @@ ReadWord(std::istream & file)
   return word;
 }
 
-/** These readers make up the pixels that are missing. */
+/** ITK's JPEG and BMP readers make up the pixels that are missing, so their files are checked first. */
 bool
 LooksWhole(const itk::ImageIOBase & format)
 {
@@ -57,7 +57,7 @@ LooksWhole(const itk::ImageIOBase & format)
 }
 } // namespace
 
-/** The others only print a note, or leave the buffer's end as it was. */
+/** Given a file that is cut short, most of ITK's readers only print a note, or leave the buffer's end unwritten. */
 void
 ReadFully(itk::ImageIOBase & format, void * buffer)
 {

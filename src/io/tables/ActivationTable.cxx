@@ -106,7 +106,7 @@ ReadPlainRows(const std::string &              path,
   {
     return false;
   }
-  // The one past the last stands for a column that is absent.
+  // An optional column that is absent reads the extra cell at the end, which stays 0.
   std::vector<double> cells(header.size() + 1);
   for (NumberedRow row{ 2, std::vector<double>(columns.size()) }; std::getline(file, line); ++row.line)
   {
@@ -188,8 +188,10 @@ FormatActivationTable(const std::vector<CodedImage> & images, bool withHeader, i
   threader->ParallelizeArray(
     0, batches.size(), [&](std::size_t batch) { parts[batch] = FormatRows(images, batches[batch]); }, nullptr);
 
-  parts.insert(
-    parts.begin(), withHeader ? 1 : 0, HeaderOf(images.front().layout->axes.size(), images.size() > 1) + '\n');
+  if (withHeader)
+  {
+    parts.insert(parts.begin(), HeaderOf(images.front().layout->axes.size(), images.size() > 1) + '\n');
+  }
   return parts;
 }
 

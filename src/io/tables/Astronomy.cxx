@@ -170,7 +170,10 @@ PlaceOnSky(const std::vector<std::string> & cards,
     {
       ToEquatorial(270, 66.5607206, 90, ra, dec);
     }
-    ra += ra < 0 ? 360 : 0;
+    if (ra < 0)
+    {
+      ra += 360;
+    }
   }
   return columns;
 }

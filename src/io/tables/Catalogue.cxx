@@ -14,7 +14,11 @@ CatalogueOf(const Detection & detection, const ImageInput & image, std::string &
   {
     const bool isIndex = column.name.find_first_of("ijk") == 0;
     const bool isAmount = column.name == "value" || column.name.rfind("flux", 0) == 0;
-    column.unit = isIndex ? "pix" : isAmount ? image.Unit() : "";
+    column.unit = isAmount ? image.Unit() : "";
+    if (isIndex)
+    {
+      column.unit = "pix";
+    }
   }
   try
   {

@@ -178,7 +178,10 @@ CellReader::BlankComments(std::string & part)
   for (; at < part.size() && (m_IsInComment || part[at] == '#'); ++at)
   {
     m_IsInComment = part[at] != '\n';
-    lines += m_IsInComment ? 0 : 1;
+    if (!m_IsInComment)
+    {
+      ++lines;
+    }
   }
   m_Dialect.skipsLeadingComments = at == part.size();
   part.replace(0, at, lines, '\n');

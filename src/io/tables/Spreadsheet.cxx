@@ -14,9 +14,13 @@ namespace
 std::optional<double>
 ParseNumber(std::string text, char mark)
 {
-  text.erase(0, text.rfind('+', 0) == 0 ? 1 : 0);
+  if (text.rfind('+', 0) == 0)
+  {
+    text.erase(0, 1);
+  }
   const char *      separators = mark == '.' ? ", '" : ". '";
   const std::size_t first = text.rfind('-', 0) == 0 ? 1 : 0;
+  // Removes the separators from the right. Each has three digits after it, and the leading group has one to three.
   for (std::size_t end = std::min(text.size(), text.find_first_of({ mark, 'e', 'E' }));
        end >= first + 5 && text[first] != '0' && std::string_view(separators).find(text[end - 4]) != std::string::npos;
        end -= 4)

@@ -13,10 +13,15 @@ TableFormatOf(const std::string & path)
     return std::regex_search(path, std::regex(ending, std::regex::icase));
   };
   // Most tables are CSV, and a regular expression takes a while to make.
-  return path.empty() || path.rfind(".csv") + 4 == path.size() ? TableFormat::Csv
-         : endsIn(R"(\.ecsv$)")                                ? TableFormat::Ecsv
-         : endsIn(R"(\.(fits?|fts)(\.gz)?$)")                  ? TableFormat::Fits
-                                                               : TableFormat::Csv;
+  if (path.empty() || path.rfind(".csv") + 4 == path.size())
+  {
+    return TableFormat::Csv;
+  }
+  if (endsIn(R"(\.ecsv$)"))
+  {
+    return TableFormat::Ecsv;
+  }
+  return endsIn(R"(\.(fits?|fts)(\.gz)?$)") ? TableFormat::Fits : TableFormat::Csv;
 }
 
 std::string
@@ -49,8 +54,14 @@ FormatTable(const std::vector<Column> & columns, TableFormat format)
   {
     for (const Column & column : columns)
     {
-      column.whole ? AppendField(text, static_cast<std::int64_t>(column.values[row]))
-                   : AppendField(text, column.values[row]);
+      if (column.whole)
+      {
+        AppendField(text, static_cast<std::int64_t>(column.values[row]));
+      }
+      else
+      {
+        AppendField(text, column.values[row]);
+      }
     }
     text.back() = '\n';
   }

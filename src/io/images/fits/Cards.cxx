@@ -25,7 +25,10 @@ CopyCards(const Cards & cards, Cards & kept, const TPredicate & keeps)
   bool keeping = false;
   for (const std::string & card : cards)
   {
-    keeping = KeywordOf(card) == "CONTINUE" ? keeping : keeps(card);
+    if (KeywordOf(card) != "CONTINUE")
+    {
+      keeping = keeps(card);
+    }
     if (keeping)
     {
       kept.push_back(card);

@@ -237,7 +237,10 @@ File::MoveTo(int hdu) const
 {
   int status = 0;
   fits_movabs_hdu(m_File, hdu + 1, nullptr, &status);
-  Check(status == END_OF_FILE ? 0 : status);
+  if (status != END_OF_FILE)
+  {
+    Check(status);
+  }
   return status == 0;
 }
 
@@ -344,7 +347,11 @@ std::optional<double>
 File::Number(const std::string & keyword) const
 {
   std::string text = Value(keyword);
-  text = text == "T" ? "1" : text == "F" ? "0" : text.erase(0, text.find_first_not_of(" +"));
+  if (text == "T" || text == "F")
+  {
+    return text == "T" ? 1 : 0;
+  }
+  text.erase(0, text.find_first_not_of(" +"));
   std::replace_if(text.begin(), text.end(), [](char letter) { return letter == 'd' || letter == 'D'; }, 'e');
   double     number = 0;
   const auto result = std::from_chars(text.data(), text.data() + text.size(), number);
@@ -386,7 +393,10 @@ File::ListImages() const
     {
       line += std::exchange(before, "x") + std::to_string(length);
     }
-    list.insert(list.end(), HasPixels() ? 1 : 0, line);
+    if (HasPixels())
+    {
+      list.push_back(line);
+    }
   }
   fits_clear_errmsg();
   return list;

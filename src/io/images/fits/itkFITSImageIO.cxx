@@ -52,7 +52,11 @@ EncodingOf(IOComponentEnum component)
   const auto * found = std::find_if(std::begin(Encodings), std::end(Encodings), [&](const Encoding & encoding) {
     return encoding.component == component;
   });
-  return found != std::end(Encodings) ? *found : throw std::runtime_error("FITS cannot hold this pixel type");
+  if (found == std::end(Encodings))
+  {
+    throw std::runtime_error("FITS cannot hold this pixel type");
+  }
+  return *found;
 }
 
 /** The narrowest type that holds the scaled values, and NaN if some may be blank. */
@@ -258,7 +262,10 @@ FITSImageIO::ReadImageInformation()
     this->SetPixelType(isVector ? IOPixelEnum::VECTOR : IOPixelEnum::SCALAR);
     this->SetNumberOfComponents(isVector ? std::min<long long>(size.back(), std::numeric_limits<int>::max()) : 1);
     this->SetComponentType(ComponentOf(file));
-    size.resize(size.size() - (isVector ? 1 : 0));
+    if (isVector)
+    {
+      size.pop_back();
+    }
     this->SetNumberOfDimensions(size.size());
     for (unsigned int axis = 0; axis < size.size(); ++axis)
     {

@@ -6,15 +6,21 @@ namespace dicodile::io
 {
 namespace
 {
+/** IEEE 754 binary16: a sign, 5 bits of exponent and 10 of fraction. */
 float
 FromHalf(std::uint16_t bits)
 {
-  const int   exponent = bits / 1024 % 32;
-  const auto  fraction = static_cast<float>(bits % 1024);
-  const float size = exponent == 0   ? std::ldexp(fraction, -24)
-                     : exponent < 31 ? std::ldexp(1024 + fraction, exponent - 25)
-                     : fraction == 0 ? INFINITY
-                                     : NAN;
+  const int  exponent = bits / 1024 % 32;
+  const auto fraction = static_cast<float>(bits % 1024);
+  float      size = std::ldexp(1024 + fraction, exponent - 25);
+  if (exponent == 0)
+  {
+    size = std::ldexp(fraction, -24);
+  }
+  else if (exponent == 31)
+  {
+    size = fraction == 0 ? INFINITY : NAN;
+  }
   return bits >= 0x8000 ? -size : size;
 }
 
@@ -30,8 +36,12 @@ StoredComponent(const Encoding & encoding)
       return any;
     }
   }
-  return encoding.kind == 'f' && encoding.bytes == 2 ? C::USHORT
-                                                     : throw std::runtime_error("its pixel type is not supported");
+  if (encoding.kind != 'f' || encoding.bytes != 2)
+  {
+    throw std::runtime_error("its pixel type is not supported");
+  }
+  // Half floats are loaded as their bits.
+  return C::USHORT;
 }
 } // namespace
 
@@ -41,7 +51,8 @@ Encoding::Of(Component component)
   Encoding encoding;
   WithType(component, [&](auto zero) {
     using Value = decltype(zero);
-    encoding = { std::is_floating_point_v<Value> ? 'f' : std::is_signed_v<Value> ? 'i' : 'u', sizeof(Value) };
+    const char integerKind = std::is_signed_v<Value> ? 'i' : 'u';
+    encoding = { std::is_floating_point_v<Value> ? 'f' : integerKind, sizeof(Value) };
   });
   return encoding;
 }

@@ -45,7 +45,10 @@ PlacementOf(const Header & header)
     const double      spacing = cell > 0 && Word(header, 8 + coordinate) > 0 ? cell / Word(header, 8 + coordinate) : 1;
     placement.steps[axis] = {};
     placement.steps[axis][coordinate] = spacing;
-    placement.origin[coordinate] += hasOrigin ? 0 : spacing * Word(header, 5 + axis);
+    if (!hasOrigin)
+    {
+      placement.origin[coordinate] += spacing * Word(header, 5 + axis);
+    }
   }
   return placement;
 }
@@ -75,7 +78,7 @@ private:
       { 4, { { 'f', 4 }, 2 } }, { 6, { { 'u', 2 }, 1 } }, { 12, { { 'f', 2 }, 1 } }, { 16, { { 'u', 1 }, 3 } }
     };
     Header header = Header::Of(m_FileName, HeaderBytes);
-    // The machine stamp is often blank or wrong, and these words are small.
+    // The machine stamp is often blank or wrong. The mode, MAPC and the sizes are small in the right byte order.
     header.bigEndian = Word<std::uint32_t>(header, 4) > 0xFFFF || Word<std::uint32_t>(header, 17) > 0xFFFF ||
                        (Word<std::uint32_t>(header, 1) % 0x10000 == 0 && Word<std::uint32_t>(header, 3) % 0x10000 == 0);
     const auto mode = modes.find(Word(header, 4));
@@ -85,13 +88,17 @@ private:
                                "; convert it to floats");
     }
     array.encoding = mode->second.first;
-    array.encoding.kind = mode->first == 0 && HasUnsignedBytes(header) ? 'u' : array.encoding.kind;
+    if (mode->first == 0 && HasUnsignedBytes(header))
+    {
+      array.encoding.kind = 'u';
+    }
     array.encoding.bigEndian = header.bigEndian;
     array.start = HeaderBytes + Word(header, 24);
 
     ImageLayout layout{ {}, mode->second.second };
     const auto  sections = Word<std::uint32_t>(header, 3);
     const auto  depth = Word<std::uint32_t>(header, 10);
+    // The space groups 401 to 630 mark a stack of volumes.
     const bool stacksVolumes = Word(header, 23) >= 401 && Word(header, 23) <= 630 && depth > 0 && sections % depth == 0;
     layout.AddAxis(Word<std::uint32_t>(header, 1), 1);
     layout.AddAxis(Word<std::uint32_t>(header, 2), 1);

@@ -16,7 +16,11 @@ After(std::string_view text, const std::string & key)
 {
   const std::size_t found = std::min(text.find('\'' + key + '\''), text.find('"' + key + '"'));
   const std::size_t start = found == std::string::npos ? found : text.find_first_not_of(": ", found + key.size() + 2);
-  return start != std::string::npos ? text.substr(start) : throw std::runtime_error(Malformed);
+  if (start == std::string::npos)
+  {
+    throw std::runtime_error(Malformed);
+  }
+  return text.substr(start);
 }
 
 /** Takes it, and the marks between numbers, off the text. */
@@ -26,7 +30,11 @@ TakeNumber(std::string_view & text)
   std::size_t number = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   text.remove_prefix(std::min(text.size(), text.find_first_not_of("L, ", end - text.data())));
-  return error == std::errc() ? number : throw std::runtime_error(Malformed);
+  if (error != std::errc())
+  {
+    throw std::runtime_error(Malformed);
+  }
+  return number;
 }
 
 class NpyFormat : public RawFormat
@@ -67,18 +75,36 @@ private:
       throw std::runtime_error("it is not an array of plain numbers");
     }
     ImageLayout layout{ {}, type[2] == 'c' ? 2U : 1U };
-    array.encoding = { type[2] == 'b' ? 'u' : type[2] == 'c' ? 'f' : type[2], 0, type[1] == '>' };
+    array.encoding = { type[2], 0, type[1] == '>' };
+    // A boolean is a byte, and a complex number two reals.
+    if (type[2] == 'b')
+    {
+      array.encoding.kind = 'u';
+    }
+    else if (type[2] == 'c')
+    {
+      array.encoding.kind = 'f';
+    }
     type.remove_prefix(3);
     array.encoding.bytes = static_cast<int>(std::min<std::size_t>(TakeNumber(type), 64) / layout.channels);
     array.order = After(text, "fortran_order")[0] == 'T' ? RawArray::Order::Reversed : RawArray::Order::Interleaved;
 
+    // NumPy 1's own limit.
+    constexpr std::size_t    MostAxes = 32;
     std::vector<std::size_t> shape;
     for (std::string_view rest = After(text, "shape").substr(1); rest.substr(0, 1) != ")";)
     {
-      shape.push_back(shape.size() < 32 ? TakeNumber(rest) : throw std::runtime_error(Malformed));
+      if (shape.size() == MostAxes)
+      {
+        throw std::runtime_error(Malformed);
+      }
+      shape.push_back(TakeNumber(rest));
     }
     std::for_each(shape.rbegin(), shape.rend(), [&](std::size_t size) { layout.AddAxis(size, 1); });
-    if (shape.size() > 1 && shape.back() > 1 && shape.back() <= 4 && shape.front() > 4 * shape.back())
+    // Such a shape is most often a colour picture with its channels last.
+    constexpr std::size_t MostColours = 4;
+    if (shape.size() > 1 && shape.back() > 1 && shape.back() <= MostColours &&
+        shape.front() > MostColours * shape.back())
     {
       std::string & note = m_Notes.emplace_back("its short last axis is taken as x");
       // An ITK pipeline has no option that folds an axis.

@@ -48,7 +48,11 @@ public:
       int error = Z_OK;
       gzungetc(gzgetc(m_Gzip.get()), m_Gzip.get());
       gzerror(m_Gzip.get(), &error);
-      return error != Z_DATA_ERROR ? count : throw std::runtime_error("its gzip stream is damaged");
+      if (error == Z_DATA_ERROR)
+      {
+        throw std::runtime_error("its gzip stream is damaged");
+      }
+      return count;
     }
     m_Plain.clear();
     return m_Plain.seekg(static_cast<std::streamoff>(start)).read(bytes, static_cast<std::streamsize>(count)).gcount();
@@ -78,8 +82,14 @@ SpansOf(const ImageLayout & layout, const itk::ImageIORegion & region, RawArray:
     const auto first = static_cast<std::size_t>(region.GetIndex(axis));
     all.push_back({ layout.Size(axis), first, region.GetSize(axis), all.back().step * all.back().count });
   }
-  std::rotate(all.begin(), all.begin() + (order == RawArray::Order::Planar ? 1 : 0), all.end());
-  std::reverse(order == RawArray::Order::Reversed ? all.begin() + 1 : all.end(), all.end());
+  if (order == RawArray::Order::Planar)
+  {
+    std::rotate(all.begin(), all.begin() + 1, all.end());
+  }
+  else if (order == RawArray::Order::Reversed)
+  {
+    std::reverse(all.begin() + 1, all.end());
+  }
   std::vector<Span> spans{ { 1, 0, 1, 1 } };
   for (const Span & span : all)
   {

@@ -20,8 +20,11 @@ struct Header
   [[nodiscard]] TNumber
   Get(std::size_t offset) const
   {
-    return offset + sizeof(TNumber) <= bytes.size() ? Load<TNumber>(&bytes.at(offset), bigEndian)
-                                                    : throw std::runtime_error("it ends within its header");
+    if (offset + sizeof(TNumber) > bytes.size())
+    {
+      throw std::runtime_error("it ends within its header");
+    }
+    return Load<TNumber>(&bytes.at(offset), bigEndian);
   }
 
   [[nodiscard]] bool

@@ -20,10 +20,15 @@ Sound
 OpenSound(const std::string & path, int mode, SF_INFO & info)
 {
   Sound sound(sf_open(path.c_str(), mode, &info), sf_close);
-  return sound ? std::move(sound) : throw std::runtime_error(sf_strerror(nullptr));
+  if (!sound)
+  {
+    throw std::runtime_error(sf_strerror(nullptr));
+  }
+  return sound;
 }
 
-/** The library shortens such a file, and only its log tells. Recorders that cannot seek claim the greatest length. */
+/** libsndfile takes a file that is cut short as a shorter one, and says so only in its log. A claimed length near
+ * 2 GiB is no sign of that: recorders that cannot seek write it. */
 bool
 IsCut(SNDFILE * sound)
 {
@@ -79,7 +84,10 @@ private:
     ImageLayout layout{ {}, static_cast<unsigned int>(info.channels), Component::SHORT };
     for (const auto & [subtype, component] : Subtypes)
     {
-      layout.component = subtype == (info.format & SF_FORMAT_SUBMASK) ? component : layout.component;
+      if (subtype == (info.format & SF_FORMAT_SUBMASK))
+      {
+        layout.component = component;
+      }
     }
     layout.AddAxis(info.frames, 1.0 / info.samplerate);
     m_ReadsRegions = info.seekable != 0;

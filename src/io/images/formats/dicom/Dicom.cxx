@@ -51,15 +51,21 @@ Survey(const std::string & folder, std::vector<std::string> & notes)
   {
     try
     {
-      const Slices more = LooksLikeDicom(path) ? SlicesOf(path) : throw std::runtime_error("it is not DICOM");
+      if (!LooksLikeDicom(path))
+      {
+        throw std::runtime_error("it is not DICOM");
+      }
+      const Slices more = SlicesOf(path);
       all.insert(all.end(), more.begin(), more.end());
     }
     catch (const std::runtime_error & error)
     {
       // Leaving out a slice that is cut short would change the volume.
-      skipped.push_back(error.what() != std::string(Truncated)
-                          ? path.filename().string()
-                          : throw std::runtime_error(path.filename().string() + ": " + Truncated));
+      if (error.what() == std::string(Truncated))
+      {
+        throw std::runtime_error(path.filename().string() + ": " + Truncated);
+      }
+      skipped.push_back(path.filename().string());
     }
   }
   if (!skipped.empty())
@@ -67,7 +73,11 @@ Survey(const std::string & folder, std::vector<std::string> & notes)
     notes.push_back("left out " + std::to_string(skipped.size()) + " of its files, such as " + skipped.front() +
                     ", as no readable DICOM images");
   }
-  return !all.empty() ? all : throw std::runtime_error("it is a directory that holds no DICOM image");
+  if (all.empty())
+  {
+    throw std::runtime_error("it is a directory that holds no DICOM image");
+  }
+  return all;
 }
 
 /** Appends the measured values of a pixel. */

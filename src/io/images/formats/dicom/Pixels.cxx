@@ -58,6 +58,7 @@ ValuesIn(const char * bytes, std::size_t count, const Storage & storage)
   return values;
 }
 
+/** From full-range YCbCr, with the coefficients of ITU-R BT.601. */
 void
 MakeRgb(std::vector<double> & values, unsigned int bits)
 {
@@ -108,7 +109,10 @@ Storage::Storage(const Attributes & file, std::string syntax)
   {
     throw std::runtime_error("its bits, samples or colours are of a retired or unknown kind");
   }
-  highBit = highBit >= bitsStored - 1 && highBit < bitsAllocated ? highBit : bitsStored - 1;
+  if (highBit < bitsStored - 1 || highBit >= bitsAllocated)
+  {
+    highBit = bitsStored - 1;
+  }
 }
 
 double

@@ -9,6 +9,17 @@ namespace
 {
 using Point = Placement::Point;
 
+// Files round their geometry to a few decimals. These tolerances absorb that.
+/** Between the pixel steps of slices that stack, relative to a step. */
+constexpr double StepTolerance = 4e-3;
+/** Between the heights of slices at one position: the smaller of these. */
+constexpr double HeightToleranceInMillimetres = 0.02;
+constexpr double HeightToleranceInPixels = 0.05;
+/** How far the last slice may lie off the first one's normal before the stack counts as tilted. */
+constexpr double TiltToleranceInPixels = 0.03;
+/** Of the widest gap to the narrowest, above which the user is warned. */
+constexpr double UnevenGapRatio = 1.05;
+
 double
 Length(const Point & vector)
 {
@@ -22,10 +33,10 @@ Distance(const Point & a, const Point & b)
 }
 
 bool
-Stack(const Slice & a, const Slice & b)
+CanStack(const Slice & a, const Slice & b)
 {
   const auto isAlike = [&](int axis) {
-    return Distance(a.placement.steps[axis], b.placement.steps[axis]) < 4e-3 * Length(a.placement.steps[axis]);
+    return Distance(a.placement.steps[axis], b.placement.steps[axis]) < StepTolerance * Length(a.placement.steps[axis]);
   };
   return (a.file == b.file || (a.file->series == b.file->series && !a.file->standsAlone && !b.file->standsAlone)) &&
          a.file->Channels() == b.file->Channels() && a.inFrame.Size() == b.inFrame.Size() && isAlike(0) && isAlike(1);
@@ -46,7 +57,8 @@ std::vector<Slices>
 SortIntoLevels(Slices slices)
 {
   const Slice  first = slices.front();
-  const double rounding = std::min(0.02, 0.05 * Length(first.placement.steps[0]));
+  const double rounding =
+    std::min(HeightToleranceInMillimetres, HeightToleranceInPixels * Length(first.placement.steps[0]));
   std::stable_sort(slices.begin(), slices.end(), [&](const Slice & a, const Slice & b) {
     return HeightOf(a, first) < HeightOf(b, first);
   });
@@ -77,7 +89,8 @@ AreEven(const std::vector<Slices> & levels)
     levels.begin(), levels.end(), [&](const Slices & level) { return level.size() == levels.front().size(); });
 }
 
-/** By their instances' numbers, unless those contradict their times or mix up their echoes. */
+/** Sorts the slices at each position by time, then instance number. If the echoes then come in different orders at
+ * different positions, the echo goes before the instance number. */
 void
 SortRepeats(std::vector<Slices> & levels)
 {
@@ -116,7 +129,8 @@ PlacementOf(const std::vector<Slices> & levels, std::vector<std::string> & notes
   }
   // Rounded positions do not make a tilt.
   const Point upright = placement.PointOf({ 0, 0, height / Length(placement.steps[2]) });
-  const Point end = Distance(upright, last.placement.origin) < 0.03 * pixel ? upright : last.placement.origin;
+  const Point end =
+    Distance(upright, last.placement.origin) < TiltToleranceInPixels * pixel ? upright : last.placement.origin;
   for (int coordinate = 0; coordinate < 3; ++coordinate)
   {
     placement.steps[2][coordinate] =
@@ -134,7 +148,7 @@ PlacementOf(const std::vector<Slices> & levels, std::vector<std::string> & notes
     }
   }
   std::ostringstream note;
-  if (const auto [least, most] = std::minmax_element(gaps.begin() + 1, gaps.end()); *most > 1.05 * *least)
+  if (const auto [least, most] = std::minmax_element(gaps.begin() + 1, gaps.end()); *most > UnevenGapRatio * *least)
   {
     note << "its slices lie from " << *least << " to " << *most
          << " mm apart, and are taken as evenly spaced; some may be missing";
@@ -179,9 +193,10 @@ ComponentOf(const Slices & slices)
   {
     WithType(component, [&](auto zero) {
       using Limits = std::numeric_limits<decltype(zero)>;
-      chosen = isWhole && least >= static_cast<double>(Limits::lowest()) && most <= static_cast<double>(Limits::max())
-                 ? component
-                 : chosen;
+      if (isWhole && least >= static_cast<double>(Limits::lowest()) && most <= static_cast<double>(Limits::max()))
+      {
+        chosen = component;
+      }
     });
   }
   const bool hasPadding =
@@ -199,12 +214,13 @@ GroupIntoSeries(const Slices & all)
     {
       const auto found =
         std::find_if(groups.begin(), groups.end(), [&](const Slices & any) { return belong(any.front(), slice); });
-      (found != groups.end() ? *found : groups.emplace_back()).push_back(slice);
+      Slices & members = found != groups.end() ? *found : groups.emplace_back();
+      members.push_back(slice);
     }
     return groups;
   };
   std::vector<Slices> series;
-  for (const Slices & alike : group(all, Stack))
+  for (const Slices & alike : group(all, CanStack))
   {
     // Volumes that do not fit together are each a series.
     const bool parts = alike.front().file->storage.frames > 1 && !AreEven(SortIntoLevels(alike));

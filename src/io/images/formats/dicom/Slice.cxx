@@ -20,9 +20,11 @@ struct Groups
   [[nodiscard]] Attributes
   Find(std::uint32_t sequence) const
   {
-    std::optional<Attributes> item = own.Item(sequence);
-    item = item ? item : shared.Item(sequence);
-    return item ? *item : file;
+    if (std::optional<Attributes> item = own.Item(sequence))
+    {
+      return *item;
+    }
+    return shared.Item(sequence).value_or(file);
   }
 
   const Attributes & own;
@@ -70,11 +72,14 @@ SpacingOf(const Groups & groups)
 void
 Place(Slice & slice, const Groups & groups)
 {
-  // Nuclear medicine has them with its detector.
+  // Nuclear medicine keeps the position and the orientation in its detector's sequence.
   const Attributes detector = groups.file.Item(0x0054'0022).value_or(Attributes());
   const auto       numbers = [&](std::uint32_t sequence, std::uint32_t tag, std::size_t count) {
     std::vector<double> found = groups.Find(sequence).Numbers(tag);
-    found = found.size() == count ? found : detector.Numbers(tag);
+    if (found.size() != count)
+    {
+      found = detector.Numbers(tag);
+    }
     return found.size() == count ? found : std::vector<double>();
   };
   auto & [x, y, z] = slice.placement.steps;
@@ -83,7 +88,11 @@ Place(Slice & slice, const Groups & groups)
     x = { cosines[0], cosines[1], cosines[2] };
     y = { cosines[3], cosines[4], cosines[5] };
     z = { x[1] * y[2] - x[2] * y[1], x[2] * y[0] - x[0] * y[2], x[0] * y[1] - x[1] * y[0] };
-    slice.placement = std::hypot(z[0], z[1], z[2]) > 0.5 ? slice.placement : Placement();
+    // Cosines that are zero or nearly parallel span no plane.
+    if (!(std::hypot(z[0], z[1], z[2]) > 0.5))
+    {
+      slice.placement = Placement();
+    }
   }
   const std::array<double, 2> spacing = SpacingOf(groups);
   // A film's third axis is time, in milliseconds.
@@ -233,7 +242,7 @@ SlicesOf(const std::string & path)
     throw std::runtime_error("its frames are the tiles of a slide; convert it to a tiled TIFF");
   }
   file->table = TableOf(attributes, storage);
-  // Other modalities name a value that their tissue has too.
+  // Only a CT's padding counts as missing. In other modalities, tissue may have the same value.
   if (const std::optional<std::uint16_t> padding = attributes.Value(0x0028'0120); padding && modality == "CT")
   {
     const auto stored = [&](std::uint16_t bits) {

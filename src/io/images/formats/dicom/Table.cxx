@@ -6,7 +6,7 @@ namespace
 {
 constexpr char Damaged[] = "its lookup table is damaged";
 
-/** Runs of given values, straight lines, and repeats of earlier segments. */
+/** A segmented palette (DICOM PS3.3, C.7.9.2): segments list values, run along a line, or repeat earlier segments. */
 void
 Expand(const std::vector<std::uint16_t> & words,
        std::size_t                        at,
@@ -14,29 +14,38 @@ Expand(const std::vector<std::uint16_t> & words,
        bool                               mayRepeat,
        std::vector<double> &              entries)
 {
-  const auto next = [&] { return at < words.size() ? words[at++] : throw std::runtime_error(Damaged); };
+  constexpr int Discrete = 0;
+  constexpr int Linear = 1;
+  constexpr int Indirect = 2;
+  const auto    next = [&] {
+    if (at >= words.size())
+    {
+      throw std::runtime_error(Damaged);
+    }
+    return words[at++];
+  };
   for (; segments > 0 && at + 1 < words.size() && entries.size() < 0x10000; --segments)
   {
     const int    kind = next();
     const int    length = next();
     const double from = entries.empty() ? 0 : entries.back();
-    const double argument = kind == 0 ? 0 : next();
-    if (kind > 2 || (kind == 2 && !mayRepeat))
+    const double argument = kind == Discrete ? 0 : next();
+    if (kind > Indirect || (kind == Indirect && !mayRepeat))
     {
       throw std::runtime_error(Damaged);
     }
-    if (kind == 2)
+    if (kind == Indirect)
     {
       Expand(words, static_cast<std::size_t>(argument + 65536.0 * next()) / 2, length, false, entries);
     }
-    for (int step = 1; kind < 2 && step <= length; ++step)
+    for (int step = 1; kind <= Linear && step <= length; ++step)
     {
-      entries.push_back(kind == 0 ? next() : std::nearbyint(from + (argument - from) * step / length));
+      entries.push_back(kind == Discrete ? next() : std::nearbyint(from + (argument - from) * step / length));
     }
   }
 }
 
-/** `segmented` is the tag of the other form that the entries may have. */
+/** The entries are listed under `dataTag`, or else given as segments under `segmentedTag`. */
 Table
 OneChannel(const Attributes & owner,
            std::uint32_t      descriptorTag,
@@ -62,7 +71,11 @@ OneChannel(const Attributes & owner,
   {
     Expand(wordsOf(segmentedTag, descriptor[2] == 8), 0, SIZE_MAX, true, table.entries);
   }
-  table.entries.resize(table.entries.size() >= count ? count : throw std::runtime_error(Damaged));
+  if (table.entries.size() < count)
+  {
+    throw std::runtime_error(Damaged);
+  }
+  table.entries.resize(count);
   return table;
 }
 } // namespace

@@ -35,7 +35,11 @@ const Datatype &
 FindDatatype(const TPredicate & fits)
 {
   const Datatype * found = std::find_if(std::begin(Datatypes), std::end(Datatypes), fits);
-  return found != std::end(Datatypes) ? *found : throw std::runtime_error("its pixel type is not supported");
+  if (found == std::end(Datatypes))
+  {
+    throw std::runtime_error("its pixel type is not supported");
+  }
+  return *found;
 }
 
 bool
@@ -156,7 +160,9 @@ private:
     {
       throw std::runtime_error("its header contradicts itself");
     }
-    const double leastStart = !IsSingleFile(m_FileName) ? 0 : header.version == 2 ? 544 : 352;
+    // The header, and four bytes that say whether extensions follow.
+    const double headerBytes = header.version == 2 ? 544 : 352;
+    const double leastStart = IsSingleFile(m_FileName) ? headerBytes : 0;
     array = { IsSingleFile(m_FileName) ? m_FileName : PartOfPair(m_FileName, ".img", true),
               static_cast<std::uint64_t>(header.voxOffset < leastStart - 4 ? leastStart : header.voxOffset),
               { type.kind, type.bytes, header.bigEndian },
@@ -208,7 +214,10 @@ private:
       }
     }
     header.dim[0] = isVector ? 5 : static_cast<std::int64_t>(layout.axes.size());
-    header.version = *std::max_element(header.dim.begin(), header.dim.end()) > INT16_MAX ? 2 : header.version;
+    if (*std::max_element(header.dim.begin(), header.dim.end()) > INT16_MAX)
+    {
+      header.version = 2;
+    }
     header.datatype = type.code;
     header.bitpix = 8 * type.bytes * static_cast<int>(type.channels);
     header.intentCode = isVector ? NIFTI_INTENT_VECTOR : 0;
@@ -225,15 +234,18 @@ private:
     }
 
     std::string_view values(static_cast<const char *>(buffer), layout.CountValues() * encoding.bytes);
-    std::string      planes(isVector ? values.size() : 0, '\0');
-    for (std::size_t channel = 0, pixels = layout.CountValues() / layout.channels;
-         isVector && channel < layout.channels;
-         ++channel)
+    std::string      planes;
+    if (isVector)
     {
-      encoding.Decode(
-        &values[channel * encoding.bytes], layout.channels, pixels, &planes[channel * pixels * encoding.bytes], 1);
+      planes.resize(values.size());
+      const std::size_t pixels = layout.CountValues() / layout.channels;
+      for (std::size_t channel = 0; channel < layout.channels; ++channel)
+      {
+        encoding.Decode(
+          &values[channel * encoding.bytes], layout.channels, pixels, &planes[channel * pixels * encoding.bytes], 1);
+      }
+      values = planes;
     }
-    values = isVector ? planes : values;
     if (IsSingleFile(m_FileName))
     {
       WriteFile(m_FileName, { header.Bytes(true), values });

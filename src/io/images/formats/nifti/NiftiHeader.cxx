@@ -18,7 +18,14 @@ void
 VisitFields(THeader & header, const TVisitor & visit)
 {
   const auto one = [&](auto & field, auto zero1, std::size_t offset1, auto zero2, std::size_t offset2) {
-    header.version == 2 ? visit(field, zero2, offset2) : visit(field, zero1, offset1);
+    if (header.version == 2)
+    {
+      visit(field, zero2, offset2);
+    }
+    else
+    {
+      visit(field, zero1, offset1);
+    }
   };
   const auto all = [&](auto & fields, auto zero1, std::size_t offset1, auto zero2, std::size_t offset2) {
     for (std::size_t at = 0; at < fields.size(); ++at)
@@ -63,7 +70,11 @@ HasRightAngles(const Placement & placement)
 double
 Millimetres(int units)
 {
-  return XYZT_TO_SPACE(units) == NIFTI_UNITS_METER ? 1e3 : XYZT_TO_SPACE(units) == NIFTI_UNITS_MICRON ? 1e-3 : 1;
+  if (XYZT_TO_SPACE(units) == NIFTI_UNITS_METER)
+  {
+    return 1e3;
+  }
+  return XYZT_TO_SPACE(units) == NIFTI_UNITS_MICRON ? 1e-3 : 1;
 }
 } // namespace
 
@@ -74,9 +85,13 @@ NiftiHeader::VersionOf(Header & header)
   {
     header.bigEndian = bigEndian;
     const std::int32_t size = header.bytes.size() >= Bytes1 ? header.Get<std::int32_t>(0) : 0;
-    if (size == Bytes1 || size == Bytes2)
+    if (size == Bytes2)
     {
-      return size == Bytes2 ? 2 : header.Has(344, "n+1") || header.Has(344, "ni1") ? 1 : 0;
+      return 2;
+    }
+    if (size == Bytes1)
+    {
+      return header.Has(344, "n+1") || header.Has(344, "ni1") ? 1 : 0;
     }
   }
   return {};
@@ -87,7 +102,11 @@ NiftiHeader::Parse(Header header)
 {
   NiftiHeader              parsed;
   const std::optional<int> version = VersionOf(header);
-  parsed.version = version ? *version : throw std::runtime_error("its header is neither NIfTI nor Analyze");
+  if (!version)
+  {
+    throw std::runtime_error("its header is neither NIfTI nor Analyze");
+  }
+  parsed.version = *version;
   parsed.bigEndian = header.bigEndian;
   VisitFields(parsed, [&](auto & field, auto zero, std::size_t offset) {
     field = static_cast<std::decay_t<decltype(field)>>(header.Get<decltype(zero)>(offset));
@@ -120,7 +139,10 @@ NiftiHeader::Bytes(bool singleFile) const
   VisitFields(written, put);
   put(size, size, 0);
   std::string magic{ 'n', singleFile ? '+' : 'i', version == 2 ? '2' : '1', '\0' };
-  magic += version == 2 ? "\r\n\032\n" : "";
+  if (version == 2)
+  {
+    magic += "\r\n\032\n";
+  }
   return bytes.replace(version == 2 ? 4 : 344, magic.size(), magic);
 }
 
@@ -224,6 +246,10 @@ NiftiHeader::Disagreement() const
 double
 NiftiHeader::Seconds() const
 {
-  return XYZT_TO_TIME(xyztUnits) == NIFTI_UNITS_MSEC ? 1e-3 : XYZT_TO_TIME(xyztUnits) == NIFTI_UNITS_USEC ? 1e-6 : 1;
+  if (XYZT_TO_TIME(xyztUnits) == NIFTI_UNITS_MSEC)
+  {
+    return 1e-3;
+  }
+  return XYZT_TO_TIME(xyztUnits) == NIFTI_UNITS_USEC ? 1e-6 : 1;
 }
 } // namespace dicodile::io

@@ -57,10 +57,20 @@ Current(TIFF * file, std::uint64_t fileBytes)
   const std::uint16_t * kinds = nullptr;
   page.hasAlpha = TIFFGetField(file, TIFFTAG_EXTRASAMPLES, &extras, &kinds) != 0 && extras > 0 && page.samples > 1 &&
                   kinds[extras - 1] != EXTRASAMPLE_UNSPECIFIED;
-  page.palette = page.photometric == PHOTOMETRIC_PALETTE ? PaletteOf(file, page.bits) : page.palette;
+  if (page.photometric == PHOTOMETRIC_PALETTE)
+  {
+    page.palette = PaletteOf(file, page.bits);
+  }
   page.resolution = { Field<float>(file, TIFFTAG_XRESOLUTION), Field<float>(file, TIFFTAG_YRESOLUTION) };
   const auto unit = Field<std::uint16_t>(file, TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH);
-  page.unit = unit == RESUNIT_INCH ? 25.4 : unit == RESUNIT_CENTIMETER ? 10 : 0;
+  if (unit == RESUNIT_INCH)
+  {
+    page.unit = 25.4;
+  }
+  else if (unit == RESUNIT_CENTIMETER)
+  {
+    page.unit = 10;
+  }
   page.description = Field<const char *>(file, TIFFTAG_IMAGEDESCRIPTION, "");
   page.bigEndian = TIFFIsBigEndian(file) != 0;
 
@@ -117,7 +127,11 @@ File
 OpenFile(const std::string & path)
 {
   File file(TIFFOpen(path.c_str(), "rm"), TIFFClose);
-  return file ? std::move(file) : throw std::runtime_error("its first directory is damaged, or lies past its end");
+  if (!file)
+  {
+    throw std::runtime_error("its first directory is damaged, or lies past its end");
+  }
+  return file;
 }
 
 std::vector<Page>
@@ -128,10 +142,11 @@ Page::AllOf(const std::string & path)
   std::vector<Page>   pages{ Current(file.get(), bytes) };
   while (TIFFLastDirectory(file.get()) == 0)
   {
-    pages.push_back(TIFFReadDirectory(file.get()) != 0
-                      ? Current(file.get(), bytes)
-                      : throw std::runtime_error("its page " + std::to_string(pages.size() + 1) +
-                                                 " is damaged, or it ends before that"));
+    if (TIFFReadDirectory(file.get()) == 0)
+    {
+      throw std::runtime_error("its page " + std::to_string(pages.size() + 1) + " is damaged, or it ends before that");
+    }
+    pages.push_back(Current(file.get(), bytes));
   }
   return pages;
 }
@@ -162,7 +177,15 @@ Page::NeedsConverting() const
 unsigned int
 Page::Channels() const
 {
-  return NeedsConverting() ? 3 : !palette.empty() ? palette.size() >> bits : samples - (hasAlpha ? 1 : 0);
+  if (NeedsConverting())
+  {
+    return 3;
+  }
+  if (!palette.empty())
+  {
+    return palette.size() >> bits;
+  }
+  return hasAlpha ? samples - 1 : samples;
 }
 
 Encoding
@@ -173,7 +196,8 @@ Page::Result() const
     throw std::runtime_error("libtiff lacks its compression, number " + std::to_string(compression) +
                              "; save it with Deflate, LZW or none");
   }
-  const char kind = sampleFormat == SAMPLEFORMAT_IEEEFP ? 'f' : sampleFormat == SAMPLEFORMAT_INT ? 'i' : 'u';
+  const char integerKind = sampleFormat == SAMPLEFORMAT_INT ? 'i' : 'u';
+  const char kind = sampleFormat == SAMPLEFORMAT_IEEEFP ? 'f' : integerKind;
   const bool isWhole = bits == 8 || bits == 16 || bits == 32 || bits == 64;
   if (isVolume || sampleFormat > SAMPLEFORMAT_VOID || !(isWhole || (kind == 'u' && bits < 16)) ||
       std::max(width, height) > INT_MAX)
@@ -181,9 +205,11 @@ Page::Result() const
     throw std::runtime_error(
       "its pages are volumes, or its samples complex or of an odd width; save it as plain pages of floats");
   }
-  return NeedsConverting()  ? Encoding{ 'u', 1 }
-         : !palette.empty() ? Encoding{ 'u', 2 }
-                            : Encoding{ kind, (bits + 7) / 8 };
+  if (NeedsConverting())
+  {
+    return { 'u', 1 };
+  }
+  return palette.empty() ? Encoding{ kind, (bits + 7) / 8 } : Encoding{ 'u', 2 };
 }
 
 void
@@ -222,7 +248,10 @@ Page::DecodeRow(const char * row, std::size_t first, std::size_t count, unsigned
     for (std::size_t at = 0; at < count; ++at)
     {
       std::uint16_t value = Unpack(row, sample + at * adjacent, bits);
-      value = palette.empty() ? value : palette[value * end + channel];
+      if (!palette.empty())
+      {
+        value = palette[value * end + channel];
+      }
       const auto narrow = static_cast<std::uint8_t>(value);
       std::memcpy(to + (at * step + channel) * bytes, bytes == 1 ? static_cast<const void *>(&narrow) : &value, bytes);
     }

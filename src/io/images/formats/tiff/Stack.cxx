@@ -29,7 +29,10 @@ DescribeByImageJ(Stack & stack)
   const auto count = [&](const char * name) { return static_cast<std::size_t>(NumberIn(entries, name, 1)); };
   const auto unit = [&](const char * name) { return Millimetres(entries[entries.count(name) > 0 ? name : "unit"]); };
   // A slice's spacing is negative in some files.
-  entries["spacing"].erase(0, entries["spacing"].rfind('-', 0) == 0 ? 1 : 0);
+  if (entries["spacing"].rfind('-', 0) == 0)
+  {
+    entries["spacing"].erase(0, 1);
+  }
   const double depth = NumberIn(entries, "spacing", 1) * unit("zunit");
   stack.dimensions = { { 'C', count("channels") },
                        { 'Z', count("slices"), depth },
@@ -112,7 +115,11 @@ NumberIn(const Attributes & attributes, const std::string & name, double otherwi
   }
   double number = -1;
   std::from_chars(found->second.data(), found->second.data() + found->second.size(), number);
-  return number >= 0 && number < 1e15 ? number : throw std::runtime_error("its description has a wrong " + name);
+  if (!(number >= 0 && number < 1e15))
+  {
+    throw std::runtime_error("its description has a wrong " + name);
+  }
+  return number;
 }
 
 double
@@ -139,14 +146,22 @@ StacksOf(const std::vector<Page> & pages)
     {
       const auto found = std::find_if(
         stacks.begin(), stacks.end(), [&](const Stack & stack) { return stack.pages.front().IsLike(page); });
-      (found != stacks.end() ? *found : stacks.emplace_back()).pages.push_back(page);
+      Stack & stack = found != stacks.end() ? *found : stacks.emplace_back();
+      stack.pages.push_back(page);
     }
   }
   for (Stack & stack : stacks)
   {
     stack.dimensions = { { 'Z', stack.pages.size() } };
     stack.spacing = SpacingOf(stack.pages.front(), stack.pages.front().unit);
-    stack.pages.front().description.rfind("ImageJ=", 0) == 0 ? DescribeByImageJ(stack) : DescribeByShape(stack);
+    if (stack.pages.front().description.rfind("ImageJ=", 0) == 0)
+    {
+      DescribeByImageJ(stack);
+    }
+    else
+    {
+      DescribeByShape(stack);
+    }
   }
   return stacks;
 }

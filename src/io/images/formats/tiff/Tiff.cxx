@@ -73,6 +73,7 @@ private:
     ImageLayout  layout{ {}, page.Channels(), page.Result().Result() };
     layout.AddAxis(page.width, m_Stack.spacing[0]);
     layout.AddAxis(page.height, m_Stack.spacing[1]);
+    // Larger strips or tiles take too long to decode again for each region.
     constexpr double LargeBlock = 16e6;
     m_ReadsRegions = page.blockBytes <= LargeBlock;
     for (const Page & any : m_Stack.pages)
@@ -149,7 +150,14 @@ private:
       for (std::size_t channel = 0; channel < m_Layout.channels; channel += samples, plane += m_Strides.front())
       {
         char * const to = static_cast<char *>(buffer) + (slice * box.Count() * m_Layout.channels + channel) * bytes;
-        m_Planes ? ReadBarePlane(plane, box, to) : m_Stack.pages[plane].Read(file.get(), box, to, m_Layout.channels);
+        if (m_Planes)
+        {
+          ReadBarePlane(plane, box, to);
+        }
+        else
+        {
+          m_Stack.pages[plane].Read(file.get(), box, to, m_Layout.channels);
+        }
       }
     }
   }
