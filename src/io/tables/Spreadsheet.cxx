@@ -373,7 +373,6 @@ SignalTable::Read(std::size_t end, const std::function<void(std::size_t, std::si
       const std::optional<double> number = isMissing ? NAN : NumberIn(cell, m_DecimalMark);
       if (!number)
       {
-        RequireNoMoreCells(cells);
         throw NoNumber(cells, "cell " + std::to_string(column + 1), cell, m_DecimalMark);
       }
       visit(m_IsOneRow ? column : row, m_IsOneRow ? 0 : column, *number);
