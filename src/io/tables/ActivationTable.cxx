@@ -198,6 +198,8 @@ FormatActivationTable(const std::vector<CodedImage> & images, bool withHeader, i
 std::vector<Column>
 ColumnsOf(const std::vector<CodedImage> & images)
 {
+  // The columns take the room that the solver has freed, but which the allocator may still hold.
+  ReturnFreeMemory();
   const std::size_t   axes = images.front().layout->axes.size();
   std::vector<Column> columns{ { "atom", {}, true }, { "value", {} } };
   for (std::size_t axis = 0; axis < 2 * axes; ++axis)

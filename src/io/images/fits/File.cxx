@@ -9,6 +9,7 @@
 #include <charconv>
 #include <filesystem>
 #include <memory>
+#include <random>
 #include <stdexcept>
 #include <system_error>
 #include <utility>
@@ -114,38 +115,33 @@ File::File(const std::string & path, Mode mode)
   : m_Path(std::filesystem::absolute(path))
 {
   int status = 0;
-  try
+  if (mode == Mode::Create)
   {
-    if (mode == Mode::Create && EndsWith(path, ".gz"))
+    if (EndsWith(path, ".gz"))
     {
-      fits_create_memfile(&m_File, &m_Memory, &m_MemorySize, 1000 * Block, std::realloc, &status);
-    }
-    else if (mode == Mode::Create)
-    {
-      std::filesystem::remove(m_Path);
-      fits_create_diskfile(&m_File, m_Path.c_str(), &status);
-    }
-    else if (!IsFits(m_Path))
-    {
-      throw std::runtime_error("it is not a FITS file");
-    }
-    else if (mode != Mode::Update && NeedsHolding(m_Path))
-    {
-      Hold(mode == Mode::ReadHeaders);
-      fits_open_memfile(&m_File, "unpacked", READONLY, &m_HeldStart, &m_MemorySize, 0, nullptr, &status);
+      m_PlainPath = std::filesystem::path(m_Path).replace_filename(".plain-" + std::to_string(std::random_device()()));
     }
     else
     {
-      m_Length = std::filesystem::file_size(m_Path);
-      fits_open_diskfile(&m_File, m_Path.c_str(), mode == Mode::Update ? READWRITE : READONLY, &status);
+      std::filesystem::remove(m_Path);
     }
-    Check(status);
+    fits_create_diskfile(&m_File, (m_PlainPath.empty() ? m_Path : m_PlainPath).c_str(), &status);
   }
-  catch (...)
+  else if (!IsFits(m_Path))
   {
-    std::free(m_Memory);
-    throw;
+    throw std::runtime_error("it is not a FITS file");
   }
+  else if (mode != Mode::Update && NeedsHolding(m_Path))
+  {
+    Hold(mode == Mode::ReadHeaders);
+    fits_open_memfile(&m_File, "unpacked", READONLY, &m_HeldStart, &m_MemorySize, 0, nullptr, &status);
+  }
+  else
+  {
+    m_Length = std::filesystem::file_size(m_Path);
+    fits_open_diskfile(&m_File, m_Path.c_str(), mode == Mode::Update ? READWRITE : READONLY, &status);
+  }
+  Check(status);
 }
 
 void
@@ -195,7 +191,10 @@ File::~File()
   {
     fits_close_file(m_File, &status);
   }
-  std::free(m_Memory);
+  if (std::error_code ignored; !m_PlainPath.empty())
+  {
+    std::filesystem::remove(m_PlainPath, ignored);
+  }
 }
 
 void
@@ -208,14 +207,14 @@ File::Close()
   fits_close_file(m_File, &status);
   m_File = nullptr;
   Check(status);
-  if (m_Memory != nullptr)
-  {
-    Gzip(m_Path, m_Memory, end);
-  }
   // CFITSIO overlooks a failure of its last buffered write.
-  else if (std::filesystem::file_size(m_Path) < static_cast<std::uintmax_t>(end))
+  if (std::filesystem::file_size(m_PlainPath.empty() ? m_Path : m_PlainPath) < static_cast<std::uintmax_t>(end))
   {
     Check(WRITE_ERROR);
+  }
+  if (!m_PlainPath.empty())
+  {
+    Gzip(m_PlainPath, m_Path);
   }
 }
 

@@ -109,9 +109,9 @@ private:
   /** A file that is read whole. CFITSIO keeps the address of the pointer. */
   std::unique_ptr<char, void (*)(void *)> m_Held{ nullptr, std::free };
   void *                                  m_HeldStart = nullptr;
-  /** One that is written to be gzipped, in memory that CFITSIO may move. */
-  void *      m_Memory = nullptr;
-  std::size_t m_MemorySize = 0;
+  std::size_t                             m_MemorySize = 0;
+  /** A file that is to be gzipped is first written plain, beside its target, so that it takes no memory. */
+  std::string m_PlainPath;
 };
 } // namespace dicodile::fits
 

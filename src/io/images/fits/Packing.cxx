@@ -105,10 +105,18 @@ Unpack(const std::string & path, std::size_t most)
 }
 
 void
-Gzip(const std::string & path, const void * memory, std::size_t size)
+Gzip(const std::string & from, const std::string & to)
 {
-  GzipFile file(gzopen(path.c_str(), "wb"), gzclose);
-  if (!file || gzfwrite(memory, 1, size, file.get()) != size || gzclose(file.release()) != Z_OK)
+  std::ifstream source(from, std::ios::binary);
+  GzipFile      file(gzopen(to.c_str(), "wb"), gzclose);
+  Chunk         plain{};
+  bool          isWritten = file != nullptr;
+  while (isWritten && source)
+  {
+    const std::size_t count = source.read(plain.data(), plain.size()).gcount();
+    isWritten = gzfwrite(plain.data(), 1, count, file.get()) == count;
+  }
+  if (!isWritten || !source.eof() || gzclose(file.release()) != Z_OK)
   {
     throw std::system_error(errno, std::generic_category());
   }

@@ -22,7 +22,7 @@ std::string
 Unpack(const std::string & path, std::size_t most);
 
 void
-Gzip(const std::string & path, const void * memory, std::size_t size);
+Gzip(const std::string & from, const std::string & to);
 } // namespace dicodile::fits
 
 #endif
