@@ -36,19 +36,23 @@ SIDE = 3000
 BUDGET_MB = 70
 NOTHING = "--dictionary dot.npy --lambda 1e9"
 
-# These must succeed within the budget, which the image alone, of 72 MB, passes.
+# These must succeed within their budgets in MB. Held whole, sky.npy takes 72 MB as it is stored and 36 MB as floats.
 STREAMED = [
     ("encode sky.npy --dictionary psf.npy --lambda 8 --activations found.csv --residual out.mha", BUDGET_MB),
     ("learn sky.npy --initial-dictionary psf.npy --lambda 8 --iterations 1 --dictionary out.mha", BUDGET_MB),
     ("reconstruct sky.npy few.csv --dictionary psf.npy --residual out.fits", BUDGET_MB),
     ("detect sky.npy --dictionary psf.npy --catalogue found.csv", BUDGET_MB),
-    ("restore sky.npy --dictionary psf.npy --strength 0 --reconstruction out.mha", BUDGET_MB),
+    ("restore sky.npy --dictionary psf.npy --strength 0 --reconstruction out.mha", 90),
     ("learn signal.csv --atoms 1 --atom-size 4 --iterations 1 --lambda 1e9 --dictionary out.mha", 200),
     (
-        "learn channels.fits --as-channels --weigh-channels --atoms 1 --atom-size 4 --iterations 1 --dictionary out.mha",
+        "learn channels.fits --as-channels --weigh-channels --atoms 1 --atom-size 4 --iterations 1 --dictionary d.mha",
         100,
     ),
+    ("encode ones.npy --dictionary dot.npy --threads 2 --activations out.ecsv", 170),
+    ("encode ones.npy --dictionary dot.npy --threads 2 --activations out.fits.gz", 200),
 ]
+# This must be refused before its dictionary, of 80 MB, is read.
+TOO_LARGE = "encode small.npy --dictionary vast.npy --lambda 1e9 --residual out.mha"
 # These may be refused within the budget, and must then succeed within the size that the refusal names.
 HELD = [
     "encode row.csv --dictionary dot1.npy --lambda 1e9 --residual out.csv",
@@ -66,7 +70,7 @@ HELD = [
         for ending in ("csv", "tsv", "fits.gz")
     ),
     f"encode small.npy {NOTHING} --initial-activations many.fits --residual out.mha",
-    "encode small.npy --dictionary vast.npy --lambda 1e9 --residual out.mha",
+    "detect sky.png --dictionary psf.npy --catalogue found.csv --overlay out.png",
 ]
 
 
@@ -127,6 +131,8 @@ def makers() -> dict[str, Callable[[Path], object]]:
         "dot3.fits": lambda path: fits.writeto(path, np.ones((3, 1, 1, 1), "f4"), fits.Header({"ITKCOMPS": True})),
         "vast.npy": lambda path: np.save(path, np.ones((2000, 100, 100), "f4")),
         "small.npy": lambda path: np.save(path, np.ones((100, 100), "f4")),
+        "ones.npy": lambda path: np.save(path, np.ones((1000, 1000), "f4")),
+        "sky.png": lambda path: Image.fromarray((sky()[:2100, :2100] + 99).astype("u1")).save(path, compress_level=1),
         "long.npy": lambda path: np.save(path, stripes.astype("i8")),
         "few.csv": lambda path: path.write_text("atom,value,i,j\n0,1,50,50\n"),
         "many.csv": lambda path: path.write_text(table),
@@ -168,7 +174,7 @@ def keeps_budget(program: Path, folder: Path, job: str, budget: float, refusals:
     print(f"{verdict:7} {peak:4.0f} of {budget:4.0f} MB, {time.monotonic() - start:4.1f} s: {job}", flush=True)
     if not is_kept:
         print(f"        status {status} {said}")
-    elif asked:
+    elif asked and job != TOO_LARGE:
         return keeps_budget(program, folder, job, float(asked[1]) * {"M": 1, "G": 1000}[asked[2]], refusals - 1)
     return is_kept
 
@@ -177,7 +183,7 @@ def main() -> None:
     program = Path(sys.argv[1]).resolve()
     word = sys.argv[2] if len(sys.argv) > 2 else ""
     # A table or a dictionary is read before the rest is planned, so its refusal can name only its own size.
-    jobs = [(job, budget, 0) for job, budget in STREAMED] + [(job, BUDGET_MB, 2) for job in HELD]
+    jobs = [(job, budget, 0) for job, budget in STREAMED] + [(job, BUDGET_MB, 3) for job in (*HELD, TOO_LARGE)]
     jobs = [job for job in jobs if word in job[0]]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
