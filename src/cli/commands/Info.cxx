@@ -24,7 +24,11 @@ OpenAny(const Arguments & arguments)
   catch (const std::runtime_error & error)
   {
     const bool asksForOne = std::string_view(error.what()).find(io::ChooseASeries) != std::string::npos;
-    return { arguments.images.front(), { arguments.hdu, asksForOne && arguments.series.empty() ? "1" : throw error } };
+    if (!asksForOne || !arguments.series.empty())
+    {
+      throw;
+    }
+    return { arguments.images.front(), { arguments.hdu, "1" } };
   }
 }
 
