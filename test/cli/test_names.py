@@ -38,13 +38,15 @@ class NameTest(ProgramTest):
             text = "".join(header.read_text() for header in ROOT.glob(f"include/itkConvolutional{pattern}.h"))
             return {as_flag(name) for name in re.findall(r"(?:itkSet\w*Macro\(|^  Set)(\w+)", text, re.MULTILINE)}
 
+        of_all = setters("FilterBase")
+        self.assertEqual(of_all - self.flags, {"communicator", "number-of-work-units"} | OF_LAUNCHERS)
         self.assertEqual(
-            (setters("*Coding*") | setters("*Learning*") | setters("Reconstruction*")) ^ (self.flags | OF_LAUNCHERS),
-            {"communicator", "gather", "piece", "number-of-work-units", "auto-high-pass"},
+            (of_all & self.flags | setters("*Coding*") | setters("*Learning*") | setters("Reconstruction*")) ^ self.flags,
+            {"gather", "piece", "auto-high-pass"},
         )
-        of_panels = setters("Panel*") - OF_LAUNCHERS
-        self.assertEqual((setters("Detection*") | of_panels) ^ self.of_detection, {"communicator"})
-        self.assertEqual((setters("Restoration*") | of_panels) ^ self.of_restoration, {"communicator", "gather"})
+        of_panels = of_all & self.flags | setters("Panel*")
+        self.assertEqual(setters("Detection*") | of_panels, self.of_detection)
+        self.assertEqual((setters("Restoration*") | of_panels) ^ self.of_restoration, {"gather"})
 
     def test_python_has_every_flag(self) -> None:
         for module, flags in (
