@@ -1,191 +1,163 @@
 #include "jobs/restore/Interpolation.h"
 
+#include "image/ConjugateGradients.h"
+#include "jobs/restore/CoarseImage.h"
+#include "jobs/restore/Constants.h"
+
 #include <cmath>
-#include <utility>
 
 namespace dicodile::restoration
 {
 namespace
 {
-/** The Laplacian on a box whose edges mirror, as a list of the pixels at which it is wanted. */
-class Stencils
+/** The squared Laplacian at the holes of one channel, on a box whose edges mirror. */
+class Bilaplacian
 {
 public:
-  Stencils(const Box & box, const std::vector<bool> & wanted)
+  Bilaplacian(const Image & pixels, int channel)
+    : m_Laplacian(pixels.box.Count())
   {
-    const Index  size = box.Size();
+    const Index  size = pixels.box.Size();
+    const auto   isHole = [&](std::size_t at) { return std::isnan(pixels.values[at * pixels.channels + channel]); };
     std::int32_t at = 0;
     ForEachIndex({ {}, size }, [&](const Index & pixel) {
-      if (wanted[at])
+      Stencil stencil{ at, {} };
+      for (int axis = 0, stride = 1; axis < MaximumAxes; stride *= size[axis++])
       {
-        Stencil & stencil = list.emplace_back(Stencil{ at, {} });
-        for (int axis = 0, stride = 1; axis < MaximumAxes; stride *= size[axis++])
-        {
-          stencil.around[axis] = pixel[axis] > 0 ? at - stride : at;
-          stencil.around[MaximumAxes + axis] = pixel[axis] + 1 < size[axis] ? at + stride : at;
-        }
+        stencil.neighbours[axis] = pixel[axis] > 0 ? at - stride : at;
+        stencil.neighbours[MaximumAxes + axis] = pixel[axis] + 1 < size[axis] ? at + stride : at;
+      }
+      if (isHole(at))
+      {
+        m_Holes.push_back(stencil);
+      }
+      else if (std::any_of(stencil.neighbours.begin(), stencil.neighbours.end(), isHole))
+      {
+        m_Rim.push_back(stencil);
       }
       ++at;
     });
   }
 
-  void
-  Apply(const std::vector<double> & from, std::vector<double> & to) const
+  [[nodiscard]] Eigen::Index
+  CountHoles() const
   {
-    for (const auto & [at, around] : list)
-    {
-      double sum = 0;
-      for (const std::int32_t neighbour : around)
-      {
-        sum += from[neighbour] - from[at];
-      }
-      to[at] = sum;
-    }
+    return static_cast<Eigen::Index>(m_Holes.size());
   }
 
+  [[nodiscard]] std::size_t
+  PixelOf(Eigen::Index hole) const
+  {
+    return m_Holes[hole].centre;
+  }
+
+  /** From a value for each pixel to one for each hole. */
+  Eigen::VectorXd
+  Apply(const std::vector<double> & values)
+  {
+    for (const std::vector<Stencil> * stencils : { &m_Holes, &m_Rim })
+    {
+      for (const Stencil & stencil : *stencils)
+      {
+        m_Laplacian[stencil.centre] = stencil.Laplacian(values);
+      }
+    }
+    Eigen::VectorXd result(CountHoles());
+    std::transform(
+      m_Holes.begin(), m_Holes.end(), result.data(), [&](const Stencil & hole) { return hole.Laplacian(m_Laplacian); });
+    return result;
+  }
+
+private:
   struct Stencil
   {
-    std::int32_t                at;
-    std::array<std::int32_t, 6> around;
+    std::int32_t                              centre;
+    std::array<std::int32_t, 2 * MaximumAxes> neighbours;
+
+    [[nodiscard]] double
+    Laplacian(const std::vector<double> & values) const
+    {
+      double sum = 0;
+      for (const std::int32_t neighbour : neighbours)
+      {
+        sum += values[neighbour] - values[centre];
+      }
+      return sum;
+    }
   };
-  std::vector<Stencil> list;
+
+  std::vector<Stencil> m_Holes;
+  /** The known pixels that touch a hole. */
+  std::vector<Stencil> m_Rim;
+  std::vector<double>  m_Laplacian;
 };
 
-/** Minimises |Laplacian|^2 + pull |values - start|^2 over the missing values, by conjugate gradients. */
+/** `filled` comes with the guide in the holes. The normal equations are solved for the change from that. */
 void
-Relax(const Box & box, const std::vector<bool> & missing, std::vector<double> & values)
+InpaintChannel(const Image & pixels, int channel, const Poll & poll, Image & filled)
 {
-  // A change dies out within about 6 pixels, or 3 in a volume, whose panels have narrower halos.
-  const double      pull = CountLongAxes(box.Size()) == MaximumAxes ? 1e-2 : 5e-4;
-  const Stencils    holes(box, missing);
-  std::vector<bool> touched = missing;
-  for (const auto & stencil : holes.list)
+  Bilaplacian         bilaplacian(pixels, channel);
+  std::vector<double> values(pixels.box.Count());
+  for (std::size_t at = 0; at < values.size(); ++at)
   {
-    for (const std::int32_t neighbour : stencil.around)
-    {
-      touched[neighbour] = true;
-    }
+    values[at] = filled.values[at * pixels.channels + channel];
   }
-  const Stencils      near(box, touched);
-  std::vector<double> laplacian(values.size());
-  std::vector<double> bend(values.size());
-  std::vector<double> direction(values.size());
-  std::vector<double> residual(values.size());
-  near.Apply(values, laplacian);
-  holes.Apply(laplacian, bend);
-  const auto sumOverHoles = [&](const auto & term) {
-    double sum = 0;
-    for (const auto & stencil : holes.list)
+  const Eigen::VectorXd negativeGradient = -bilaplacian.Apply(values);
+
+  std::fill(values.begin(), values.end(), 0.0);
+  const double guideWeight = GuideWeight.For(pixels.box.Size());
+  const auto   hessianProduct = [&](const Eigen::VectorXd & direction) {
+    poll();
+    for (Eigen::Index hole = 0; hole < direction.size(); ++hole)
     {
-      sum += term(stencil.at);
+      values[bilaplacian.PixelOf(hole)] = direction[hole];
     }
-    return sum;
+    Eigen::VectorXd product = bilaplacian.Apply(values);
+    product += guideWeight * direction;
+    return product;
   };
-  double       left = sumOverHoles([&](int at) { return std::pow(direction[at] = residual[at] = -bend[at], 2); });
-  const double enough = 1e-9 * left;
-  for (int steps = 0; left > enough && steps < 3000; ++steps)
+  const Eigen::VectorXd change =
+    SolveByConjugateGradients(hessianProduct, negativeGradient, MostInpaintingSteps, InpaintingTolerance);
+  for (Eigen::Index hole = 0; hole < change.size(); ++hole)
   {
-    near.Apply(direction, laplacian);
-    holes.Apply(laplacian, bend);
-    const double step = left / sumOverHoles([&](int at) { return direction[at] * (bend[at] += pull * direction[at]); });
-    const double before = std::exchange(left, sumOverHoles([&](int at) {
-                                          values[at] += step * direction[at];
-                                          return std::pow(residual[at] -= step * bend[at], 2);
-                                        }));
-    for (const auto & stencil : holes.list)
-    {
-      direction[stencil.at] = residual[stencil.at] + left / before * direction[stencil.at];
-    }
+    float & value = filled.values[bilaplacian.PixelOf(hole) * pixels.channels + channel];
+    value = static_cast<float>(value + change[hole]);
   }
 }
 } // namespace
 
 Image
-Sketch::Over(const Box & box, int channels) const
+KnownOr(const Image & pixels, const Image & fallback)
 {
-  Image   result(box, channels);
-  float * to = result.values.data();
-  ForEachIndex(means.values.empty() ? Box{} : box, [&](const Index & at) {
-    std::array<double, MaximumAxes> beyond{};
-    Box                             cells;
-    for (int axis = 0; axis < MaximumAxes; ++axis)
-    {
-      const double place = std::clamp((at[axis] + 0.5) / step[axis] - 0.5, 0.0, means.box.upper[axis] - 1.0);
-      cells.lower[axis] = static_cast<int>(place);
-      beyond[axis] = place - cells.lower[axis];
-      cells.upper[axis] = cells.lower[axis] + (beyond[axis] > 0 ? 2 : 1);
-    }
-    ForEachIndex(cells, [&](const Index & cell) {
-      double share = 1;
-      for (int axis = 0; axis < MaximumAxes; ++axis)
-      {
-        share *= cell[axis] == cells.lower[axis] ? 1 - beyond[axis] : beyond[axis];
-      }
-      for (int channel = 0; channel < channels; ++channel)
-      {
-        to[channel] += static_cast<float>(share) * means.values[means.box.Offset(cell) * channels + channel];
-      }
-    });
-    to += channels;
-  });
-  return result;
-}
-
-void
-AddToCells(const Image & pixels, const Index & step, Image & sums, Image & counts)
-{
-  const float * value = pixels.values.data();
-  ForEachIndex(pixels.box, [&](const Index & at) {
-    const std::int64_t first =
-      sums.box.Offset(PerAxis([&](int axis) { return at[axis] / step[axis]; })) * sums.channels;
-    for (std::int64_t place = first; place < first + sums.channels; ++place, ++value)
-    {
-      sums.values[place] += std::isnan(*value) ? 0 : *value;
-      counts.values[place] += std::isnan(*value) ? 0.0F : 1.0F;
-    }
-  });
+  return pixels.With(fallback, [](float value, float otherwise) { return std::isnan(value) ? otherwise : value; });
 }
 
 Image
-Interpolated(const Image & pixels, const Image & guide)
+Interpolated(const Image & pixels, const Image & guide, const Poll & poll)
 {
-  Image result = pixels.With(guide, [](float value, float otherwise) { return std::isnan(value) ? otherwise : value; });
-  std::vector<bool>   missing(pixels.box.Count());
-  std::vector<double> values(missing.size());
+  Image filled = KnownOr(pixels, guide);
   for (int channel = 0; channel < pixels.channels; ++channel)
   {
-    for (std::size_t at = 0; at < values.size(); ++at)
-    {
-      missing[at] = std::isnan(pixels.values[at * pixels.channels + channel]);
-      values[at] = result.values[at * pixels.channels + channel];
-    }
-    Relax(pixels.box, missing, values);
-    for (std::size_t at = 0; at < values.size(); ++at)
-    {
-      result.values[at * pixels.channels + channel] = static_cast<float>(values[at]);
-    }
+    InpaintChannel(pixels, channel, poll, filled);
   }
-  return result;
+  return filled;
 }
 
 Image
-Interpolated(const Image & pixels)
+Interpolated(const Image & pixels, const Poll & poll)
 {
-  std::vector<Image> levels{ pixels };
-  levels.front().box = { {}, pixels.box.Size() };
-  const Index two{ 2, 2, 2 };
-  while (levels.back().HasNaN() && levels.back().box.Count() > 1)
+  const Index        two{ 2, 2, 2 };
+  std::vector<Image> pyramid{ pixels };
+  pyramid.front().box = { {}, pixels.box.Size() };
+  while (pyramid.back().HasNaN() && pyramid.back().box.Count() > 1)
   {
-    Image sums({ {}, PerAxis([&](int axis) { return DivideUp(levels.back().box.upper[axis], 2); }) }, pixels.channels);
-    Image counts = sums;
-    AddToCells(levels.back(), two, sums, counts);
-    levels.push_back(sums.With(counts, std::divides<>()));
+    pyramid.push_back(CellSums(pyramid.back(), two).Means());
   }
-  Sketch coarser{ two, {} };
-  for (; !levels.empty(); levels.pop_back())
+  CoarseImage coarser{ two, {} };
+  for (; !pyramid.empty(); pyramid.pop_back())
   {
-    const Image & level = levels.back();
-    coarser.means = level.HasNaN() ? Interpolated(level, coarser.Over(level.box, pixels.channels)) : level;
+    const Image & level = pyramid.back();
+    coarser.means = level.HasNaN() ? Interpolated(level, coarser.Over(level.box, pixels.channels), poll) : level;
   }
   coarser.means.box = pixels.box;
   return coarser.means;

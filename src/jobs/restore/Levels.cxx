@@ -1,132 +1,156 @@
 #include "jobs/restore/Levels.h"
 
+#include "image/Noise.h"
+#include "image/Robust.h"
+#include "jobs/restore/Constants.h"
 #include "jobs/restore/Rician.h"
 
-#include <bitset>
 #include <cmath>
 
 namespace dicodile::restoration
 {
 namespace
 {
-/** The Walsh transform of two pixels on each long axis, or of four samples of a signal. Under white noise its parts are
- * independent. */
-struct Cell
+/** The Walsh-Hadamard transform of two pixels on each long axis, or of four samples of a signal. Under white noise its
+ * parts are independent, so choosing blocks by their texture does not bias their finest detail. */
+struct Block
 {
   float mean;
-  /** The size of the finest detail, which pictures have least of. */
+  /** The finest Haar detail, which pictures have least of. */
   float finest;
   /** The energy of the other details. */
   float texture;
 };
 
-/** Leaves out cells that lack a value or are flat: padding, and a blanked background, say nothing about the noise. */
-template <typename TTransform>
-std::vector<Cell>
-CellsOf(const std::vector<Image> & windows, int channel, int stride, const TTransform & transform)
+/** Leaves out blocks that lack a value or are flat: padding, and a blanked background, say nothing about the noise. */
+void
+AddBlocks(const Image & window, int stride, std::vector<Block> & blocks)
 {
-  std::vector<Cell>  cells;
-  std::vector<float> values;
+  const Index        size = window.box.Size();
+  const bool         isSignal = CountLongAxes(size) == 1;
+  const int          side = isSignal ? 4 : 2;
+  const DetailFilter haar(window.box, 1, OnLongAxes(size, 1, 0), stride);
+
+  std::vector<std::int64_t> offsets;
+  ForEachIndex({ {}, OnLongAxes(size, side, 1) },
+               [&](const Index & step) { offsets.push_back(stride * Box{ {}, size }.Offset(step)); });
+  std::vector<float> values(offsets.size());
+  const auto         count = static_cast<float>(values.size());
+  ForEachIndex(window.box.Grown({}, OnLongAxes(size, (1 - side) * stride, 0)), [&](const Index & corner) {
+    const float * first = &window.values[window.box.Offset(corner)];
+    std::transform(offsets.begin(), offsets.end(), values.begin(), [&](std::int64_t offset) { return first[offset]; });
+    const float mean = std::accumulate(values.begin(), values.end(), 0.0F) / count;
+    const auto [least, most] = std::minmax_element(values.begin(), values.end());
+    if (std::isnan(mean) || *least == *most)
+    {
+      return;
+    }
+    // A signal's two pairs of samples stand for the two rows of an image's block.
+    const float finest = (haar.At(first) - (isSignal ? haar.At(first + offsets[2]) : 0)) / std::sqrt(count);
+    float       energy = 0;
+    // A block of only two values is the edge of a drawing or of a label, and has no noise.
+    bool hasTwoValues = true;
+    for (const float value : values)
+    {
+      energy += (value - mean) * (value - mean);
+      hasTwoValues = hasTwoValues && (value == *least || value == *most);
+    }
+    blocks.push_back({ mean, hasTwoValues ? 0 : finest, energy - finest * finest });
+  });
+}
+
+std::vector<Block>
+BlocksOf(const std::vector<Image> & windows, int stride)
+{
+  std::vector<Block> blocks;
   for (const Image & window : windows)
   {
-    const int   side = CountLongAxes(window.box.Size()) == 1 ? 4 : 2;
-    const Index size = OnLongAxes(window.box.Size(), side, 1);
-    ForEachIndex(
-      window.box.Grown({}, OnLongAxes(window.box.Size(), (1 - side) * stride, 0)), [&](const Index & corner) {
-        values.clear();
-        ForEachIndex({ {}, size }, [&](const Index & step) {
-          const Index at = PerAxis([&](int axis) { return corner[axis] + stride * step[axis]; });
-          values.push_back(transform(window.values[window.box.Offset(at) * window.channels + channel]));
-        });
-        const auto count = static_cast<float>(values.size());
-        const auto [least, most] = std::minmax_element(values.begin(), values.end());
-        Cell cell{ std::accumulate(values.begin(), values.end(), 0.0F) / count, 0, 0 };
-        if (std::isnan(cell.mean) || *least == *most)
-        {
-          return;
-        }
-        // Two values alone are the edge of a drawing.
-        bool isDrawn = values.size() > 2;
-        for (std::size_t at = 0; at < values.size(); ++at)
-        {
-          const float detail = values[at] - cell.mean;
-          cell.finest += (std::bitset<MaximumAxes>(at).count() % 2 == 0 ? detail : -detail) / std::sqrt(count);
-          cell.texture += detail * detail;
-          isDrawn = isDrawn && (values[at] == *least || values[at] == *most);
-        }
-        cells.push_back({ cell.mean,
-                          isDrawn ? 0 : std::abs(cell.finest),
-                          values.size() > 2 ? cell.texture - cell.finest * cell.finest : 0 });
-      });
+    AddBlocks(window, stride, blocks);
   }
-  return cells;
+  return blocks;
 }
 
-/** From the plainer half of the cells. */
+/** The robust scale of the finest detail in the plainer blocks. */
 double
-NoiseIn(const std::vector<Cell> & cells)
+NoiseIn(const std::vector<Block> & blocks)
 {
-  constexpr double   MedianSizeOfAGaussian = 0.6744897501960817;
-  std::vector<float> values(cells.size());
-  std::transform(cells.begin(), cells.end(), values.begin(), std::mem_fn(&Cell::texture));
-  const double plain = Quantile(values, 0.5);
-  values.clear();
-  for (const Cell & cell : cells)
+  std::vector<float> textures(blocks.size());
+  std::transform(blocks.begin(), blocks.end(), textures.begin(), std::mem_fn(&Block::texture));
+  const float        plain = Quantile(textures, PlainShare);
+  std::vector<float> details;
+  for (const Block & block : blocks)
   {
-    if (cell.texture <= plain)
+    if (block.texture <= plain)
     {
-      values.push_back(cell.finest);
+      details.push_back(block.finest);
     }
   }
-  return Quantile(values, 0.5) / MedianSizeOfAGaussian;
+  return RobustScale(std::move(details));
 }
 
-/** The noise at which the stabilised magnitudes have a noise of 1. */
+/** The noise at which the stabilised magnitudes have a noise of 1, from a first guess. */
 double
-RicianNoiseFrom(double noise, const std::vector<Image> & windows, int channel)
+RicianNoiseFrom(double noise, const std::vector<Image> & windows)
 {
-  for (int round = 0; round < 4 && noise > 0; ++round)
+  for (int round = 0; round < RicianRounds && noise > 0; ++round)
   {
-    const auto              unit = static_cast<float>(noise);
-    const std::vector<Cell> cells = CellsOf(windows, channel, 1, [&](float value) { return Stabilised(value / unit); });
-    // The stabilisation is nearly exact there.
-    std::vector<Cell> bright;
-    std::copy_if(
-      cells.begin(), cells.end(), std::back_inserter(bright), [](const Cell & cell) { return cell.mean > 3; });
-    noise *= NoiseIn(10 * bright.size() > cells.size() ? bright : cells);
+    std::vector<Block> blocks;
+    for (Image window : windows)
+    {
+      for (float & value : window.values)
+      {
+        value = Stabilised(value / static_cast<float>(noise));
+      }
+      AddBlocks(window, 1, blocks);
+    }
+    std::vector<Block> bright;
+    std::copy_if(blocks.begin(), blocks.end(), std::back_inserter(bright), [](const Block & block) {
+      return block.mean > RicianBright;
+    });
+    const bool hasEnough = static_cast<double>(bright.size()) > LeastBrightShare * static_cast<double>(blocks.size());
+    noise *= NoiseIn(hasEnough ? bright : blocks);
   }
   return noise;
 }
 } // namespace
 
+Image
+ChannelOf(const Image & image, int channel)
+{
+  if (image.values.empty())
+  {
+    return {};
+  }
+  Image result(image.box, 1);
+  for (std::size_t at = 0; at < result.values.size(); ++at)
+  {
+    result.values[at] = image.values[at * image.channels + channel];
+  }
+  return result;
+}
+
 std::vector<float>
-KnownValues(const std::vector<Image> & windows, int channel)
+KnownValues(const std::vector<Image> & windows)
 {
   std::vector<float> known;
   for (const Image & window : windows)
   {
-    for (std::size_t at = channel; at < window.values.size(); at += window.channels)
-    {
-      if (!std::isnan(window.values[at]))
-      {
-        known.push_back(window.values[at]);
-      }
-    }
+    std::copy_if(window.values.begin(), window.values.end(), std::back_inserter(known), [](float value) {
+      return !std::isnan(value);
+    });
   }
   return known;
 }
 
 Levels
-LevelsOf(const std::vector<Image> & windows, int channel, bool rician)
+LevelsOf(const std::vector<Image> & windows, bool rician)
 {
-  std::vector<float> known = KnownValues(windows, channel);
-  const auto         unchanged = [](float value) { return value; };
-  const double       noise = NoiseIn(CellsOf(windows, channel, 1, unchanged));
+  std::vector<float> known = KnownValues(windows);
+  const double       noise = NoiseIn(BlocksOf(windows, 1));
   const double       range = Quantile(known, 1) - Quantile(known, 0);
-  // White noise is the same between every second pixel, and a picture's detail is greater. The bounds part fourteen
-  // pictures and scans from their copies with a noise of 5 grey levels.
-  const bool isClean = noise <= std::max<double>((Quantile(known, 0.9) - Quantile(known, 0.1)) / 80, range / 1e6) ||
-                       NoiseIn(CellsOf(windows, channel, 2, unchanged)) > 1.65 * noise;
-  return { rician ? RicianNoiseFrom(noise, windows, channel) : noise, range, isClean };
+  const double       contrast = Quantile(known, 1 - ContrastQuantile) - Quantile(known, ContrastQuantile);
+  const bool         isClean = noise <= contrast / CleanContrastToNoise || noise <= range / SpreadToRounding ||
+                       NoiseIn(BlocksOf(windows, 2)) > CleanCoarseToFine * noise;
+  return { rician ? RicianNoiseFrom(noise, windows) : noise, range, isClean };
 }
 } // namespace dicodile::restoration

@@ -2,7 +2,6 @@
 #define dicodile_restoration_Levels_h
 
 #include "image/Image.h"
-#include "image/Robust.h"
 
 namespace dicodile::restoration
 {
@@ -17,12 +16,17 @@ struct Levels
   bool isClean = true;
 };
 
+/** The windows have one channel. */
 Levels
-LevelsOf(const std::vector<Image> & windows, int channel, bool rician);
+LevelsOf(const std::vector<Image> & windows, bool rician);
+
+/** One channel of an image. An empty image stays so. */
+Image
+ChannelOf(const Image & image, int channel);
 
 /** Those that are not NaN. */
 std::vector<float>
-KnownValues(const std::vector<Image> & windows, int channel);
+KnownValues(const std::vector<Image> & windows);
 } // namespace dicodile::restoration
 
 #endif

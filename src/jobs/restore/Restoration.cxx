@@ -24,34 +24,51 @@ struct Restoration::Model
 
 namespace
 {
+Tiling
+TilingOf(const Problem & problem)
+{
+  const Index & size = problem.inputs.at(0).pixels.size;
+  Index         halo = OnLongAxes(size, Halo.For(size), 0);
+  if (const std::optional<Dictionary> & given = problem.dictionary)
+  {
+    // The bound keeps the cores' sides within an int.
+    const auto blurReach = static_cast<int>(std::min(HaloInHighPasses * given->highPass, 1e8));
+    halo = PerAxis([&](int axis) {
+      return size[axis] == 1 ? 0 : std::max({ halo[axis], blurReach, HaloInAtoms * given->atomSize[axis] });
+    });
+  }
+  return { size, PerAxis([&](int axis) { return std::max(CoreSide.For(size), LeastCoreInHalos * halo[axis]); }), halo };
+}
+
 WorstCertificate
 RestoreOwnPanels(PanelRun & run, const Restorer & restorer, PanelStore & panels)
 {
-  const std::vector<std::size_t> & wanted = run.ownPanels;
-  std::vector<WorstCertificate>    proofs(wanted.size());
-  const auto                       codings = static_cast<double>(restorer.ensemble.CountCodings() * wanted.size());
-  std::atomic<std::int64_t>        done = 0;
-  // The threads share the panels if there are plenty, and else each panel's codings.
-  const Loop inTurn = [](std::size_t count, const auto & work) {
-    for (std::size_t number = 0; number < count; ++number)
-    {
-      work(number);
-    }
-  };
-  const Loop atOnce = [&](std::size_t count, const auto & work) { run.ForEach(count, work); };
-  const bool plenty = wanted.size() >= 4 * static_cast<std::size_t>(run.threads);
-  const Loop overCodings = [&](std::size_t count, const auto & work) {
-    (plenty ? inTurn : atOnce)(count, [&](std::size_t coding) {
-      run.Report(Restorer::LearningFraction + (1 - Restorer::LearningFraction) * static_cast<double>(done++) / codings);
+  const std::vector<std::size_t> & own = run.ownPanels;
+  Loop                             overPanels = InSequence;
+  Loop overCodings = [&](std::size_t count, const auto & work) { run.ForEach(count, work); };
+  if (own.size() >= PanelsPerThread * run.threads)
+  {
+    std::swap(overPanels, overCodings);
+  }
+  const auto                codings = static_cast<double>(restorer.ensemble.CountCodings() * own.size());
+  std::atomic<std::int64_t> done = 0;
+  const Loop                withProgress = [&](std::size_t count, const auto & work) {
+    overCodings(count, [&](std::size_t coding) {
+      run.Report(LearningProgress + (1 - LearningProgress) * static_cast<double>(done++) / codings);
       work(coding);
     });
   };
-  (plenty ? atOnce : inTurn)(wanted.size(), [&](std::size_t number) {
-    panels.Put(wanted[number], restorer.Restore(run.tiling.Cores().Block(wanted[number]), overCodings, proofs[number]));
+  const Executor                executor{ withProgress, [&] { run.Poll(); } };
+  std::vector<WorstCertificate> certificates(own.size());
+  overPanels(own.size(), [&](std::size_t number) {
+    panels.Put(own[number], restorer.Restore(run.tiling.Cores().Block(own[number]), executor, certificates[number]));
   });
-  WorstCertificate proof;
-  std::for_each(proofs.begin(), proofs.end(), [&](const WorstCertificate & one) { proof.Include(one); });
-  return proof;
+  WorstCertificate worst;
+  for (const WorstCertificate & ofPanel : certificates)
+  {
+    worst.Include(ofPanel);
+  }
+  return worst;
 }
 
 /** Collective. One panel of each rank at a time, so that the whole need not fit in memory. */
@@ -102,8 +119,7 @@ Restoration::DemandOf(const Problem & problem)
   {
     BlurRadius(image.upper, problem.dictionary->highPass);
   }
-  // Measured on pictures and scans, with room to spare.
-  Demand demand = TilingOf(problem).DemandOf(problem, 32e6, 90.0 * pixels.channels);
+  Demand demand = TilingOf(problem).DemandOf(problem, BytesPerThread, BytesPerValue * pixels.channels);
   if (problem.options.As<RunOptions>().gather)
   {
     // Pixels that stay as they are come from the input.
@@ -118,14 +134,14 @@ Restoration::Restoration(const Problem & problem)
   PanelRun     run(problem, DemandOf, TilingOf, options.rician);
   m_Model = std::make_shared<Model>(Model{ run.tiling, run.scale, problem.inputs.front().pixels });
   std::optional<Restorer> restorer;
-  WorstCertificate        ownProof;
+  WorstCertificate        ownWorst;
   try
   {
     const Box kept = options.gather ? Box{ {}, run.View().size } : run.demand.shares.front().piece;
     run.Together(
       [&] { m_Model->panels = std::make_unique<PanelStore>(kept, run.View().channels, run.plan.allowance.bytes / 2); });
     restorer.emplace(run);
-    run.Together([&] { ownProof = RestoreOwnPanels(run, *restorer, *m_Model->panels); });
+    run.Together([&] { ownWorst = RestoreOwnPanels(run, *restorer, *m_Model->panels); });
   }
   catch (const PanelRun::Stopped &)
   {
@@ -137,18 +153,19 @@ Restoration::Restoration(const Problem & problem)
   {
     GatherPanels(run, *m_Model->panels);
   }
-  WorstCertificate proof;
-  for (const WorstCertificate & ofRank : GatherEach(run.team, ownProof))
+  WorstCertificate worst;
+  for (const WorstCertificate & ofRank : GatherEach(run.team, ownWorst))
   {
-    proof.Include(ofRank);
+    worst.Include(ofRank);
   }
-  std::transform(restorer->noise.begin(), restorer->noise.end(), std::back_inserter(noise), [&](double own) {
+  const Normalisation & normalisation = restorer->normalisation;
+  std::transform(normalisation.noise.begin(), normalisation.noise.end(), std::back_inserter(noise), [&](double own) {
     return own * run.scale.unit;
   });
   m_Model->codings = restorer->ensemble.CountCodings();
-  strength = restorer->removesNoise ? options.strength.value_or(1) : 0;
-  const bool unchanged = !restorer->removesNoise && !run.hasMissingPixels;
-  summary.certificate = proof.Whole();
+  strength = normalisation.removesNoise ? options.strength.value_or(1) : 0;
+  const bool unchanged = !normalisation.removesNoise && !run.hasMissingPixels;
+  summary.certificate = worst.Whole();
   summary.ending = unchanged ? Ending::NothingToCode : Ending::Converged;
   if (unchanged && options.strength)
   {

@@ -1,5 +1,7 @@
 #include "jobs/restore/Rician.h"
 
+#include "jobs/restore/Constants.h"
+
 #include <algorithm>
 #include <cmath>
 #include <vector>
@@ -8,30 +10,25 @@ namespace dicodile::restoration
 {
 namespace
 {
-constexpr double Step = 0.02;
-/** Beyond this, the mean is the root of the true square plus 1, to within 0.0003. */
-constexpr double Tabled = 10;
-
 /** The mean of the stabilised magnitude, for true ones at each step. */
 std::vector<double>
 TabulateMeans()
 {
-  // The sum runs over the complex noise, on a grid fine enough for the kink at zero.
-  constexpr double    Spacing = 0.125;
-  constexpr int       Reach = 40;
-  std::vector<double> means(std::lround(Tabled / Step) + 1);
+  // A midpoint rule over the complex noise, which is symmetric across the signal.
+  std::vector<double> means(std::lround(RicianTableEnd / RicianTableStep) + 1);
   double              total = 0;
-  for (int along = -Reach; along < Reach; ++along)
+  for (int along = -RicianQuadratureSteps; along < RicianQuadratureSteps; ++along)
   {
-    for (int across = 0; across < Reach; ++across)
+    for (int across = 0; across < RicianQuadratureSteps; ++across)
     {
-      const double x = (along + 0.5) * Spacing;
-      const double y = (across + 0.5) * Spacing;
+      const double x = (along + 0.5) * RicianQuadratureStep;
+      const double y = (across + 0.5) * RicianQuadratureStep;
       const double density = std::exp(-(x * x + y * y) / 2);
       total += density;
       for (std::size_t at = 0; at < means.size(); ++at)
       {
-        means[at] += density * Stabilised(static_cast<float>(std::hypot(x + Step * static_cast<double>(at), y)));
+        means[at] +=
+          density * Stabilised(static_cast<float>(std::hypot(x + RicianTableStep * static_cast<double>(at), y)));
       }
     }
   }
@@ -43,8 +40,12 @@ TabulateMeans()
 float
 Stabilised(float magnitude)
 {
-  // The standard deviation is then within 9% of 1, where it would fall to 0.66.
-  return magnitude >= 2 ? magnitude : magnitude - std::exp(-magnitude * magnitude / 4) * (1 - magnitude / 2);
+  if (magnitude >= RicianKnee)
+  {
+    return magnitude;
+  }
+  const float fraction = magnitude / RicianKnee;
+  return magnitude - std::exp(-fraction * fraction) * (1 - fraction);
 }
 
 float
@@ -61,7 +62,7 @@ Unbiased(float mean)
   }
   const auto   above = std::upper_bound(means.begin(), means.end(), mean);
   const double exact =
-    Step * (static_cast<double>(above - means.begin()) - (*above - mean) / (*above - *std::prev(above)));
+    RicianTableStep * (static_cast<double>(above - means.begin()) - (*above - mean) / (*above - *std::prev(above)));
   // Near zero the mean barely moves, so the exact inverse would blow up what noise is left.
   return static_cast<float>(exact * std::min(1.0, exact));
 }

@@ -1,4 +1,4 @@
-#include "jobs/restore/Cutting.h"
+#include "jobs/restore/NormalisedImage.h"
 
 #include <cmath>
 
@@ -16,24 +16,32 @@ NoiseInBand(double sigma, int axes)
 } // namespace
 
 Image
-Cutting::Background(double sigma) const
+NormalisedImage::InverseDeviations() const
+{
+  return variance.With(pixels, [](float own, float value) { return std::isnan(value) ? 0 : 1 / std::sqrt(own); });
+}
+
+Image
+NormalisedImage::Background(double sigma) const
 {
   if (!isNoisy)
   {
     return filled.Blurred(sigma);
   }
-  // An interpolated value is about as sure as its neighbours.
-  const bool  isUniform = sureness.values.empty();
-  const Image weights =
-    isUniform ? Image()
-              : sureness.With(pixels, [](float sure, float value) { return std::isnan(value) ? 1 : sure * sure; });
-  Image      weight;
+  // An interpolated value counts as one of typical precision.
+  const Image precisions =
+    variance.With(pixels, [](float own, float value) { return std::isnan(value) ? 1 : 1 / own; });
+  const bool isUniform = precisions.values.empty();
+  Image      localPrecisions;
   const auto blur = [&](double width) {
-    weight = isUniform ? Image() : weights.Blurred(width);
-    return isUniform ? filled.Blurred(width)
-                     : filled.With(weights, std::multiplies<>()).Blurred(width).With(weight, std::divides<>());
+    if (isUniform)
+    {
+      return filled.Blurred(width);
+    }
+    localPrecisions = precisions.Blurred(width);
+    return filled.With(precisions, std::multiplies<>()).Blurred(width).With(localPrecisions, std::divides<>());
   };
-  // The fewer the axes, the more noise a narrow blur keeps.
+  // The fewer the axes, the more noise a blur keeps: volumes need one octave, images two and signals three.
   const int axes = CountLongAxes(filled.box.Size());
   Image     narrow = blur(sigma);
   Image     background = narrow;
@@ -45,7 +53,7 @@ Cutting::Background(double sigma) const
     const auto  noise = static_cast<float>(NoiseInBand(sigma, axes));
     for (std::size_t at = 0; at < band.values.size(); ++at)
     {
-      const float local = isUniform ? noise : noise / weight.values[at];
+      const float local = isUniform ? noise : noise / localPrecisions.values[at];
       background.values[at] -= band.values[at] * local / std::max(local, energy.values[at]);
     }
     narrow = std::move(wide);

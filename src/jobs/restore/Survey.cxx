@@ -1,0 +1,168 @@
+#include "jobs/restore/Survey.h"
+
+#include "exchange/Gather.h"
+#include "jobs/restore/Constants.h"
+#include "jobs/restore/Interpolation.h"
+#include "kernels/Patch.h"
+
+#include <cmath>
+#include <stdexcept>
+
+namespace dicodile::restoration
+{
+namespace
+{
+/** Collective. What `measure` makes of each core's pixels, in the order of the panels whatever the ranks. */
+template <typename TMeasure>
+auto
+MeasureCores(PanelRun & run, const TMeasure & measure)
+{
+  using Value = decltype(measure(WeightedImage()));
+  struct Numbered
+  {
+    std::size_t panel = 0;
+    Value       value;
+
+    auto
+    Fields()
+    {
+      return std::tie(panel, value);
+    }
+  };
+  std::vector<Numbered> own;
+  run.Together([&] {
+    for (const std::size_t panel : run.ownPanels)
+    {
+      own.push_back({ panel, measure(run.Read(run.tiling.Cores().Block(panel))) });
+      run.Report(0);
+    }
+  });
+  std::vector<Value> values(run.tiling.Cores().Count());
+  for (Numbered & core : GatherItems(run.team, std::move(own)))
+  {
+    values[core.panel] = std::move(core.value);
+  }
+  return values;
+}
+
+struct Window
+{
+  Box box;
+  /** The total variation along x, which tells how much there is to learn in it. */
+  double variation;
+};
+
+double
+VariationOf(const Image & pixels)
+{
+  double variation = 0;
+  for (std::size_t at = pixels.channels; at < pixels.values.size(); ++at)
+  {
+    const float step = std::abs(pixels.values[at] - pixels.values[at - pixels.channels]);
+    if (!std::isnan(step))
+    {
+      variation += step;
+    }
+  }
+  return variation;
+}
+
+std::vector<Window>
+WindowsOf(const Image & core, const Index & imageSize)
+{
+  const Grid          grid = EvenGrid(core.box, OnLongAxes(imageSize, WindowSide.For(imageSize), 1));
+  std::vector<Window> windows(grid.Count());
+  for (std::size_t number = 0; number < grid.Count(); ++number)
+  {
+    windows[number] = { grid.Block(number), VariationOf(core.Over(grid.Block(number))) };
+  }
+  return windows;
+}
+
+std::vector<Box>
+ChooseAmong(std::vector<Window> windows, int channels)
+{
+  std::sort(windows.begin(), windows.end(), [](const Window & a, const Window & b) {
+    return std::pair(b.variation, a.box.lower) < std::pair(a.variation, b.box.lower);
+  });
+  const std::int64_t varied =
+    std::count_if(windows.begin(), windows.end(), [](const Window & window) { return window.variation > 0; });
+  const std::int64_t affordable =
+    SamplePixels / (windows.front().box.Count() * DivideUp(channels, ChannelsOfFullSample));
+  const std::int64_t count = std::max<std::int64_t>(1, std::min(affordable, varied));
+  std::vector<Box>   chosen(count);
+  for (std::int64_t number = 0; number < count; ++number)
+  {
+    chosen[number] = windows[number * std::max(count, varied / 2) / count].box;
+  }
+  return chosen;
+}
+
+void
+RequireMagnitudes(const Image & pixels)
+{
+  if (std::any_of(pixels.values.begin(), pixels.values.end(), [](float value) { return value < 0; }))
+  {
+    throw std::invalid_argument("Rician noise is that of magnitudes, but the image has negative pixels");
+  }
+}
+} // namespace
+
+std::vector<WeightedImage>
+GatherSample(PanelRun & run)
+{
+  const auto windowsOfCore = [&](const WeightedImage & core) {
+    if (run.problem.options.As<RestoreOptions>().rician)
+    {
+      RequireMagnitudes(core.pixels);
+    }
+    return WindowsOf(core.pixels, run.View().size);
+  };
+  std::vector<Window> windows;
+  for (const std::vector<Window> & ofCore : MeasureCores(run, windowsOfCore))
+  {
+    windows.insert(windows.end(), ofCore.begin(), ofCore.end());
+  }
+  std::vector<WeightedImage> sample;
+  for (const Box & window : ChooseAmong(std::move(windows), run.View().channels))
+  {
+    std::vector<WeightedImage> own;
+    run.Together([&] {
+      if (run.demand.shares.front().piece.Encloses(window))
+      {
+        own.push_back(run.Read(window));
+      }
+    });
+    sample.push_back(GatherItems(run.team, std::move(own)).front());
+  }
+  return sample;
+}
+
+CoarseImage
+GatherCoarseImage(PanelRun & run)
+{
+  const Box   image{ {}, run.View().size };
+  const int   channels = run.View().channels;
+  CoarseImage coarse;
+  do
+  {
+    coarse.step = Add(coarse.step, coarse.step);
+  } while (CellsOf(image, coarse.step).Count() > std::max<std::int64_t>(1, CoarseValues / channels));
+
+  const Box  cells = CellsOf(image, coarse.step);
+  const auto sumsOfCore = [&](const WeightedImage & core) { return CellSums(core.pixels, coarse.step); };
+  CellSums   whole;
+  whole.sums = whole.counts = Image(cells, channels);
+  for (const CellSums & core : MeasureCores(run, sumsOfCore))
+  {
+    AddPatch(whole.sums.values.data(), cells, 1, core.sums.values.data(), core.sums.box, channels);
+    AddPatch(whole.counts.values.data(), cells, 1, core.counts.values.data(), core.sums.box, channels);
+  }
+  if (*std::max_element(whole.counts.values.begin(), whole.counts.values.end()) == 0)
+  {
+    throw std::invalid_argument("all pixels of the image are missing");
+  }
+  run.Together([&] { coarse.means = Interpolated(whole.Means(), [&] { run.Poll(); }); });
+  return coarse;
+}
+} // namespace dicodile::restoration
