@@ -21,11 +21,13 @@ MeanFit(const Ensemble::Member & member,
   options.refit = member.rule.refit;
   options.tolerance = CodingTolerance;
   options.threads = 1;
+  options.heartbeat = executor.Heartbeat();
   std::vector<Image>       fits(member.orientations.size());
   std::vector<Certificate> certificates(fits.size());
   executor.forEach(fits.size(), [&](std::size_t number) {
     const Dictionary & atoms = member.orientations[number];
     const CodingResult coded = Encode(detail.View(inverseDeviations), atoms, options);
+    executor.poll();
     fits[number] = Image(detail.box, detail.channels);
     Reconstruct(atoms, coded.activations, { {}, detail.box.Size() }, fits[number].values.data());
     certificates[number] = coded.certificate;
@@ -60,7 +62,7 @@ Ensemble::Restore(const NormalisedImage & image,
     const Dictionary & atoms = member.orientations.front();
     if (std::exchange(highPass, atoms.highPass) != atoms.highPass)
     {
-      background = image.Background(highPass);
+      background = image.Background(highPass, executor.poll);
     }
     // The image is mirrored by half an atom, so that atoms can be centred on its edge.
     const Box   box = Near(core, atoms.Reach()).Intersection(Near(image.pixels.box, atoms.Half()));

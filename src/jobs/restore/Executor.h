@@ -1,12 +1,11 @@
 #ifndef dicodile_restoration_Executor_h
 #define dicodile_restoration_Executor_h
 
-#include <cstddef>
-#include <functional>
+#include "jobs/PanelRun.h"
 
 namespace dicodile::restoration
 {
-/** Long steps call it often, on any thread. It throws once the user has asked to stop. */
+/** Long steps call it often, on any thread. It throws PanelRun::Stopped once the user has asked to stop. */
 using Poll = std::function<void()>;
 
 /** Calls a function for each number below a count. */
@@ -26,6 +25,23 @@ struct Executor
 {
   Loop forEach = InSequence;
   Poll poll = [] {};
+
+  /** For the solver, which no exception may unwind. It stops when `poll` throws, so poll again once it has returned. */
+  [[nodiscard]] std::function<bool()>
+  Heartbeat() const
+  {
+    return [this] {
+      try
+      {
+        poll();
+        return true;
+      }
+      catch (const PanelRun::Stopped &)
+      {
+        return false;
+      }
+    };
+  }
 };
 } // namespace dicodile::restoration
 

@@ -22,7 +22,7 @@ NormalisedImage::InverseDeviations() const
 }
 
 Image
-NormalisedImage::Background(double sigma) const
+NormalisedImage::Background(double sigma, const Poll & poll) const
 {
   if (!isNoisy)
   {
@@ -34,6 +34,7 @@ NormalisedImage::Background(double sigma) const
   const bool isUniform = precisions.values.empty();
   Image      localPrecisions;
   const auto blur = [&](double width) {
+    poll();
     if (isUniform)
     {
       return filled.Blurred(width);

@@ -1,7 +1,7 @@
 #ifndef dicodile_restoration_NormalisedImage_h
 #define dicodile_restoration_NormalisedImage_h
 
-#include "image/Image.h"
+#include "jobs/restore/Executor.h"
 
 namespace dicodile::restoration
 {
@@ -20,7 +20,7 @@ struct NormalisedImage : WeightedImage
   /** A Gaussian blur of `sigma` pixels, weighted by the precisions. In a noisy image the next coarser octaves undergo
    * local Wiener shrinkage, so that the blur is wider wherever the narrow one holds nothing but noise. */
   [[nodiscard]] Image
-  Background(double sigma) const;
+  Background(double sigma, const Poll & poll) const;
 };
 } // namespace dicodile::restoration
 
