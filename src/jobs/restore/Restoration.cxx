@@ -173,8 +173,8 @@ Restoration::Restoration(const Problem & problem)
   }
   else if (unchanged)
   {
-    summary.warning = "the image is unchanged: it shows next to no noise and has no missing pixel; a strength of 1 "
-                      "removes what noise there is";
+    summary.warning = "the image is unchanged: it shows next to no noise and has no missing pixel; " +
+                      Spell(problem.frontEnd, "strength", "1") + " removes what noise there is";
   }
   run.Summarise(summary);
   Conclude(run);
