@@ -21,11 +21,13 @@ public:
   std::vector<double> noise;
   /** The factor on it that was applied. At 0, known pixels are unchanged. */
   double strength = 0;
+  /** How many values kept their noise because they stand far out of the image, as hot pixels and bright stars do. */
+  std::int64_t extremeValues = 0;
 
   [[nodiscard]] bool
   ReadsInputFor(Picture picture) const override
   {
-    return picture == Picture::Residual || strength == 0;
+    return picture == Picture::Residual || strength == 0 || extremeValues > 0;
   }
   [[nodiscard]] std::vector<Figure>
   Report() const override;

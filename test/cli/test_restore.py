@@ -122,6 +122,7 @@ class FillingTest(RestorationTest):
         for image in (shapes(50, 50), np.full((20, 20), 3.0)):
             assert_array_equal(self.restore(image), image.astype("f4"))
             self.assertIn("unchanged", self.messages)
+            self.assertIn("--strength 1", self.messages)
 
     def test_bad_input_is_refused(self):
         self.write("void.mha", np.full((9, 9, 1), np.nan, "f4"))
@@ -137,6 +138,19 @@ class FillingTest(RestorationTest):
             self.refuse(f"restore {arguments} --reconstruction out.mha", cause)
 
 
+class ExtremesTest(RestorationTest):
+    def test_an_extreme_pixel_stays_and_changes_nothing_else(self):
+        truth = shapes(70, 70)
+        noisy = (truth + noise(truth.shape, 15)).astype("f4")
+        plain = error(self.restore(noisy)[4:], truth[4:])
+        for value in (1e5, -3e38):
+            noisy[3, 3] = value
+            restored = self.restore(noisy)
+            self.assertEqual(restored[3, 3], noisy[3, 3])
+            self.assertAlmostEqual(error(restored[4:], truth[4:]), plain, delta=0.05 * plain)
+            self.assertIn("--mask", self.messages)
+
+
 class RanksTest(RestorationTest):
     def test_there_is_no_seam_whatever_the_workers(self):
         # Three panels, which meet at x = 234 and 467.
@@ -148,3 +162,13 @@ class RanksTest(RestorationTest):
         self.assertLess(error(alone[:, seams], truth[:, seams]), 1.25 * error(alone, truth))
         for launcher in ((), ranks(2), ranks(4)):
             assert_array_equal(self.restore(noisy, "--threads 2", launcher), alone)
+
+    def test_a_star_across_a_seam_is_the_same_whatever_the_workers(self):
+        # Two panels, which meet at x = 200.
+        y, x = np.indices((30, 400))
+        noisy = shapes(30, 400) + noise(y.shape, 15) + 1e7 * np.exp(-((x - 200) ** 2 + (y - 15) ** 2) / 8)
+        noisy[15, 200] = np.nan
+        alone, warning = self.restore(noisy, "--threads 1"), self.messages
+        self.assertAlmostEqual(alone[15, 200], 1e7, delta=5e5)
+        assert_array_equal(self.restore(noisy, "--threads 2", ranks(3)), alone)
+        self.assertIn(warning, self.messages)

@@ -56,6 +56,49 @@ constexpr ByDimension<int> WindowSide{ 1 << 13, 128, 40 };
 constexpr std::int64_t SamplePixels = 300'000;
 constexpr int          ChannelsOfFullSample = 3;
 
+/** In ranking the windows, a step between neighbours of more than this many working units counts as one unit, so that
+ * an extreme pixel does not change the sample. No step in a picture of eight bits is so large. */
+constexpr float LargestRankedStep = 256;
+/** A window's level is the median of one pixel in so many, which leaves hundreds. It is prime, to stay out of step with
+ * the rows. */
+constexpr std::size_t LevelThinning = 17;
+
+// Extreme values
+
+/** The bulk of a channel's values leaves out this share, at each end, of those that differ from the one before, so that
+ * padding of any area is not part of it; and at least the second share of all values, so that a lone spike in a blank
+ * channel is not either. */
+constexpr double BulkTailOfChanges = 0.1;
+constexpr double BulkTailOfAll = 0.02;
+/** Nor does it pass Tukey's outer fences, which lie this many interquartile ranges beyond the quartiles. So a star may
+ * cover up to a quarter of the sample. */
+constexpr double BulkFence = 3;
+/** A value is extreme if it lies outside the bulk by this many standard deviations of the noise, and by this many
+ * lengths of the bulk. On 96 x 96 pixels, coding a spike or a star of 90 deviations took no noticeable time, and a disc
+ * of 500 took 14 times as long as the image without it. The second bound leaves alone any picture whose contrast is
+ * spread over its area. */
+constexpr double ExtremeInNoise = 100;
+constexpr double ExtremeInSpreads = 3;
+/** Gaussian noise reaches this many standard deviations once in 500 million values. */
+constexpr double CertainInDeviations = 6;
+
+/** The pixels at up to `steps` strides from a centre on each axis. */
+struct Lattice
+{
+  int steps;
+  int stride;
+};
+
+/** Where a variance is given, the noise around a pixel is its median over these. They reach about as far as a large
+ * atom is long, which is beyond the core of a star, and stay within the halo. */
+constexpr ByDimension<Lattice> Surroundings{ { 12, 4 }, { 3, 4 }, { 2, 3 } };
+/** Narrower runs of extreme values are hot pixels or bad rows, which often come in pairs. */
+constexpr int LeastFeatureWidth = 3;
+/** A feature takes in flanks of this width down to this share of the bound. A Gaussian star with a sigma of up to 3
+ * pixels falls tenfold within that width. */
+constexpr int    FlankWidth = 3;
+constexpr double FlankShare = 0.1;
+
 // The noise's level
 
 /** The noise is read in this share of the blocks, those with the least texture. */
@@ -67,10 +110,10 @@ constexpr double ContrastQuantile = 0.1;
  * scans from their copies with a noise of 5 grey levels. */
 constexpr double CleanContrastToNoise = 80;
 constexpr double CleanCoarseToFine = 1.65;
-/** Noise this many times smaller than the values' spread is the rounding of floats, which hold seven digits. */
+/** Noise this many times smaller than the bulk's length is the rounding of floats, which hold seven digits. */
 constexpr double SpreadToRounding = 1e6;
-/** A channel without noise is given a noise this many times smaller than its spread. With less it would outweigh the
- * noisy channels and take all the atoms. */
+/** A channel without noise is given a noise this many times smaller than its bulk's length. With less it would outweigh
+ * the noisy channels and take all the atoms. */
 constexpr double SpreadToAssumedNoise = 100;
 /** A clean image's unit is the root mean square of what a blur of this sigma takes off. It is the small atoms'
  * high-pass in images. */

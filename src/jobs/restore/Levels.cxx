@@ -112,7 +112,25 @@ RicianNoiseFrom(double noise, const std::vector<Image> & windows)
   }
   return noise;
 }
+
+Interval
+BulkOf(const std::vector<float> & known)
+{
+  std::vector<float> changes;
+  std::unique_copy(known.begin(), known.end(), std::back_inserter(changes));
+  const Interval quartiles = Middle(changes, 0.25);
+  const double   reach = BulkFence * quartiles.Length();
+  return Middle(changes, BulkTailOfChanges)
+    .Within({ quartiles.lower - reach, quartiles.upper + reach })
+    .Within(Middle(known, BulkTailOfAll));
+}
 } // namespace
+
+Interval
+Middle(std::vector<float> values, double tail)
+{
+  return { Quantile(values, tail), Quantile(values, 1 - tail) };
+}
 
 Image
 ChannelOf(const Image & image, int channel)
@@ -129,6 +147,16 @@ ChannelOf(const Image & image, int channel)
   return result;
 }
 
+std::vector<Image>
+ChannelOfSample(const std::vector<WeightedImage> & sample, Image WeightedImage::* part, int channel)
+{
+  std::vector<Image> windows(sample.size());
+  std::transform(sample.begin(), sample.end(), windows.begin(), [&](const WeightedImage & window) {
+    return ChannelOf(window.*part, channel);
+  });
+  return windows;
+}
+
 std::vector<float>
 KnownValues(const std::vector<Image> & windows)
 {
@@ -143,14 +171,20 @@ KnownValues(const std::vector<Image> & windows)
 }
 
 Levels
-LevelsOf(const std::vector<Image> & windows, bool rician)
+LevelsOf(const std::vector<WeightedImage> & sample, int channel, bool rician)
 {
-  std::vector<float> known = KnownValues(windows);
-  const double       noise = NoiseIn(BlocksOf(windows, 1));
-  const double       range = Quantile(known, 1) - Quantile(known, 0);
-  const double       contrast = Quantile(known, 1 - ContrastQuantile) - Quantile(known, ContrastQuantile);
-  const bool         isClean = noise <= contrast / CleanContrastToNoise || noise <= range / SpreadToRounding ||
+  const std::vector<Image> windows = ChannelOfSample(sample, &WeightedImage::pixels, channel);
+  const std::vector<float> known = KnownValues(windows);
+  const Interval           bulk = BulkOf(known);
+  if (!sample.front().variance.values.empty())
+  {
+    std::vector<float> variances = KnownValues(ChannelOfSample(sample, &WeightedImage::variance, channel));
+    return { std::sqrt(Quantile(variances, 0.5)), bulk, variances.empty() };
+  }
+  const double noise = NoiseIn(BlocksOf(windows, 1));
+  const bool   isClean = noise <= Middle(known, ContrastQuantile).Length() / CleanContrastToNoise ||
+                       noise <= bulk.Length() / SpreadToRounding ||
                        NoiseIn(BlocksOf(windows, 2)) > CleanCoarseToFine * noise;
-  return { rician ? RicianNoiseFrom(noise, windows) : noise, range, isClean };
+  return { rician ? RicianNoiseFrom(noise, windows) : noise, bulk, isClean };
 }
 } // namespace dicodile::restoration

@@ -1,6 +1,5 @@
 #include "jobs/restore/Normalisation.h"
 
-#include "image/Robust.h"
 #include "jobs/restore/Constants.h"
 #include "jobs/restore/Interpolation.h"
 #include "jobs/restore/Levels.h"
@@ -12,17 +11,6 @@ namespace dicodile::restoration
 {
 namespace
 {
-/** One channel of the windows' pixels or variances. */
-std::vector<Image>
-ChannelOfSample(const std::vector<WeightedImage> & sample, Image WeightedImage::* part, int channel)
-{
-  std::vector<Image> windows(sample.size());
-  std::transform(sample.begin(), sample.end(), windows.begin(), [&](const WeightedImage & window) {
-    return ChannelOf(window.*part, channel);
-  });
-  return windows;
-}
-
 /** The root mean square of the high-passed pixels. */
 double
 DetailOf(std::vector<Image> windows, const Poll & poll)
@@ -64,13 +52,7 @@ Normalisation::Normalisation(const std::vector<WeightedImage> & sample,
   for (int channel = 0; channel < channels; ++channel)
   {
     poll();
-    Levels & own = levels[channel];
-    own = LevelsOf(ChannelOfSample(sample, &WeightedImage::pixels, channel), m_Rician && !hasVariance);
-    if (hasVariance)
-    {
-      std::vector<float> variances = KnownValues(ChannelOfSample(sample, &WeightedImage::variance, channel));
-      own.noise = std::sqrt(Quantile(variances, 0.5));
-    }
+    const Levels & own = levels[channel] = LevelsOf(sample, channel, m_Rician);
     noise.push_back(own.noise);
     const bool isAskedFor = options.strength || hasVariance;
     removesNoise = removesNoise || (isAskedFor ? own.noise * strength > 0 : !own.isClean);
@@ -84,7 +66,7 @@ Normalisation::Normalisation(const std::vector<WeightedImage> & sample,
     }
     if (noise[channel] == 0)
     {
-      unit = std::max(unit, levels[channel].range / SpreadToAssumedNoise);
+      unit = std::max(unit, levels[channel].bulk.Length() / SpreadToAssumedNoise);
     }
     m_Units.push_back(static_cast<float>(std::clamp(unit, LeastUnit, GreatestUnit)));
   }

@@ -40,7 +40,27 @@ TilingOf(const Problem & problem)
   return { size, PerAxis([&](int axis) { return std::max(CoreSide.For(size), LeastCoreInHalos * halo[axis]); }), halo };
 }
 
-WorstCertificate
+/** What some panels add to the summary. */
+struct Tally
+{
+  WorstCertificate worst;
+  /** The values that stay as they are in the input. */
+  std::int64_t kept = 0;
+};
+
+Tally
+TotalOf(const std::vector<Tally> & tallies)
+{
+  Tally total;
+  for (const Tally & tally : tallies)
+  {
+    total.worst.Include(tally.worst);
+    total.kept += tally.kept;
+  }
+  return total;
+}
+
+Tally
 RestoreOwnPanels(PanelRun & run, const Restorer & restorer, PanelStore & panels)
 {
   const std::vector<std::size_t> & own = run.ownPanels;
@@ -58,17 +78,15 @@ RestoreOwnPanels(PanelRun & run, const Restorer & restorer, PanelStore & panels)
       work(coding);
     });
   };
-  const Executor                executor{ withProgress, [&] { run.Poll(); } };
-  std::vector<WorstCertificate> certificates(own.size());
+  const Executor     executor{ withProgress, [&] { run.Poll(); } };
+  std::vector<Tally> tallies(own.size());
   overPanels(own.size(), [&](std::size_t number) {
-    panels.Put(own[number], restorer.Restore(run.tiling.Cores().Block(own[number]), executor, certificates[number]));
+    Image panel = restorer.Restore(run.tiling.Cores().Block(own[number]), executor, tallies[number].worst);
+    tallies[number].kept =
+      std::count_if(panel.values.begin(), panel.values.end(), [](float value) { return std::isnan(value); });
+    panels.Put(own[number], std::move(panel));
   });
-  WorstCertificate worst;
-  for (const WorstCertificate & ofPanel : certificates)
-  {
-    worst.Include(ofPanel);
-  }
-  return worst;
+  return TotalOf(tallies);
 }
 
 /** Collective. One panel of each rank at a time, so that the whole need not fit in memory. */
@@ -134,14 +152,14 @@ Restoration::Restoration(const Problem & problem)
   PanelRun     run(problem, DemandOf, TilingOf, options.rician);
   m_Model = std::make_shared<Model>(Model{ run.tiling, run.scale, problem.inputs.front().pixels });
   std::optional<Restorer> restorer;
-  WorstCertificate        ownWorst;
+  Tally                   own;
   try
   {
     const Box kept = options.gather ? Box{ {}, run.View().size } : run.demand.shares.front().piece;
     run.Together(
       [&] { m_Model->panels = std::make_unique<PanelStore>(kept, run.View().channels, run.plan.allowance.bytes / 2); });
     restorer.emplace(run);
-    run.Together([&] { ownWorst = RestoreOwnPanels(run, *restorer, *m_Model->panels); });
+    run.Together([&] { own = RestoreOwnPanels(run, *restorer, *m_Model->panels); });
   }
   catch (const PanelRun::Stopped &)
   {
@@ -153,19 +171,16 @@ Restoration::Restoration(const Problem & problem)
   {
     GatherPanels(run, *m_Model->panels);
   }
-  WorstCertificate worst;
-  for (const WorstCertificate & ofRank : GatherEach(run.team, ownWorst))
-  {
-    worst.Include(ofRank);
-  }
+  const Tally           total = TotalOf(GatherEach(run.team, own));
   const Normalisation & normalisation = restorer->normalisation;
-  std::transform(normalisation.noise.begin(), normalisation.noise.end(), std::back_inserter(noise), [&](double own) {
-    return own * run.scale.unit;
+  std::transform(normalisation.noise.begin(), normalisation.noise.end(), std::back_inserter(noise), [&](double level) {
+    return level * run.scale.unit;
   });
   m_Model->codings = restorer->ensemble.CountCodings();
   strength = normalisation.removesNoise ? options.strength.value_or(1) : 0;
+  extremeValues = normalisation.removesNoise ? total.kept : 0;
   const bool unchanged = !normalisation.removesNoise && !run.hasMissingPixels;
-  summary.certificate = worst.Whole();
+  summary.certificate = total.worst.Whole();
   summary.ending = unchanged ? Ending::NothingToCode : Ending::Converged;
   if (unchanged && options.strength)
   {
@@ -175,6 +190,12 @@ Restoration::Restoration(const Problem & problem)
   {
     summary.warning = "the image is unchanged: it shows next to no noise and has no missing pixel; " +
                       Spell(problem.frontEnd, "strength", "1") + " removes what noise there is";
+  }
+  else if (extremeValues > 0)
+  {
+    summary.warning = "values that stand far out of the image are left as they are, " + std::to_string(extremeValues) +
+                      " in all; if they are defects, hide them by " + Spell(problem.frontEnd, "mask") +
+                      " to have them filled";
   }
   run.Summarise(summary);
   Conclude(run);
@@ -186,9 +207,10 @@ Restoration::DrawModel(Picture /*picture*/, std::size_t /*image*/, const Box & b
   const Model & model = *m_Model;
   const int     channels = model.input.channels;
   const auto    draw = [&](auto * pixels) {
-    if (strength == 0)
+    const double largest = std::numeric_limits<std::decay_t<decltype(*pixels)>>::max();
+    if (ReadsInputFor(Picture::Reconstruction))
     {
-      // From the input itself, since the solver's floats may have lost digits.
+      // The values that stay come from the input itself, since the working scale rounds and clamps them.
       model.input.Read(box, pixels);
     }
     for (const std::size_t number : model.tiling.PanelsIn(box))
@@ -201,7 +223,7 @@ Restoration::DrawModel(Picture /*picture*/, std::size_t /*image*/, const Box & b
         {
           if (!std::isnan(from[at]))
           {
-            to[at] = model.scale.ToInput(from[at], at % channels);
+            to[at] = std::clamp(model.scale.ToInput(from[at], at % channels), -largest, largest);
           }
         }
       });

@@ -2,6 +2,7 @@
 #define dicodile_restoration_Restorer_h
 
 #include "jobs/restore/Ensemble.h"
+#include "jobs/restore/Extremes.h"
 #include "jobs/restore/Normalisation.h"
 
 namespace dicodile::restoration
@@ -24,8 +25,18 @@ private:
   [[nodiscard]] Ensemble
   Train(const std::vector<WeightedImage> & sample) const;
 
-  PanelRun &  m_Run;
-  CoarseImage m_Coarse;
+  /** The image as the codings see it, with a smooth surface in place of its extreme values. */
+  [[nodiscard]] NormalisedImage
+  Prepare(WeightedImage image, const Extremes & extremes) const;
+
+  /** A biharmonic surface over a box that runs through its features, but not through its spikes. */
+  [[nodiscard]] Image
+  SurfaceThroughFeatures(const Box & box, const Extremes & extremes) const;
+
+  PanelRun &                  m_Run;
+  Poll                        m_Poll;
+  std::vector<OrdinaryValues> m_Ordinary;
+  CoarseImage                 m_Coarse;
 };
 } // namespace dicodile::restoration
 

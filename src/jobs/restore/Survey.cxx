@@ -1,6 +1,7 @@
 #include "jobs/restore/Survey.h"
 
 #include "exchange/Gather.h"
+#include "image/Robust.h"
 #include "jobs/restore/Constants.h"
 #include "jobs/restore/Interpolation.h"
 #include "kernels/Patch.h"
@@ -49,7 +50,15 @@ struct Window
 {
   Box box;
   /** The total variation along x, which tells how much there is to learn in it. */
-  double variation;
+  double variation = 0;
+  /** Each channel's median; NaN where it is mostly flat or missing. */
+  std::vector<float> levels;
+
+  auto
+  Fields()
+  {
+    return std::tie(box, variation, levels);
+  }
 };
 
 double
@@ -61,10 +70,31 @@ VariationOf(const Image & pixels)
     const float step = std::abs(pixels.values[at] - pixels.values[at - pixels.channels]);
     if (!std::isnan(step))
     {
-      variation += step;
+      variation += step > LargestRankedStep ? 1 : step;
     }
   }
   return variation;
+}
+
+std::vector<float>
+MediansOf(const Image & pixels)
+{
+  const std::size_t  channels = pixels.channels;
+  std::vector<float> medians;
+  for (std::size_t channel = 0; channel < channels; ++channel)
+  {
+    std::vector<float> changed;
+    std::size_t        count = 0;
+    for (std::size_t at = channels + channel; at < pixels.values.size(); at += LevelThinning * channels, ++count)
+    {
+      if (!std::isnan(pixels.values[at]) && pixels.values[at] != pixels.values[at - channels])
+      {
+        changed.push_back(pixels.values[at]);
+      }
+    }
+    medians.push_back(2 * changed.size() > count ? Quantile(changed, 0.5) : NAN);
+  }
+  return medians;
 }
 
 std::vector<Window>
@@ -74,7 +104,8 @@ WindowsOf(const Image & core, const Index & imageSize)
   std::vector<Window> windows(grid.Count());
   for (std::size_t number = 0; number < grid.Count(); ++number)
   {
-    windows[number] = { grid.Block(number), VariationOf(core.Over(grid.Block(number))) };
+    const Image pixels = core.Over(grid.Block(number));
+    windows[number] = { pixels.box, VariationOf(pixels), MediansOf(pixels) };
   }
   return windows;
 }
@@ -108,7 +139,7 @@ RequireMagnitudes(const Image & pixels)
 }
 } // namespace
 
-std::vector<WeightedImage>
+Sample
 GatherSample(PanelRun & run)
 {
   const auto windowsOfCore = [&](const WeightedImage & core) {
@@ -123,7 +154,17 @@ GatherSample(PanelRun & run)
   {
     windows.insert(windows.end(), ofCore.begin(), ofCore.end());
   }
-  std::vector<WeightedImage> sample;
+  Sample sample{ {}, std::vector<std::vector<float>>(run.View().channels) };
+  for (const Window & window : windows)
+  {
+    for (std::size_t channel = 0; channel < window.levels.size(); ++channel)
+    {
+      if (!std::isnan(window.levels[channel]))
+      {
+        sample.windowLevels[channel].push_back(window.levels[channel]);
+      }
+    }
+  }
   for (const Box & window : ChooseAmong(std::move(windows), run.View().channels))
   {
     std::vector<WeightedImage> own;
@@ -133,13 +174,13 @@ GatherSample(PanelRun & run)
         own.push_back(run.Read(window));
       }
     });
-    sample.push_back(GatherItems(run.team, std::move(own)).front());
+    sample.windows.push_back(GatherItems(run.team, std::move(own)).front());
   }
   return sample;
 }
 
 CoarseImage
-GatherCoarseImage(PanelRun & run)
+GatherCoarseImage(PanelRun & run, const std::vector<OrdinaryValues> & ordinary)
 {
   const Box   image{ {}, run.View().size };
   const int   channels = run.View().channels;
@@ -150,8 +191,11 @@ GatherCoarseImage(PanelRun & run)
   } while (CellsOf(image, coarse.step).Count() > std::max<std::int64_t>(1, CoarseValues / channels));
 
   const Box  cells = CellsOf(image, coarse.step);
-  const auto sumsOfCore = [&](const WeightedImage & core) { return CellSums(core.pixels, coarse.step); };
-  CellSums   whole;
+  const Poll poll = [&] { run.Poll(); };
+  const auto sumsOfCore = [&](const WeightedImage & core) {
+    return CellSums(Extremes(core, ordinary, poll).RemovedFrom(core).pixels, coarse.step);
+  };
+  CellSums whole;
   whole.sums = whole.counts = Image(cells, channels);
   for (const CellSums & core : MeasureCores(run, sumsOfCore))
   {
@@ -162,7 +206,7 @@ GatherCoarseImage(PanelRun & run)
   {
     throw std::invalid_argument("all pixels of the image are missing");
   }
-  run.Together([&] { coarse.means = Interpolated(whole.Means(), [&] { run.Poll(); }); });
+  run.Together([&] { coarse.means = Interpolated(whole.Means(), poll); });
   return coarse;
 }
 } // namespace dicodile::restoration
