@@ -21,7 +21,7 @@ MeanFit(const Ensemble::Member & member,
   options.refit = member.rule.refit;
   options.tolerance = CodingTolerance;
   options.threads = 1;
-  options.heartbeat = executor.Heartbeat();
+  options.heartbeat = executor.heartbeat;
   std::vector<Image>       fits(member.orientations.size());
   std::vector<Certificate> certificates(fits.size());
   executor.forEach(fits.size(), [&](std::size_t number) {

@@ -25,24 +25,16 @@ struct Executor
 {
   Loop forEach = InSequence;
   Poll poll = [] {};
-
-  /** For the solver, which no exception may unwind. It stops when `poll` throws, so poll again once it has returned. */
-  [[nodiscard]] std::function<bool()>
-  Heartbeat() const
-  {
-    return [this] {
-      try
-      {
-        poll();
-        return true;
-      }
-      catch (const PanelRun::Stopped &)
-      {
-        return false;
-      }
-    };
-  }
+  /** For the solver, which no exception may unwind. Once it has returned false, `poll` throws. */
+  std::function<bool()> heartbeat{};
 };
+
+/** The solver keeps its own pace of ten beats a second, so its heartbeat bypasses that of PanelRun::Poll. */
+inline Executor
+ExecutorOf(PanelRun & run, Loop forEach)
+{
+  return { std::move(forEach), [&run] { run.Poll(); }, [&run] { return run.Beat(); } };
+}
 } // namespace dicodile::restoration
 
 #endif

@@ -78,7 +78,7 @@ RestoreOwnPanels(PanelRun & run, const Restorer & restorer, PanelStore & panels)
       work(coding);
     });
   };
-  const Executor     executor{ withProgress, [&] { run.Poll(); } };
+  const Executor     executor = ExecutorOf(run, withProgress);
   std::vector<Tally> tallies(own.size());
   overPanels(own.size(), [&](std::size_t number) {
     Image panel = restorer.Restore(run.tiling.Cores().Block(own[number]), executor, tallies[number].worst);

@@ -50,11 +50,10 @@ Restorer::Train(const std::vector<WeightedImage> & sample) const
   {
     return EnsembleOf(*m_Run.problem.dictionary, m_Run.View().size, normalisation.removesNoise);
   }
-  const Executor executor{ [&](std::size_t count, const auto & work) {
-                            m_Run.Report(LearningProgress / 2);
-                            m_Run.ForEach(count, work);
-                          },
-                           m_Poll };
+  const Executor               executor = ExecutorOf(m_Run, [&](std::size_t count, const auto & work) {
+    m_Run.Report(LearningProgress / 2);
+    m_Run.ForEach(count, work);
+  });
   std::vector<NormalisedImage> windows(sample.size());
   m_Run.ForEach(sample.size(), [&](std::size_t number) {
     windows[number] = Prepare(sample[number], Extremes(sample[number], m_Ordinary, m_Poll));

@@ -58,7 +58,7 @@ AddMembers(const std::vector<MemberPlan> &      plans,
     options.tolerance = LearningTolerance;
     // On more threads, the atoms would depend on their timing.
     options.threads = 1;
-    options.heartbeat = executor.Heartbeat();
+    options.heartbeat = executor.heartbeat;
     const Dictionary atoms = LearnDictionary(sample, plan.shape.highPass, options);
     executor.poll();
     ensemble.members[first + number] = { plan.rule, OrientationsOf(atoms) };
