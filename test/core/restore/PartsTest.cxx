@@ -153,8 +153,9 @@ TEST(Levels, LabelsRampsAndSmoothTexturesAreClean)
     EXPECT_TRUE(LevelsIn(Chessboard(size)).isClean);
     EXPECT_TRUE(LevelsIn(WithNoise(Image({ {}, size }, 1), 1).Blurred(2)).isClean);
   }
-  // It covers too little of the image to give it any contrast, and its rounding is like white noise.
-  const Image ramp = Drawn(Sizes[1], [](const Index & at) { return at[1] < 10 ? 0.37 * at[0] + 0.113 * at[1] : 0; });
+  // The ramp covers too little of the image to give it any contrast, and its errors are a few steps of a float.
+  Image ramp = WithNoise(Drawn(Sizes[1], [](const Index & at) { return 0.37 * at[0] + 0.113 * at[1]; }), 1e-5);
+  std::fill(ramp.values.begin() + 1400, ramp.values.end(), 0.0F);
   EXPECT_TRUE(LevelsIn(ramp).isClean);
 }
 
