@@ -70,13 +70,15 @@ constexpr std::size_t LevelThinning = 17;
  * channel is not either. */
 constexpr double BulkTailOfChanges = 0.1;
 constexpr double BulkTailOfAll = 0.02;
-/** Nor does it pass Tukey's outer fences, which lie this many interquartile ranges beyond the quartiles. So a star may
- * cover up to a quarter of the sample. */
+/** If the values between the outer two of those quantiles span this many times more, the bulk ends on the flank of a
+ * star, and not on a plateau such as a body in air. It is then cut back to Tukey's outer fences, which lie this many
+ * interquartile ranges beyond the quartiles. So a star may cover up to a quarter of the sample. */
+constexpr double HeavyTailInSpreads = 4;
 constexpr double BulkFence = 3;
 /** A value is extreme if it lies outside the bulk by this many standard deviations of the noise, and by this many
  * lengths of the bulk. On 96 x 96 pixels, coding a spike or a star of 90 deviations took no noticeable time, and a disc
- * of 500 took 14 times as long as the image without it. The second bound leaves alone any picture whose contrast is
- * spread over its area. */
+ * of 500 took over ten times as long as the image without it. The second bound leaves alone any picture whose contrast
+ * is spread over its area. */
 constexpr double ExtremeInNoise = 100;
 constexpr double ExtremeInSpreads = 3;
 /** Gaussian noise reaches this many standard deviations once in 500 million values. */

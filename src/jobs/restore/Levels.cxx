@@ -118,11 +118,14 @@ BulkOf(const std::vector<float> & known)
 {
   std::vector<float> changes;
   std::unique_copy(known.begin(), known.end(), std::back_inserter(changes));
-  const Interval quartiles = Middle(changes, 0.25);
-  const double   reach = BulkFence * quartiles.Length();
-  return Middle(changes, BulkTailOfChanges)
-    .Within({ quartiles.lower - reach, quartiles.upper + reach })
-    .Within(Middle(known, BulkTailOfAll));
+  Interval bulk = Middle(changes, BulkTailOfChanges);
+  if (Middle(changes, BulkTailOfAll).Length() > HeavyTailInSpreads * bulk.Length())
+  {
+    const Interval quartiles = Middle(changes, 0.25);
+    const double   reach = BulkFence * quartiles.Length();
+    bulk = bulk.Within({ quartiles.lower - reach, quartiles.upper + reach });
+  }
+  return bulk.Within(Middle(known, BulkTailOfAll));
 }
 } // namespace
 

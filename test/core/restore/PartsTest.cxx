@@ -179,6 +179,12 @@ TEST(Levels, AWideStarOrPaddingIsNoPartOfTheBulk)
   EXPECT_NEAR(LevelsIn(padded).bulk.Length(), 2.56, 0.1);
 }
 
+TEST(Levels, ABodyInAirIsPartOfTheBulk)
+{
+  const Image body = Drawn(Sizes[1], [](const Index & at) { return at[0] < 21 ? 500 : 0; });
+  EXPECT_NEAR(LevelsIn(WithNoise(body, 1)).bulk.Length(), 500, 3);
+}
+
 TEST(Normalisation, ItEvensTheNoiseAndCanBeUndone)
 {
   const Image         pixels = WithNoise(Chessboard({ 40, 40, 1 }), 3);
