@@ -37,6 +37,8 @@ struct Problem
   std::vector<Input> inputs;
   /** To code with, or to start learning from. */
   std::optional<Dictionary> dictionary;
+  /** Whether that was one plain image of a PSF. Detection centres it on (size - 1) / 2, and an atom on size / 2. */
+  bool dictionaryIsPlainImage = false;
   /** To start coding from, or to draw. */
   std::vector<TableRow> activations;
   Options               options;

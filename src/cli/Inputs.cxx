@@ -190,7 +190,7 @@ Inputs::OpenDictionary(const Arguments & arguments)
   std::optional<Index>  size = LayAlong(sides, images.front().Layout());
   if (!size && problem.GetTask() == Task::Detect)
   {
-    // A plain image of one pattern.
+    problem.dictionaryIsPlainImage = true;
     sides.push_back(static_cast<int>(file.Layout().axes.back().size));
     size = LayAlong(sides, images.front().Layout());
   }

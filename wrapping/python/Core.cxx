@@ -245,6 +245,7 @@ PYBIND11_MODULE(_core, module)
                                   { atoms.data(), atoms.data() + atoms.size() },
                                   highPass };
          })
+    .def_readwrite("dictionary_is_plain_image", &Problem::dictionaryIsPlainImage)
     .def("give_activations",
          [](Problem & problem, const Array<TableRow> & rows) {
            problem.activations.assign(rows.data(), rows.data() + rows.size());

@@ -127,7 +127,8 @@ ReadDictionary(const std::string & path, std::size_t plainAxes)
 {
   const io::ImageReader reader(path);
   std::vector<int>      sides = io::SidesOfAtoms(reader);
-  if (sides.size() + 1 == plainAxes)
+  const bool            isPlainImage = sides.size() + 1 == plainAxes;
+  if (isPlainImage)
   {
     sides.push_back(static_cast<int>(reader.Layout().axes.back().size));
   }
@@ -142,6 +143,7 @@ ReadDictionary(const std::string & path, std::size_t plainAxes)
     atoms.dictionary.atomSize[axis] = sides[axis];
   }
   atoms.dictionary = io::ReadDictionary(reader, atoms.dictionary.atomSize);
+  atoms.isPlainImage = isPlainImage;
   return atoms;
 }
 

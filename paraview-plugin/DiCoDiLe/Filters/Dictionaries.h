@@ -13,6 +13,8 @@ struct SpacedDictionary
   /** Without values until it is fetched or read. */
   Dictionary            dictionary;
   std::array<double, 3> spacing{ 1, 1, 1 };
+  /** Whether its file had no axis for the atoms. */
+  bool isPlainImage = false;
 };
 
 void

@@ -36,7 +36,11 @@ vtkConvolutionalDetection::Execute(vtkInformationVector ** inputs, vtkInformatio
   options.atomSize = std::count(this->AtomSize, this->AtomSize + MaximumAxes, 0) == MaximumAxes ? Index{} : size;
   if (!this->Dictionary.empty())
   {
-    ParaViewTeam().Together([&] { problem.dictionary = ReadDictionary(this->Dictionary, axes.size()).dictionary; });
+    ParaViewTeam().Together([&] {
+      const SpacedDictionary atoms = ReadDictionary(this->Dictionary, axes.size());
+      problem.dictionary = atoms.dictionary;
+      problem.dictionaryIsPlainImage = atoms.isPlainImage;
+    });
     options.atoms.reset();
   }
   field.GiveTo(problem);

@@ -94,7 +94,9 @@ class Problem:
                 axes = len(grid.shape) + 1 if from_file else dictionary.GetImageDimension()
                 with_channels = values if values.ndim > axes else values[..., None]
                 values = np.moveaxis(with_channels, -1, grid.channel_axis)
-            values = values[None] if detects and values.ndim == len(grid.full_shape) else values
+            if detects and values.ndim == len(grid.full_shape):
+                self.core.dictionary_is_plain_image = True
+                values = values[None]
             atoms = grid.atoms(values, getattr(dictionary, "_x_leads", kind_of(dictionary).x_leads))
             if atom_size is not None and tuple(size) != atoms.shape[3:0:-1]:
                 raise ValueError("atom_size disagrees with the initial dictionary")
