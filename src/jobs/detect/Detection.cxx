@@ -1,7 +1,7 @@
 #include "dicodile/Detection.h"
 
+#include "jobs/detect/Constants.h"
 #include "jobs/detect/Detector.h"
-#include "kernels/Patch.h"
 
 #include <cmath>
 #include <stdexcept>
@@ -22,10 +22,10 @@ struct Detection::Model
 namespace
 {
 void
-Check(const Problem & problem, const Panelling & panelling)
+Check(const Problem & problem, const PatternSizes & patternSizes)
 {
   const Index & image = problem.inputs.front().pixels.size;
-  const Index & size = panelling.largestSize;
+  const Index & size = patternSizes.Largest();
   if (problem.dictionary &&
       problem.options.As<DetectOptions>().atoms.value_or(problem.dictionary->atoms) != problem.dictionary->atoms)
   {
@@ -37,7 +37,8 @@ Check(const Problem & problem, const Panelling & panelling)
   }
   for (int axis = 0; axis < MaximumAxes; ++axis)
   {
-    if (size[axis] < (image[axis] > 1 && panelling.givenSize ? 3 : 1) || size[axis] > image[axis] || Volume(image) == 1)
+    if (size[axis] < (image[axis] > 1 && patternSizes.AreGiven() ? 3 : 1) || size[axis] > image[axis] ||
+        Volume(image) == 1)
     {
       throw std::invalid_argument("a pattern must be at least 3 pixels wide, and no larger than the image");
     }
@@ -47,10 +48,41 @@ Check(const Problem & problem, const Panelling & panelling)
 Tiling
 TilingOf(const Problem & problem)
 {
-  return Panelling(problem).Tile();
+  const PatternSizes patternSizes(problem);
+  const Index &      image = problem.inputs.at(0).pixels.size;
+  const Index &      largest = patternSizes.Largest();
+  const int          side = sizes::CoreSide.at(CountLongAxes(image));
+  const Index        core = PerAxis([&](int axis) {
+    return patternSizes.AreGiven() ? std::max(side, sizes::LeastPatternsPerCore * largest[axis]) : side;
+  });
+  return { image, core, patternSizes.HaloFor(largest) };
 }
 
-/** Puts a source in the image's unit, and gives it what the panel that found it could not. */
+/** Why the catalogue is empty or has fewer patterns than were asked for, if so. */
+std::string
+WarningFor(const PanelRun & run, int patterns, bool hasSources)
+{
+  if (run.isConstant)
+  {
+    return "the catalogue is empty: the image is constant, or all its pixels are missing";
+  }
+  if (patterns == 0)
+  {
+    return "the catalogue is empty: no peak stands far enough above the noise to learn a pattern from; a given "
+           "dictionary reaches fainter sources";
+  }
+  if (!hasSources)
+  {
+    return "the catalogue is empty: nothing reaches the significance";
+  }
+  if (const int wanted = run.problem.options.As<DetectOptions>().atoms.value_or(patterns); patterns < wanted)
+  {
+    return "the peaks fall into only " + std::to_string(patterns) + " of " + std::to_string(wanted) + " patterns";
+  }
+  return {};
+}
+
+/** Puts a source in the image's unit, and gives it its flux and the flag for the image's edge. */
 void
 Complete(Source & source, const Pattern & pattern, const Box & image, double unit)
 {
@@ -61,7 +93,10 @@ Complete(Source & source, const Pattern & pattern, const Box & image, double uni
   source.value *= unit;
   source.flux = source.value * sum;
   source.fluxError *= unit * std::abs(sum);
-  source.flags += image.Encloses(pattern.Core(source.centre)) ? 0 : Source::Edge;
+  if (!image.Encloses(pattern.Core(source.centre)))
+  {
+    source.flags |= Source::Edge;
+  }
 }
 } // namespace
 
@@ -69,9 +104,10 @@ Demand
 Detection::DemandOf(const Problem & problem)
 {
   problem.Check();
-  Check(problem, Panelling(problem));
-  // Measured on crowded fields and volumes, with room to spare.
-  return TilingOf(problem).DemandOf(problem, 12e6, 45 + 45.0 * problem.inputs.front().pixels.channels);
+  Check(problem, PatternSizes(problem));
+  const int channels = problem.inputs.front().pixels.channels;
+  return TilingOf(problem).DemandOf(
+    problem, budget::BytesPerThread, budget::BytesPerPixel + budget::BytesPerValue * channels);
 }
 
 Detection::Detection(const Problem & problem)
@@ -92,32 +128,20 @@ Detection::Detection(const Problem & problem)
   }
 
   sources = std::move(detector.sources);
-  dictionary = { detector.patternSize, view.channels, static_cast<int>(detector.patterns.size()), {} };
-  for (const Pattern & pattern : detector.patterns)
-  {
-    dictionary.values.insert(dictionary.values.end(), pattern.Pixels().begin(), pattern.Pixels().end());
-  }
+  dictionary = AsDictionary(detector.patterns, detector.patternSize, view.channels);
   for (Source & source : sources)
   {
     Complete(source, detector.patterns[source.atom], { {}, view.size }, run.scale.unit);
   }
   m_Model = std::make_shared<Model>(Model{ std::move(detector.patterns),
                                            std::move(detector.background),
-                                           Panelling(problem).KnotSpacing(detector.patternSize),
+                                           PatternSizes(problem).KnotSpacing(detector.patternSize),
                                            run.scale,
                                            detector.significance });
-  summary.certificate = detector.proof.Whole();
+  summary.certificate = detector.certificate.Whole();
   summary.ending = sources.empty() ? Ending::NothingToCode : Ending::Converged;
   run.Summarise(summary);
-  const int wanted = problem.options.As<DetectOptions>().atoms.value_or(dictionary.atoms);
-  summary.warning =
-    run.isConstant          ? "the catalogue is empty: the image is constant, or all its pixels are missing"
-    : dictionary.atoms == 0 ? "the catalogue is empty: no peak stands far enough above the noise to learn "
-                              "a pattern from; a given dictionary reaches fainter sources"
-    : sources.empty()       ? "the catalogue is empty: nothing reaches the significance"
-    : dictionary.atoms < wanted
-      ? "the peaks fall into only " + std::to_string(dictionary.atoms) + " of " + std::to_string(wanted) + " patterns"
-      : "";
+  summary.warning = WarningFor(run, dictionary.atoms, !sources.empty());
   Conclude(run);
 }
 
@@ -162,29 +186,18 @@ Detection::Drawable(Picture picture, std::size_t image) const
 void
 Detection::DrawModel(Picture /*picture*/, std::size_t /*image*/, const Box & box, Target values) const
 {
-  Surface sky(box, m_Model->knotSpacing, dictionary.channels);
-  sky.Copy(m_Model->background, sky.Knots());
-  std::vector<float> sum = sky.Draw();
-  std::vector<float> stamp;
-  for (const Source & source : sources)
+  Surface background(box, m_Model->knotSpacing, dictionary.channels);
+  background.Copy(m_Model->background, background.Knots());
+  Image model = background.Draw();
+  for (Source source : sources)
   {
-    const Pattern & pattern = m_Model->patterns[source.atom];
-    if (const Box part = pattern.Support(source.centre).Intersection(box); !part.Empty())
-    {
-      stamp.resize(part.Count() * dictionary.channels);
-      pattern.Draw(source, part, stamp.data());
-      AddPatch(sum.data(),
-               box,
-               static_cast<float>(source.value / m_Model->scale.unit),
-               stamp.data(),
-               part,
-               dictionary.channels);
-    }
+    source.value /= m_Model->scale.unit;
+    m_Model->patterns[source.atom].AddTo(model, source);
   }
   const auto put = [&](auto * pixels) {
-    for (std::size_t at = 0; at < sum.size(); ++at)
+    for (std::size_t at = 0; at < model.values.size(); ++at)
     {
-      pixels[at] = m_Model->scale.ToInput(sum[at], at % dictionary.channels);
+      pixels[at] = m_Model->scale.ToInput(model.values[at], at % dictionary.channels);
     }
   };
   std::visit(put, values);

@@ -1,9 +1,11 @@
 #include "jobs/detect/Detector.h"
 
+#include "exchange/Gather.h"
 #include "jobs/detect/FirstPatterns.h"
 #include "jobs/detect/PatternStep.h"
 #include "jobs/detect/Search.h"
-#include "exchange/Gather.h"
+#include "jobs/detect/Significance.h"
+#include "jobs/detect/Stitching.h"
 
 #include <cmath>
 #include <utility>
@@ -12,270 +14,269 @@ namespace dicodile::detection
 {
 namespace
 {
-/** More rounds gained under 0.003 in F1 on star fields. */
-constexpr int LearningRounds = 5;
-constexpr int RefiningRounds = 4;
-/** Below this crowding, half those rounds do as well. */
-constexpr double Sparse = 0.04;
-/** Learning takes panels until it has this many peaks for each pattern, or this many panels. */
-constexpr std::size_t EnoughPeaks = 200;
-constexpr std::size_t MostPanelsToLearnOn = 8;
-/** Of the progress. */
-constexpr double LearningFraction = 0.3;
+Index
+DividedUp(const Index & size, int divisor)
+{
+  return PerAxis([&](int axis) { return DivideUp(size[axis], divisor); });
+}
 } // namespace
+
+struct Detector::FittedPanel
+{
+  std::size_t         number = 0;
+  double              threshold = 0;
+  WorstCertificate    certificate;
+  std::vector<Source> sources;
+  std::vector<float>  background;
+
+  auto
+  Fields()
+  {
+    return std::tie(number, threshold, certificate, sources, background);
+  }
+};
 
 Detector::Detector(PanelRun & run)
   : m_Problem(run.problem)
   , m_Options(run.problem.options.As<DetectOptions>())
   , m_Run(run)
   , m_Image(run.View())
-  , m_Panelling(run.problem)
+  , m_Sizes(run.problem)
 {}
 
 WeightedImage
-Detector::Cut(std::size_t panel, const Index & size) const
+Detector::Read(std::size_t panel, const Index & size) const
 {
-  return m_Run.Read(m_Run.tiling.WithHalo(m_Run.tiling.Cores().Block(panel), m_Panelling.HaloFor(size)));
-}
-
-Panel
-Detector::Open(WeightedImage cutting, const Index & size) const
-{
-  std::vector<float> & variance = cutting.variance.values;
-  std::replace_if(variance.begin(), variance.end(), [](float value) { return std::isnan(value); }, 1e16F);
-  return { cutting.pixels.box,
-           m_Image.channels,
-           std::move(cutting.pixels.values),
-           std::move(variance),
-           m_Panelling.KnotSpacing(size) };
+  return m_Run.Read(m_Run.tiling.WithHalo(m_Run.tiling.Cores().Block(panel), m_Sizes.HaloFor(size)));
 }
 
 std::vector<WeightedImage>
-Detector::GatherRichestPanels()
+Detector::GatherTrainingImages()
 {
   struct Count
   {
     std::size_t panel;
     std::size_t peaks;
   };
-  const Index & size = m_Panelling.largestSize;
-  const Index modest = PerAxis([&](int axis) { return m_Panelling.givenSize ? size[axis] : DivideUp(size[axis], 3); });
+  const Index        size = DividedUp(m_Sizes.Largest(), m_Sizes.AreGiven() ? 1 : peaks::CountingSizeDivisor);
   std::vector<Count> counts(m_Run.ownPanels.size());
   m_Run.Together([&] {
     m_Run.ForEach(counts.size(), [&](std::size_t own) {
-      counts[own] = { m_Run.ownPanels[own],
-                      m_Run.tiling.Cores().Count() == 1
-                        ? 1
-                        : FindPeaks(Open(Cut(m_Run.ownPanels[own], Ones), modest)).size() };
-      m_Run.Report(LearningFraction / 3 * static_cast<double>(own) / static_cast<double>(counts.size()));
+      counts[own] = { m_Run.ownPanels[own], 1 };
+      // A single panel is chosen whatever it holds.
+      if (m_Run.tiling.Cores().Count() > 1)
+      {
+        counts[own].peaks = FindPeaks(Panel(Read(counts[own].panel, Ones), m_Sizes.KnotSpacing(size), patterns)).size();
+      }
+      m_Run.Report(budget::ProgressAfterCounting * static_cast<double>(own) / static_cast<double>(counts.size()));
     });
   });
-  std::vector<Count> all = GatherItems(m_Run.team, std::move(counts));
-  std::sort(all.begin(), all.end(), [](const Count & a, const Count & b) {
+  counts = GatherItems(m_Run.team, std::move(counts));
+  std::sort(counts.begin(), counts.end(), [](const Count & a, const Count & b) {
     return std::pair(b.peaks, a.panel) < std::pair(a.peaks, b.panel);
   });
-  std::vector<WeightedImage> cuttings;
-  std::size_t                peaks = 0;
-  for (std::size_t rank = 0; rank < std::min(all.size(), MostPanelsToLearnOn) && all[rank].peaks > 0 &&
-                             peaks < EnoughPeaks * m_Options.atoms.value_or(1);
-       ++rank)
+  std::vector<WeightedImage> images;
+  std::size_t                total = 0;
+  for (const Count & count : counts)
   {
-    peaks += all[rank].peaks;
+    if (images.size() == learning::MostPanels || count.peaks == 0 ||
+        total >= learning::EnoughPeaks * m_Options.atoms.value_or(1))
+    {
+      break;
+    }
+    total += count.peaks;
     std::vector<WeightedImage> own;
     m_Run.Together([&] {
-      if (std::binary_search(m_Run.ownPanels.begin(), m_Run.ownPanels.end(), all[rank].panel))
+      if (std::binary_search(m_Run.ownPanels.begin(), m_Run.ownPanels.end(), count.panel))
       {
-        own.push_back(Cut(all[rank].panel, Ones));
+        own.push_back(Read(count.panel, Ones));
       }
     });
-    cuttings.push_back(std::move(GatherItems(m_Run.team, std::move(own)).front()));
+    images.push_back(std::move(GatherItems(m_Run.team, std::move(own)).front()));
   }
-  return cuttings;
+  return images;
 }
 
 void
-Detector::Learn(const std::vector<WeightedImage> & cuttings)
+Detector::Learn(const std::vector<WeightedImage> & images)
 {
-  std::vector<Panel> panels;
-  const auto         openAndFindPeaks = [&](const Index & size) {
-    constexpr std::size_t MostPeaks = 1500;
+  const Poll poll = [&] { m_Run.Poll(); };
+  Panels     panels;
+  const auto openAndFindPeaks = [&](const Index & size) {
     panels.clear();
-    std::transform(cuttings.begin(), cuttings.end(), std::back_inserter(panels), [&](const WeightedImage & cutting) {
-      return Open(cutting, size);
-    });
-    std::vector<Peak> peaks;
-    for (const Panel & panel : panels)
+    for (const WeightedImage & image : images)
     {
-      const std::vector<Peak> more = FindPeaks(panel);
-      peaks.insert(peaks.end(), more.begin(), more.end());
+      poll();
+      panels.emplace_back(
+        image, m_Sizes.KnotSpacing(size), patterns, panels.empty() ? Purpose::TrainingReference : Purpose::Training);
     }
-    std::stable_sort(peaks.begin(), peaks.end(), [](const Peak & a, const Peak & b) { return a.height > b.height; });
-    peaks.resize(std::min(peaks.size(), MostPeaks));
-    return Dominant(peaks, PerAxis([&](int axis) { return size[axis] / 3; }));
+    return DominantPeaks(panels, size);
   };
-  const Index & largest = m_Panelling.largestSize;
-  patternSize =
-    m_Panelling.givenSize
-      ? largest
-      : SizeAround(openAndFindPeaks(PerAxis([&](int axis) { return DivideUp(largest[axis], 2); })), largest);
-  if (const std::vector<Peak> peaks = openAndFindPeaks(patternSize); !peaks.empty())
+  if (!m_Sizes.AreGiven())
   {
-    patterns = FirstPatterns(peaks, patternSize, m_Options.atoms.value_or(1));
+    patternSize =
+      SizeAround(openAndFindPeaks(DividedUp(m_Sizes.Largest(), peaks::MeasuringSizeDivisor)), m_Sizes.Largest());
   }
-  for (int round = 0; round <= LearningRounds && !patterns.empty(); ++round)
+  if (const std::vector<Peak> found = openAndFindPeaks(patternSize); !found.empty())
   {
-    // While the patterns are rough, faint sources would grow in their errors and keep them so.
-    const double least = std::max(3.75, 6.0 - round);
+    patterns = FirstPatterns(found, patternSize, m_Options.atoms.value_or(1));
+  }
+  for (int round = 0; round <= learning::Rounds && !patterns.empty(); ++round)
+  {
+    const double threshold = std::max(learning::LastSignificance, learning::FirstSignificance - round);
     m_Run.ForEach(panels.size(), [&](std::size_t panel) {
-      panels[panel].setsWidth = panel == 0;
-      panels[panel].teaches = true;
-      round == 0 ? static_cast<void>(CodeSources(panels[panel], patterns, least))
-                 : Refine(panels[panel], patterns, least);
+      if (round == 0)
+      {
+        CodeSources(panels[panel], threshold, poll);
+      }
+      else
+      {
+        Refine(panels[panel], threshold, poll);
+      }
     });
-    StepPatterns(panels, patterns);
-    m_Run.Report(LearningFraction * (1 + 2.0 * round / LearningRounds) / 3);
+    StepPatterns(panels, patterns, poll);
+    m_Run.Report(budget::ProgressAfterCounting +
+                 (budget::ProgressAfterLearning - budget::ProgressAfterCounting) * round / learning::Rounds);
+  }
+}
+
+void
+Detector::TakeGivenPatterns(const Dictionary & given)
+{
+  Point centre{};
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    centre[axis] = m_Options.oversampling == 1 ? given.Half()[axis] : (given.atomSize[axis] - 1) / 2.0;
+  }
+  for (int atom = 0; atom < given.atoms; ++atom)
+  {
+    Image samples({ {}, given.atomSize }, given.channels, std::vector<float>(given.Atom(atom), given.Atom(atom + 1)));
+    patterns.emplace_back(samples, centre, m_Options.oversampling, patternSize);
   }
 }
 
 void
 Detector::FindPatterns()
 {
-  patternSize = m_Panelling.largestSize;
-  if (const std::optional<Dictionary> & given = m_Problem.dictionary)
+  patternSize = m_Sizes.Largest();
+  if (m_Problem.dictionary)
   {
-    const int oversampling = m_Options.oversampling;
-    Point     centre{};
-    for (int axis = 0; axis < MaximumAxes; ++axis)
-    {
-      centre[axis] = oversampling == 1 ? given->Half()[axis] : (given->atomSize[axis] - 1) / 2.0;
-    }
-    for (int atom = 0; atom < given->atoms; ++atom)
-    {
-      patterns.emplace_back(Samples{ given->atomSize, given->channels, { given->Atom(atom), given->Atom(atom + 1) } },
-                            centre,
-                            oversampling,
-                            patternSize);
-    }
+    TakeGivenPatterns(*m_Problem.dictionary);
     return;
   }
-  const std::vector<WeightedImage> cuttings = m_Run.isConstant ? std::vector<WeightedImage>() : GatherRichestPanels();
+  std::vector<WeightedImage> images;
+  if (!m_Run.isConstant)
+  {
+    images = GatherTrainingImages();
+  }
+  // One rank learns for all, since ranks on different CPUs would round differently.
   m_Run.Together([&] {
     if (m_Problem.team.Rank() == 0)
     {
-      Learn(cuttings);
+      Learn(images);
     }
   });
-  // One rank learns for all: ranks on different CPUs would round differently.
-  std::vector<std::vector<float>> coefficients;
-  for (const Pattern & pattern : patterns)
-  {
-    coefficients.push_back(pattern.coefficients.values);
-  }
+  std::vector<Image> splines(patterns.size());
+  std::transform(patterns.begin(), patterns.end(), splines.begin(), std::mem_fn(&Pattern::Coefficients));
   Broadcast(m_Run.team, patternSize);
-  Broadcast(m_Run.team, coefficients);
+  Broadcast(m_Run.team, splines);
   patterns.clear();
-  for (std::vector<float> & values : coefficients)
+  for (Image & coefficients : splines)
   {
-    patterns.emplace_back(
-      Samples{ Ones, m_Image.channels, std::vector<float>(m_Image.channels) }, Point{}, 1, patternSize);
-    patterns.back().coefficients.values = std::move(values);
-    patterns.back().Measure();
+    patterns.emplace_back(std::move(coefficients), patternSize);
   }
 }
 
 void
 Detector::RequireRoomForSources(double done) const
 {
-  // Over all the copies that exist at one time, from the panels' to the catalogue's text. Every rank gets all sources.
-  constexpr double  BytesPerSource = 450;
+  // Every rank gets all sources.
   const Allowance & allowance = m_Run.plan.allowance;
-  const double      bytes = BytesPerSource * static_cast<double>(m_Found) * m_Run.team.Size();
-  // By then the panels are gone, but while they last only their own copy of the sources exists.
+  const double      bytes = budget::BytesPerSource * static_cast<double>(m_Found) * m_Run.team.Size();
+  // The later copies can use the memory that the panels free; until then there is only one copy of each source.
   const double room = std::min(allowance.bytes + m_Run.threads * m_Run.demand.panel.bytes,
-                               allowance.bytes * BytesPerSource / sizeof(Source));
+                               allowance.bytes * budget::BytesPerSource / sizeof(Source));
   if (bytes > room)
   {
     throw std::runtime_error("the catalogue outgrows the memory budget of " + FormatBytes(allowance.budget) +
-                             ": the job needs about " + FormatBytes(allowance.budget + 1.2 * (bytes / done - room)) +
+                             ": the job needs about " +
+                             FormatBytes(allowance.budget + budget::AdviceMargin * (bytes / done - room)) +
                              "; raise the budget or the significance");
   }
+}
+
+Detector::FittedPanel
+Detector::FitPanel(std::size_t number, const std::function<void(double)> & report)
+{
+  const Poll  poll = [&] { m_Run.Poll(); };
+  Panel       panel(Read(number, patternSize), m_Sizes.KnotSpacing(patternSize), patterns);
+  FittedPanel fitted{ number, m_Options.significance.value_or(search::SureSignificance), {}, {}, {} };
+  report(0);
+  if (!patterns.empty() && !m_Run.isConstant)
+  {
+    fitted.certificate.Include(CodeSources(panel, fitted.threshold, poll));
+    for (int round = 1; round <= search::Rounds; ++round)
+    {
+      if (const double crowding = Crowding(panel); round <= search::RoundsIfSparse || crowding > search::SparseCrowding)
+      {
+        report(round / (search::Rounds + 1.0));
+        fitted.threshold = m_Options.significance.value_or(ThresholdFor(crowding));
+        Refine(panel, fitted.threshold, poll);
+      }
+    }
+    Settle(panel, fitted.threshold, poll);
+  }
+  const Box                   core = m_Run.tiling.Cores().Block(number);
+  const std::vector<Source> & all = panel.sources.List();
+  std::copy_if(all.begin(), all.end(), std::back_inserter(fitted.sources), [&](const Source & source) {
+    return IsInOrNear(core, source);
+  });
+  fitted.sources.shrink_to_fit();
+  fitted.background = panel.sources.Background().heights;
+  return fitted;
+}
+
+void
+Detector::Assemble(std::vector<FittedPanel> panels)
+{
+  const Grid &                     cores = m_Run.tiling.Cores();
+  const Box                        image{ {}, m_Image.size };
+  const Index                      spacing = m_Sizes.KnotSpacing(patternSize);
+  std::vector<std::vector<Source>> found(cores.Count());
+  background = Surface(image, spacing, m_Image.channels);
+  // The sum of the costs must not depend on the ranks.
+  std::sort(
+    panels.begin(), panels.end(), [](const FittedPanel & a, const FittedPanel & b) { return a.number < b.number; });
+  for (FittedPanel & fitted : panels)
+  {
+    const Box core = cores.Block(fitted.number);
+    Surface   part(m_Run.tiling.WithHalo(core, m_Sizes.HaloFor(patternSize)), spacing, m_Image.channels);
+    found[fitted.number] = std::move(fitted.sources);
+    part.heights = std::move(fitted.background);
+    background.Copy(part, part.KnotsOf(core, m_Image.size));
+    significance = std::min(significance, fitted.threshold);
+    certificate.Include(fitted.certificate);
+  }
+  sources = Stitch(found, cores, image);
 }
 
 void
 Detector::FindSources()
 {
-  struct FittedPanel
-  {
-    std::size_t         panel = 0;
-    double              significance = 0;
-    WorstCertificate    proof;
-    std::vector<Source> sources;
-    std::vector<float>  background;
-
-    auto
-    Fields()
-    {
-      return std::tie(panel, significance, proof, sources, background);
-    }
+  std::vector<FittedPanel> panels(m_Run.ownPanels.size());
+  const auto               count = static_cast<double>(panels.size());
+  std::atomic<int>         done = 0;
+  const auto               report = [&](double ofPanel) {
+    m_Run.Report(budget::ProgressAfterLearning + (1 - budget::ProgressAfterLearning) * (done + ofPanel) / count,
+                 m_Found);
   };
-  std::vector<FittedPanel> results(m_Run.ownPanels.size());
-  std::atomic<std::size_t> done = 0;
   m_Run.Together([&] {
-    m_Run.ForEach(results.size(), [&](std::size_t own) {
-      Panel            panel = Open(Cut(m_Run.ownPanels[own], patternSize), patternSize);
-      WorstCertificate coded;
-      double           least = m_Options.significance.value_or(SureSignificance);
-      const auto       report = [&](int round) {
-        m_Run.Report(LearningFraction + (1 - LearningFraction) *
-                                          (static_cast<double>(done) + round / (RefiningRounds + 1.0)) /
-                                          static_cast<double>(results.size()),
-                     m_Found);
-      };
-      report(0);
-      if (!patterns.empty() && !m_Run.isConstant)
-      {
-        coded.Include(CodeSources(panel, patterns, least).certificate);
-        for (int round = 1; round <= RefiningRounds; ++round)
-        {
-          const double crowding = Crowding(panel, patterns);
-          if (2 * round <= RefiningRounds || crowding > Sparse)
-          {
-            report(round);
-            least = m_Options.significance.value_or(SignificanceFor(crowding));
-            Refine(panel, patterns, least);
-          }
-        }
-        Settle(panel, patterns, least);
-      }
-      const Box core = m_Run.tiling.Cores().Block(m_Run.ownPanels[own]);
-      panel.sources.erase(std::remove_if(panel.sources.begin(),
-                                         panel.sources.end(),
-                                         [&](const Source & source) { return !Panelling::Concerns(core, source); }),
-                          panel.sources.end());
-      results[own] = { m_Run.ownPanels[own], least, coded, panel.sources, panel.background.heights };
-      m_Found += static_cast<std::int64_t>(panel.sources.size());
-      RequireRoomForSources(static_cast<double>(++done) / static_cast<double>(results.size()));
+    m_Run.ForEach(panels.size(), [&](std::size_t own) {
+      panels[own] = FitPanel(m_Run.ownPanels[own], report);
+      m_Found += static_cast<std::int64_t>(panels[own].sources.size());
+      RequireRoomForSources(++done / count);
     });
   });
-
-  const Index                      spacing = m_Panelling.KnotSpacing(patternSize);
-  std::vector<std::vector<Source>> found(m_Run.tiling.Cores().Count());
-
-  background = Surface({ {}, m_Image.size }, spacing, m_Image.channels);
-  results = GatherItems(m_Run.team, std::move(results));
-  // The sum of the costs must not depend on the ranks.
-  std::sort(
-    results.begin(), results.end(), [](const FittedPanel & a, const FittedPanel & b) { return a.panel < b.panel; });
-  for (FittedPanel & fitted : results)
-  {
-    const Box core = m_Run.tiling.Cores().Block(fitted.panel);
-    Surface   part(m_Run.tiling.WithHalo(core, m_Panelling.HaloFor(patternSize)), spacing, m_Image.channels);
-    found[fitted.panel] = std::move(fitted.sources);
-    part.heights = std::move(fitted.background);
-    background.Copy(part, part.KnotsOf(core, m_Image.size));
-    significance = std::min(significance, fitted.significance);
-    proof.Include(fitted.proof);
-  }
-  sources = m_Panelling.Stitch(found);
+  Assemble(GatherItems(m_Run.team, std::move(panels)));
 }
 } // namespace dicodile::detection

@@ -1,7 +1,8 @@
 #ifndef dicodile_detection_Detector_h
 #define dicodile_detection_Detector_h
 
-#include "jobs/detect/Panelling.h"
+#include "jobs/detect/Panel.h"
+#include "jobs/detect/PatternSizes.h"
 #include "jobs/PanelRun.h"
 
 namespace dicodile::detection
@@ -25,19 +26,29 @@ public:
   Index               patternSize{};
   std::vector<Source> sources;
   Surface             background;
-  WorstCertificate    proof;
-  /** The least that any panel asked for. */
+  WorstCertificate    certificate;
+  /** The lowest threshold of any panel. */
   double significance = INFINITY;
 
 private:
+  /** A panel's pixels, with the halo that patterns of this size need. */
   [[nodiscard]] WeightedImage
-  Cut(std::size_t panel, const Index & size) const;
-  [[nodiscard]] Panel
-  Open(WeightedImage cutting, const Index & size) const;
+  Read(std::size_t panel, const Index & size) const;
+  /** Collective. Every rank gets the pixels of the panels that have the most peaks. */
   std::vector<WeightedImage>
-  GatherRichestPanels();
+  GatherTrainingImages();
   void
-  Learn(const std::vector<WeightedImage> & cuttings);
+  TakeGivenPatterns(const Dictionary & given);
+  void
+  Learn(const std::vector<WeightedImage> & images);
+
+  struct FittedPanel;
+  /** `report` hears how much of the panel's work is done, from 0 to 1. */
+  FittedPanel
+  FitPanel(std::size_t number, const std::function<void(double)> & report);
+  /** Joins the results of all panels. */
+  void
+  Assemble(std::vector<FittedPanel> panels);
   /** `done` is the part of the panels that has been fitted. */
   void
   RequireRoomForSources(double done) const;
@@ -46,7 +57,7 @@ private:
   const DetectOptions &     m_Options;
   PanelRun &                m_Run;
   const ImageView &         m_Image;
-  Panelling                 m_Panelling;
+  PatternSizes              m_Sizes;
   std::atomic<std::int64_t> m_Found = 0;
 };
 } // namespace dicodile::detection

@@ -1,5 +1,6 @@
 #include "jobs/detect/Drift.h"
 
+#include "jobs/detect/Constants.h"
 #include "jobs/detect/NormalEquations.h"
 
 #include <Eigen/LU>
@@ -8,89 +9,102 @@ namespace dicodile::detection
 {
 namespace
 {
-/** The logarithm of the stretch that one source would have, and its variance. */
-struct Reading
+/** The logarithm of the stretch that would fit one source best, and its variance. */
+struct Estimate
 {
-  Eigen::Vector4d terms;
-  double          stretch;
-  double          variance;
+  double logStretch;
+  double variance;
 };
 
-Reading
-Read(const Panel & panel, const Pattern & pattern, const Source & source)
+Estimate
+EstimateStretch(const PanelSources & sources, const Image & precisions, const Source & source)
 {
-  constexpr float              Step = 0.01F;
-  const NormalEquations::Stamp stamp(panel, pattern, source);
-  Source                       wider = source;
-  std::vector<float>           drawn(stamp.columns.size());
-  wider.stretch *= std::exp(Step);
-  pattern.Draw(wider, stamp.box, drawn.data());
-  Eigen::Vector4d across = Eigen::Vector4d::Zero();
-  double          curvature = 0;
-  double          pull = 0;
-  panel.ForEachRun(stamp.box, [&](std::size_t inPanel, std::size_t first, std::size_t length) {
-    for (std::size_t at = first; at < first + length; ++at, ++inPanel)
-    {
-      const float  root = std::sqrt(panel.precisions[inPanel]);
-      const double slope = (root * drawn[at] - stamp.columns[at][0]) / Step;
-      across += slope * stamp.columns[at].cast<double>();
-      curvature += slope * slope;
-      pull += slope * root * panel.residual[inPanel];
-    }
+  const Image &      residual = sources.Residual();
+  const Stamp        stamp(residual, precisions, sources.PatternOf(source), source);
+  Source             wider = source;
+  std::vector<float> drawn(stamp.jacobian.size());
+  wider.stretch *= std::exp(drift::DifferenceStep);
+  sources.PatternOf(source).Draw(wider, stamp.box, drawn.data());
+  Eigen::Vector4d mixedHessian = Eigen::Vector4d::Zero();
+  double          hessian = 0;
+  double          negativeGradient = 0;
+  ForEachValue(residual, stamp.box, [&](std::size_t inPanel, std::size_t at) {
+    const float  root = std::sqrt(precisions.values[inPanel]);
+    const double derivative = (root * drawn[at] - stamp.jacobian[at][0]) / drift::DifferenceStep;
+    mixedHessian += derivative * stamp.jacobian[at].cast<double>();
+    hessian += derivative * derivative;
+    negativeGradient += derivative * root * residual.values[inPanel];
   });
-  // Its value and centre would follow.
-  const Eigen::Vector4d follows = stamp.curvature.inverse() * across;
-  curvature = std::max(curvature - follows.dot(across), 1e-30);
-  return { Eigen::Vector4d(panel.TermsAt(source.centre).data()),
-           std::log(source.stretch) + (pull - follows.dot(stamp.pull)) / (curvature * source.value),
-           1 / (curvature * source.value * source.value) };
+  // The Schur complement leaves the source's value and centre free.
+  const Eigen::Vector4d response = stamp.hessian.inverse() * mixedHessian;
+  hessian = std::max<double>(hessian - response.dot(mixedHessian), Tiny);
+  return { std::log(source.stretch) +
+             (negativeGradient - response.dot(stamp.negativeGradient)) / (hessian * source.value),
+           1 / (hessian * source.value * source.value) };
 }
 } // namespace
 
-void
-FitDrift(Panel & panel, const Patterns & patterns)
+std::array<double, 4>
+Drift::TermsAt(const Point & point) const
 {
-  constexpr std::size_t Fewest = 20;
-  // Hidden companions widen even the brightest sources by about this much.
-  constexpr double     Scatter = 0.005;
-  std::vector<Reading> readings;
-  for (const Source & source : panel.sources)
+  std::array<double, 4> terms{ 1 };
+  for (int axis = 0; axis < MaximumAxes; ++axis)
   {
-    if (source.significance > 10)
+    terms[axis + 1] = (2 * (point[axis] - m_Box.lower[axis]) + 1) / m_Box.Size()[axis] - 1;
+  }
+  return terms;
+}
+
+double
+Drift::StretchAt(const Point & point) const
+{
+  return std::exp(std::inner_product(m_Coefficients.begin(), m_Coefficients.end(), TermsAt(point).begin(), 0.0));
+}
+
+void
+Drift::Fit(PanelSources & sources, const Image & precisions, bool fitsMeanWidth)
+{
+  std::vector<std::pair<Eigen::Vector4d, Estimate>> estimates;
+  for (const Source & source : sources.List())
+  {
+    if (source.significance > drift::LeastSignificance)
     {
-      readings.push_back(Read(panel, patterns[source.atom], source));
+      estimates.emplace_back(Eigen::Vector4d(TermsAt(source.centre).data()),
+                             EstimateStretch(sources, precisions, source));
     }
   }
-  if (readings.size() < Fewest)
+  if (estimates.size() < drift::LeastSources)
   {
     return;
   }
-  Eigen::Map<Eigen::Vector4d> drift(panel.drift.data());
-  Eigen::Vector4d             fit = drift;
-  Eigen::Matrix4d             covariance;
-  // Reweighted least squares under a Cauchy law, since blends are far wider.
-  for (int round = 0; round < 10; ++round)
+  Eigen::Vector4d solution(m_Coefficients.data());
+  Eigen::Matrix4d covariance;
+  // Iteratively reweighted least squares under a Cauchy law, since blends are far wider than single sources.
+  for (int round = 0; round < drift::Rounds; ++round)
   {
-    Eigen::Matrix4d curvature = Eigen::Matrix4d::Identity();
-    Eigen::Vector4d pull = Eigen::Vector4d::Zero();
-    for (const auto & [terms, stretch, variance] : readings)
+    Eigen::Matrix4d gram = Eigen::Matrix4d::Identity();
+    Eigen::Vector4d right = Eigen::Vector4d::Zero();
+    for (const auto & [terms, estimate] : estimates)
     {
-      const double weight = 1 / (variance + Scatter * Scatter + std::pow(stretch - terms.dot(fit), 2));
-      curvature += weight * terms * terms.transpose();
-      pull += weight * stretch * terms;
+      const double error = estimate.logStretch - terms.dot(solution);
+      const double weight = 1 / (estimate.variance + drift::Scatter * drift::Scatter + error * error);
+      gram += weight * terms * terms.transpose();
+      right += weight * estimate.logStretch * terms;
     }
-    covariance = curvature.inverse();
-    fit = covariance * pull;
+    covariance = gram.inverse();
+    solution = covariance * right;
   }
-  for (int term = panel.setsWidth ? 1 : 0; term < 4; ++term)
+  for (int term = fitsMeanWidth ? 0 : 1; term < solution.size(); ++term)
   {
-    const bool clear = std::abs(fit[term]) > std::max(Scatter, 3.0 * std::sqrt(covariance(term, term)));
-    drift[term] = clear ? std::clamp(fit[term], -0.2, 0.2) : 0;
+    const double least = std::max(drift::Scatter, drift::LeastSigmas * std::sqrt(covariance(term, term)));
+    m_Coefficients[term] =
+      std::abs(solution[term]) > least ? std::clamp(solution[term], -drift::Largest, drift::Largest) : 0;
   }
-  for (Source & source : panel.sources)
+  std::vector<Source> stretched = sources.List();
+  for (Source & source : stretched)
   {
-    source.stretch = panel.StretchAt(source.centre);
+    source.stretch = StretchAt(source.centre);
   }
-  panel.Redraw(patterns);
+  sources.Replace(std::move(stretched));
 }
 } // namespace dicodile::detection

@@ -1,6 +1,8 @@
 #include "jobs/detect/Pattern.h"
 
-#include "kernels/Loops.h"
+#include "jobs/detect/Constants.h"
+#include "kernels/Patch.h"
+
 #include <cmath>
 
 namespace dicodile::detection
@@ -10,24 +12,56 @@ namespace
 /** Coefficients beyond the outermost pixels: for a shift of half a pixel, and the spline's reach. */
 constexpr int Margin = 3;
 
+/** A Gaussian's FWHM over the equivalent width of its square: sqrt(8 ln 2 / pi). */
+constexpr double FwhmOverEquivalentWidth = 1.33;
+/** Keeps the four coefficients around a place within the array. */
+constexpr double EndClearance = 2.001;
+
 Index
 Nearest(const Point & point)
 {
   return PerAxis([&](int axis) { return static_cast<int>(std::floor(point[axis] + 0.5)); });
 }
 
-/** The filter that turns samples into the coefficients of the cubic spline through them. */
+/** The filter that turns samples into the coefficients of the cubic spline through them (Unser, "Splines: a
+ * perfect fit for signal and image processing", 1999). */
 double
 Prefilter(double distance)
 {
   return std::sqrt(3.0) * std::pow(std::sqrt(3.0) - 2, std::round(std::abs(distance)));
 }
 
-/** Two arrays for each thread, which the passes take in turn. */
+Index
+FinenessFor(const Index & size)
+{
+  return OnLongAxes(size, CountLongAxes(size) == MaximumAxes ? spline::FinenessInVolumes : spline::Fineness, 0);
+}
+
+/** The coefficients of the spline through the samples. */
+Image
+Interpolate(Image samples, const Point & centre, int oversampling, const Index & size)
+{
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    if (const int fineness = FinenessFor(size)[axis]; fineness > 0)
+    {
+      const int       count = fineness * (size[axis] - 1) + 1 + 2 * Margin;
+      const int       middle = fineness * (size[axis] / 2) + Margin;
+      const double    step = 1.0 * oversampling / fineness;
+      const Resampler toGrid(
+        samples.box.Size()[axis], count, centre[axis] - middle * step, step, spline::LanczosRadius, Lanczos);
+      samples =
+        Resampler(count, count, 0, 1, spline::PrefilterRadius, Prefilter).Apply(toGrid.Apply(samples, axis), axis);
+    }
+  }
+  return samples;
+}
+
+/** Three arrays for each thread. The passes take the first two in turn. */
 float *
 Scratch(int which, std::size_t count)
 {
-  thread_local std::array<std::vector<float>, 2> arrays;
+  thread_local std::array<std::vector<float>, 3> arrays;
   arrays[which].resize(std::max(arrays[which].size(), count));
   return arrays[which].data();
 }
@@ -56,7 +90,18 @@ struct Pattern::Pass
       if (inner == 1)
       {
         // With a known step, the usual cases become vector code.
-        step == 1 ? ApplyToRow<1>(from, to) : step == 2 ? ApplyToRow<2>(from, to) : ApplyToRow<0>(from, to);
+        if (step == 1)
+        {
+          ApplyToRow<1>(from, to);
+        }
+        else if (step == 2)
+        {
+          ApplyToRow<2>(from, to);
+        }
+        else
+        {
+          ApplyToRow<0>(from, to);
+        }
         continue;
       }
       for (int output = 0; output < outputs; ++output)
@@ -103,33 +148,23 @@ struct Pattern::Pass
   }
 };
 
-Pattern::Pattern(const Samples & samples, const Point & centre, int oversampling, const Index & pixels)
-  : size(pixels)
-  , coefficients(samples)
+Pattern::Pattern(const Image & samples, const Point & centre, int oversampling, const Index & size)
+  : Pattern(Interpolate(samples, centre, oversampling, size), size)
+{}
+
+Pattern::Pattern(Image coefficients, const Index & size)
+  : m_Size(size)
+  , m_Fineness(FinenessFor(size))
+  , m_Coefficients(std::move(coefficients))
 {
-  // Twice as fine follows a pattern that the pixels undersample. In a volume that would take eight times as much.
-  const bool isVolume = size[0] > 1 && size[1] > 1 && size[2] > 1;
-  for (int axis = 0; axis < MaximumAxes; ++axis)
-  {
-    m_Fineness[axis] = size[axis] == 1 ? 0 : isVolume ? 1 : 2;
-    if (const int fineness = m_Fineness[axis]; fineness > 0)
-    {
-      const int    count = fineness * (size[axis] - 1) + 1 + 2 * Margin;
-      const int    middle = fineness * (size[axis] / 2) + Margin;
-      const double step = 1.0 * oversampling / fineness;
-      coefficients = Taps(samples.size[axis], count, centre[axis] - middle * step, step, LanczosRadius, Lanczos)
-                       .Apply(coefficients, axis);
-      coefficients = Taps(count, count, 0, 1, 9, Prefilter).Apply(coefficients, axis);
-    }
-  }
   Measure();
 }
 
 Box
 Pattern::Support(const Point & centre) const
 {
-  const Index corner = Subtract(Nearest(centre), PerAxis([&](int axis) { return size[axis] / 2; }));
-  return { corner, Add(corner, size) };
+  const Index corner = Subtract(Nearest(centre), PerAxis([&](int axis) { return m_Size[axis] / 2; }));
+  return { corner, Add(corner, m_Size) };
 }
 
 Box
@@ -146,8 +181,8 @@ Pattern::PassAlong(int axis, const Source & source, const Box & part, bool deriv
   thread_local std::vector<Pass::Tap> taps;
   taps.resize(part.Size()[axis]);
   const int    fineness = m_Fineness[axis];
-  const int    inputs = coefficients.size[axis];
-  const int    middle = fineness * (size[axis] / 2) + Margin;
+  const int    inputs = m_Coefficients.box.Size()[axis];
+  const int    middle = fineness * (m_Size[axis] / 2) + Margin;
   const double step = fineness / source.stretch;
   const auto   factor = static_cast<float>((derives ? -step / 2 : 1.0 / 6) / source.stretch);
   const bool   even = source.stretch == 1;
@@ -160,7 +195,7 @@ Pattern::PassAlong(int axis, const Source & source, const Box & part, bool deriv
       continue;
     }
     const double place =
-      std::clamp(middle + step * (part.lower[axis] + output - source.centre[axis]), 1.0, inputs - 2.001);
+      std::clamp(middle + step * (part.lower[axis] + output - source.centre[axis]), 1.0, inputs - EndClearance);
     const auto  t = static_cast<float>(place - static_cast<int>(place));
     const float s = 1 - t;
     tap.first = static_cast<int>(place) - 1;
@@ -177,10 +212,14 @@ Pattern::PassAlong(int axis, const Source & source, const Box & part, bool deriv
 void
 Pattern::Draw(const Source & source, const Box & part, float * values, int derivedAxis) const
 {
-  const int     last = m_Fineness[0] > 0 ? 0 : m_Fineness[1] > 0 ? 1 : 2;
-  const float * from = coefficients.values.data();
+  int last = 0;
+  while (last + 1 < MaximumAxes && m_Fineness[last] == 0)
+  {
+    ++last;
+  }
+  const float * from = m_Coefficients.values.data();
   std::size_t   lines = 1;
-  std::size_t   inner = coefficients.values.size();
+  std::size_t   inner = m_Coefficients.values.size();
   for (int axis = MaximumAxes - 1; axis >= last; --axis)
   {
     if (m_Fineness[axis] > 0)
@@ -196,11 +235,26 @@ Pattern::Draw(const Source & source, const Box & part, float * values, int deriv
 }
 
 void
+Pattern::AddTo(Image & image, const Source & source) const
+{
+  if (const Box part = Support(source.centre).Intersection(image.box); !part.Empty())
+  {
+    float * drawn = Scratch(2, part.Count() * image.channels);
+    Draw(source, part, drawn);
+    AddPatch(image.values.data(), image.box, static_cast<float>(source.value), drawn, part, image.channels);
+  }
+}
+
+void
 Pattern::AddTransposed(const Source & source, const Box & part, const float * values, float * sums) const
 {
-  const int   last = m_Fineness[2] > 0 ? 2 : m_Fineness[1] > 0 ? 1 : 0;
+  int last = MaximumAxes - 1;
+  while (last > 0 && m_Fineness[last] == 0)
+  {
+    --last;
+  }
   std::size_t lines = part.Count();
-  std::size_t inner = coefficients.channels;
+  std::size_t inner = m_Coefficients.channels;
   for (int axis = 0; axis <= last; ++axis)
   {
     if (m_Fineness[axis] > 0)
@@ -208,7 +262,10 @@ Pattern::AddTransposed(const Source & source, const Box & part, const float * va
       const Pass pass = PassAlong(axis, source, part, false);
       lines /= pass.outputs;
       float * to = axis == last ? sums : Scratch(axis % 2, lines * pass.inputs * inner);
-      std::fill_n(to, axis == last ? 0 : lines * pass.inputs * inner, 0.0F);
+      if (axis != last)
+      {
+        std::fill_n(to, lines * pass.inputs * inner, 0.0F);
+      }
       pass.AddTransposed(values, to, lines, inner);
       values = to;
       inner *= pass.inputs;
@@ -220,37 +277,38 @@ void
 Pattern::Measure()
 {
   const Box support = Support({});
-  m_Pixels.resize(support.Count() * coefficients.channels);
+  m_Pixels.resize(support.Count() * m_Coefficients.channels);
   Draw({}, support, m_Pixels.data());
   m_Peak = loops::FindRange(m_Pixels.data(), m_Pixels.size()).largest;
   for (int axis = 0; axis < MaximumAxes; ++axis)
   {
-    std::vector<double> energies(size[axis]);
+    std::vector<double> energies(m_Size[axis]);
     const float *       value = m_Pixels.data();
     ForEachIndex(support, [&](const Index & at) {
-      energies[at[axis] - support.lower[axis]] += std::inner_product(value, value + coefficients.channels, value, 0.0);
-      value += coefficients.channels;
+      energies[at[axis] - support.lower[axis]] +=
+        std::inner_product(value, value + m_Coefficients.channels, value, 0.0);
+      value += m_Coefficients.channels;
     });
     const double total = std::accumulate(energies.begin(), energies.end(), 0.0);
     for (std::size_t core = 0; core < m_Cores.size(); ++core)
     {
-      // A source's position depends on the slopes, which lie further out than the energy. So leave out little.
-      const double tail = core == 0 ? 0.002 : 0.0001;
+      const double tail = spline::EnergyOutsideCore[core];
       int          first = 0;
-      int          end = size[axis];
-      for (double lost = 0; first < size[axis] / 2 - 1 && (lost += energies[first]) < tail * total;)
+      int          end = m_Size[axis];
+      for (double lost = 0; first < m_Size[axis] / 2 - 1 && (lost += energies[first]) < tail * total;)
       {
         ++first;
       }
-      for (double lost = 0; end > size[axis] / 2 + 2 && (lost += energies[end - 1]) < tail * total;)
+      for (double lost = 0; end > m_Size[axis] / 2 + 2 && (lost += energies[end - 1]) < tail * total;)
       {
         --end;
       }
       m_Cores[core].lower[axis] = support.lower[axis] + first;
       m_Cores[core].upper[axis] = support.lower[axis] + end;
     }
-    // Exact for a Gaussian, and it needs no single peak.
-    m_Width[axis] = total > 0 ? 1.33 * total / *std::max_element(energies.begin(), energies.end()) : 1;
+    // The equivalent width serves also for a pattern that has several lobes.
+    m_Fwhm[axis] =
+      total > 0 ? FwhmOverEquivalentWidth * total / *std::max_element(energies.begin(), energies.end()) : 1;
   }
 }
 
@@ -262,8 +320,8 @@ Pattern::Standardise()
   double        total = 0;
   const float * value = m_Pixels.data();
   ForEachIndex(Support({}), [&](const Index & at) {
-    const double energy = std::inner_product(value, value + coefficients.channels, value, 0.0);
-    value += coefficients.channels;
+    const double energy = std::inner_product(value, value + m_Coefficients.channels, value, 0.0);
+    value += m_Coefficients.channels;
     total += energy;
     for (int axis = 0; axis < MaximumAxes; ++axis)
     {
@@ -273,17 +331,28 @@ Pattern::Standardise()
   for (int axis = 0; axis < MaximumAxes; ++axis)
   {
     change.shift[axis] /= total;
-    const int count = coefficients.size[axis];
-    coefficients =
-      Taps(count, count, change.shift[axis] * m_Fineness[axis], 1, LanczosRadius, Lanczos).Apply(coefficients, axis);
+    const int count = m_Coefficients.box.Size()[axis];
+    m_Coefficients = Resampler(count, count, change.shift[axis] * m_Fineness[axis], 1, spline::LanczosRadius, Lanczos)
+                       .Apply(m_Coefficients, axis);
   }
   Measure();
   change.factor = std::sqrt(std::inner_product(m_Pixels.begin(), m_Pixels.end(), m_Pixels.begin(), 0.0));
-  for (float & coefficient : coefficients.values)
+  for (float & coefficient : m_Coefficients.values)
   {
     coefficient /= static_cast<float>(change.factor);
   }
   Measure();
   return change;
+}
+
+Dictionary
+AsDictionary(const Patterns & patterns, const Index & size, int channels)
+{
+  Dictionary atoms{ size, channels, static_cast<int>(patterns.size()), {} };
+  for (const Pattern & pattern : patterns)
+  {
+    atoms.values.insert(atoms.values.end(), pattern.Pixels().begin(), pattern.Pixels().end());
+  }
+  return atoms;
 }
 } // namespace dicodile::detection

@@ -8,20 +8,35 @@ namespace dicodile::detection
 {
 using Point = Placement::Point;
 
-/** A pattern of any shape that can be drawn at any fraction of a pixel: a cubic spline on a grid finer than the pixels.
- */
+/** A PSF or waveform of any shape that can be drawn at any fraction of a pixel: a cubic B-spline on a grid that is
+ * finer than the pixels. Its pixels, FWHM, peak and cores always match its coefficients. */
 class Pattern
 {
 public:
-  /** From samples, `oversampling` to a pixel, whose centre lies at the index `centre`. It covers `pixels`. */
-  Pattern(const Samples & samples, const Point & centre, int oversampling, const Index & pixels);
+  /** Interpolates samples, `oversampling` to a pixel, whose centre lies at the index `centre`. It covers `size` pixels.
+   */
+  Pattern(const Image & samples, const Point & centre, int oversampling, const Index & size);
+
+  /** From the coefficients of a pattern of this size. */
+  Pattern(Image coefficients, const Index & size);
+
+  [[nodiscard]] const Index &
+  Size() const
+  {
+    return m_Size;
+  }
+
+  [[nodiscard]] const Image &
+  Coefficients() const
+  {
+    return m_Coefficients;
+  }
 
   /** The pixels that it covers. */
   [[nodiscard]] Box
   Support(const Point & centre) const;
 
-  /** Those that hold nearly all its energy. A source is fitted on these, and drawn on all. Under photon noise a bright
-   * source's wings tell much, too. */
+  /** The pixels that hold nearly all its energy. A source is fitted on these, and drawn on the whole support. */
   [[nodiscard]] Box
   Core(const Point & centre, bool withWings = false) const;
 
@@ -30,22 +45,26 @@ public:
   void
   Draw(const Source & source, const Box & part, float * values, int derivedAxis = -1) const;
 
+  /** Adds a source, times its value, to an image. */
+  void
+  AddTo(Image & image, const Source & source) const;
+
   /** Adds the transpose of Draw to an array like the coefficients. */
   void
   AddTransposed(const Source & source, const Box & part, const float * values, float * sums) const;
 
-  /** Centred on a pixel. */
+  /** Its values on its support, when it is centred on a pixel. */
   [[nodiscard]] const std::vector<float> &
   Pixels() const
   {
     return m_Pixels;
   }
 
-  /** At half its height, in pixels. */
+  /** Its full width at half maximum along each axis, in pixels. */
   [[nodiscard]] const Point &
-  Width() const
+  Fwhm() const
   {
-    return m_Width;
+    return m_Fwhm;
   }
 
   /** Its largest magnitude. */
@@ -54,10 +73,6 @@ public:
   {
     return m_Peak;
   }
-
-  /** Call it once the coefficients have changed. */
-  void
-  Measure();
 
   struct Change
   {
@@ -70,23 +85,30 @@ public:
   Change
   Standardise();
 
-  Index   size;
-  Samples coefficients;
-
 private:
   struct Pass;
 
   [[nodiscard]] Pass
   PassAlong(int axis, const Source & source, const Box & part, bool derives) const;
 
-  Index              m_Fineness{};
+  void
+  Measure();
+
+  Index m_Size;
+  /** Coefficients to a pixel; 0 along an axis that it lacks. */
+  Index              m_Fineness;
+  Image              m_Coefficients;
   std::array<Box, 2> m_Cores;
-  Point              m_Width{};
+  Point              m_Fwhm{};
   double             m_Peak = 0;
   std::vector<float> m_Pixels;
 };
 
 using Patterns = std::vector<Pattern>;
+
+/** The pixels of patterns of one size, as atoms. */
+Dictionary
+AsDictionary(const Patterns & patterns, const Index & size, int channels);
 } // namespace dicodile::detection
 
 #endif

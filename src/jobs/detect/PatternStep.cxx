@@ -8,197 +8,225 @@ namespace dicodile::detection
 {
 namespace
 {
-/** The misfit as a function of one pattern's coefficients. */
-class Misfit
+/** The significance that a source must have for its pattern to be fitted to it. */
+float
+LeastSignificance(const Panels & panels, int atom)
 {
-public:
-  Misfit(const std::vector<Panel> & panels, const Pattern & pattern, int atom)
-    : m_Panels(panels)
-    , m_Change(pattern)
+  std::vector<float> significances{ 0 };
+  for (const Panel & panel : panels)
   {
-    // Fainter ones add little but their blends and the noise that they were found in.
-    constexpr std::size_t Most = 300;
-    std::vector<float>    significances{ 0 };
-    for (const Panel & panel : panels)
+    for (const Source & source : panel.sources.List())
     {
-      for (const Source & source : panel.sources)
+      if (source.atom == atom)
       {
-        significances.insert(significances.end(), source.atom == atom ? 1 : 0, static_cast<float>(source.significance));
+        significances.push_back(static_cast<float>(source.significance));
       }
     }
-    std::sort(significances.rbegin(), significances.rend());
-    const float least =
-      std::max(significances[std::min(Most, significances.size() - 1)], std::min(8.0F, significances.front() / 2));
+  }
+  std::sort(significances.rbegin(), significances.rend());
+  return std::max(significances[std::min(learning::MostSources, significances.size() - 1)],
+                  std::min(learning::LeastSourceSignificance, significances.front() / 2));
+}
+
+/** A pattern with other coefficients. */
+Pattern
+WithCoefficients(const Pattern & pattern, const Eigen::VectorXf & values)
+{
+  const Image & like = pattern.Coefficients();
+  return { Image(like.box, like.channels, std::vector<float>(values.begin(), values.end())), pattern.Size() };
+}
+
+/** The robustly weighted least squares of the panels, as a function of one pattern's coefficients. */
+class LeastSquares
+{
+public:
+  LeastSquares(const Panels & panels, const Pattern & pattern, int atom)
+    : m_Pattern(pattern)
+  {
+    const float least = LeastSignificance(panels, atom);
     for (const Panel & panel : panels)
     {
-      std::vector<Source> & chosen = m_Sources.emplace_back();
-      std::copy_if(panel.sources.begin(), panel.sources.end(), std::back_inserter(chosen), [&](const Source & source) {
-        return source.atom == atom && source.significance >= least;
-      });
-      // With this misfit, no one source outweighs many; it may be saturated.
-      std::vector<float> & weights = m_Weights.emplace_back(panel.precisions);
-      for (std::size_t at = 0; at < weights.size(); ++at)
+      Term & term = m_Terms.emplace_back(Term{ panel.sources, {}, panel.noise.Precisions(), {} });
+      for (const Source & source : panel.sources.List())
       {
-        weights[at] /= 1 + weights[at] * std::pow(0.01F * panel.light[at], 2.0F);
-        weights[at] /= 1 + weights[at] * panel.residual[at] * panel.residual[at] / 16;
+        if (source.atom == atom && source.significance >= least)
+        {
+          term.sources.push_back(source);
+        }
       }
-      m_KnotWeights.push_back(panel.background.Gather(weights));
+      for (std::size_t at = 0; at < term.weights.values.size(); ++at)
+      {
+        const float residual = panel.sources.Residual().values[at];
+        float &     weight = term.weights.values[at];
+        weight /= 1 + weight * std::pow(learning::Misfit * panel.sources.Light().values[at], 2.0F);
+        weight /= 1 + weight * residual * residual / (learning::HalfWeightSigmas * learning::HalfWeightSigmas);
+      }
+      term.knotWeights = panel.sources.Background().DrawTransposed(term.weights);
     }
   }
 
-  /** Minus the gradient; or given a direction, the Hessian times that. */
-  Eigen::VectorXf
-  Pull(const Eigen::VectorXf * direction = nullptr, bool freesBackground = true)
+  [[nodiscard]] Eigen::VectorXf
+  NegativeGradient() const
   {
-    Eigen::VectorXf    sums = Eigen::VectorXf::Zero(static_cast<Eigen::Index>(m_Change.coefficients.values.size()));
-    std::vector<float> stamp;
-    if (direction != nullptr)
-    {
-      m_Change.coefficients.values.assign(direction->begin(), direction->end());
-    }
-    for (std::size_t number = 0; number < m_Panels.size(); ++number)
-    {
-      const Panel &      panel = m_Panels[number];
-      std::vector<float> image = direction != nullptr ? std::vector<float>(panel.residual.size()) : panel.residual;
-      for (const Source & source : direction != nullptr ? m_Sources[number] : std::vector<Source>())
+    return BackProject([](const Term & term) { return term.model.Residual(); }, true);
+  }
+
+  [[nodiscard]] Eigen::VectorXf
+  HessianProduct(const Eigen::VectorXf & direction, bool freesBackground = true) const
+  {
+    const Pattern change = WithCoefficients(m_Pattern, direction);
+    const auto    draw = [&](const Term & term) {
+      Image light(term.weights.box, term.weights.channels);
+      for (const Source & source : term.sources)
       {
-        const Box part = m_Change.Support(source.centre).Intersection(panel.box);
-        stamp.resize(part.Count() * panel.channels);
-        m_Change.Draw(source, part, stamp.data());
-        AddPatch(image.data(), panel.box, static_cast<float>(source.value), stamp.data(), part, panel.channels);
+        change.AddTo(light, source);
       }
-      std::transform(image.begin(), image.end(), m_Weights[number].begin(), image.begin(), std::multiplies<>());
+      return light;
+    };
+    return BackProject(draw, freesBackground);
+  }
+
+private:
+  /** One panel's part. */
+  struct Term
+  {
+    const PanelSources & model;
+    std::vector<Source>  sources;
+    Image                weights;
+    std::vector<float>   knotWeights;
+
+    /** Takes from a weighted image what a step of the background would absorb. Otherwise the pattern and the background
+     * would trade a pedestal only slowly. */
+    void
+    ProjectOutBackground(Image & weighted) const
+    {
+      Surface absorbed = model.Background();
+      absorbed.heights = absorbed.DrawTransposed(weighted);
+      for (std::size_t knot = 0; knot < knotWeights.size(); ++knot)
+      {
+        absorbed.heights[knot] = knotWeights[knot] > 0 ? absorbed.heights[knot] / knotWeights[knot] : 0;
+      }
+      const Image drawn = absorbed.Draw();
+      for (std::size_t at = 0; at < drawn.values.size(); ++at)
+      {
+        weighted.values[at] -= weights.values[at] * drawn.values[at];
+      }
+    }
+  };
+
+  /** The transposed Jacobian times the weights times an image of each panel. */
+  [[nodiscard]] Eigen::VectorXf
+  BackProject(const std::function<Image(const Term &)> & imageOf, bool freesBackground) const
+  {
+    Eigen::VectorXf    sums = Eigen::VectorXf::Zero(static_cast<Eigen::Index>(m_Pattern.Coefficients().values.size()));
+    std::vector<float> patch;
+    for (const Term & term : m_Terms)
+    {
+      Image image = imageOf(term);
+      std::transform(image.values.begin(),
+                     image.values.end(),
+                     term.weights.values.begin(),
+                     image.values.begin(),
+                     std::multiplies<>());
       if (freesBackground)
       {
-        TakeOffBackground(number, image);
+        term.ProjectOutBackground(image);
       }
-      for (const Source & source : m_Sources[number])
+      for (const Source & source : term.sources)
       {
-        const Box part = m_Change.Support(source.centre).Intersection(panel.box);
-        stamp.assign(part.Count() * panel.channels, 0);
-        AddPatch(stamp.data(), part, static_cast<float>(source.value), image.data(), panel.box, panel.channels);
-        m_Change.AddTransposed(source, part, stamp.data(), sums.data());
+        const Box part = m_Pattern.Support(source.centre).Intersection(image.box);
+        patch.assign(part.Count() * image.channels, 0);
+        AddPatch(patch.data(), part, static_cast<float>(source.value), image.values.data(), image.box, image.channels);
+        m_Pattern.AddTransposed(source, part, patch.data(), sums.data());
       }
     }
     return sums;
   }
 
-private:
-  /** Of a weighted image, what the background would take. Else the two trade a pedestal only slowly. */
-  void
-  TakeOffBackground(std::size_t panel, std::vector<float> & image) const
-  {
-    const std::vector<float> & weights = m_Weights[panel];
-    Surface                    taken = m_Panels[panel].background;
-    taken.heights = taken.Gather(image);
-    std::transform(taken.heights.begin(),
-                   taken.heights.end(),
-                   m_KnotWeights[panel].begin(),
-                   taken.heights.begin(),
-                   [](float sum, float weight) { return weight > 0 ? sum / weight : 0; });
-    const std::vector<float> sky = taken.Draw();
-    for (std::size_t at = 0; at < image.size(); ++at)
-    {
-      image[at] -= weights[at] * sky[at];
-    }
-  }
-
-  const std::vector<Panel> &       m_Panels;
-  Pattern                          m_Change;
-  std::vector<std::vector<Source>> m_Sources;
-  std::vector<std::vector<float>>  m_Weights;
-  std::vector<std::vector<float>>  m_KnotWeights;
+  const Pattern &   m_Pattern;
+  std::vector<Term> m_Terms;
 };
 
+/** Blurs values that are laid out like an image. */
 Eigen::ArrayXf
-Blurred(const Eigen::ArrayXf & values, const Samples & like, double sigma)
+Blurred(const Eigen::ArrayXf & values, const Image & like, double sigma)
 {
   const auto gaussian = [&](double distance) {
     return std::exp(-0.5 * std::pow(distance / sigma, 2)) / (sigma * std::sqrt(2 * std::acos(-1.0)));
   };
-  Samples samples{ like.size, like.channels, { values.begin(), values.end() } };
+  Image image(like.box, like.channels, std::vector<float>(values.begin(), values.end()));
   for (int axis = 0; axis < MaximumAxes; ++axis)
   {
-    const int count = like.size[axis];
-    samples = count > 1 ? Taps(count, count, 0, 1, 4 * sigma, gaussian).Apply(samples, axis) : samples;
+    if (const int count = like.box.Size()[axis]; count > 1)
+    {
+      image = Resampler(count, count, 0, 1, 4 * sigma, gaussian).Apply(image, axis);
+    }
   }
-  return Eigen::Map<Eigen::ArrayXf>(samples.values.data(), values.size());
+  return Eigen::Map<const Eigen::ArrayXf>(image.values.data(), values.size());
 }
 
-/** Scale by scale, a Wiener filter that expects detail in proportion to the pattern's height there. A few sources would
- * else leave their noise in its wings, where it biases their fluxes and pins their centres. */
-void
-FadeNoise(Samples & coefficients, const Eigen::ArrayXf & precisions)
+/** Band by band, a Wiener filter that expects detail in proportion to the pattern's local height. A few sources would
+ * otherwise leave their noise in its wings, where it biases their fluxes and pins their centres. */
+Eigen::VectorXf
+Denoised(Eigen::ArrayXf coefficients, const Image & like, const Eigen::ArrayXf & precisions)
 {
-  Eigen::Map<Eigen::ArrayXf> kept(coefficients.values.data(), precisions.size());
-  Eigen::ArrayXf             rest = kept;
-  Eigen::ArrayXf             impulse = Eigen::ArrayXf::Zero(rest.size());
-  const Index                middle = PerAxis([&](int axis) { return coefficients.size[axis] / 2; });
-  impulse[Box{ {}, coefficients.size }.Offset(middle) * coefficients.channels] = 1;
-  // Each scale's sigma, and its detail over the height in a profile that the pixels barely resolve.
-  for (const auto & [sigma, share] : { std::pair(1.0, 0.2F), std::pair(2.0, 0.5F) })
+  Eigen::ArrayXf coarse = coefficients;
+  // The energy of an impulse in a band is the share of white noise that falls into it.
+  Eigen::ArrayXf impulse = Eigen::ArrayXf::Zero(coarse.size());
+  impulse[like.box.Offset(PerAxis([&](int axis) { return like.box.Size()[axis] / 2; })) * like.channels] = 1;
+  for (const auto & [sigma, share] : learning::WienerBands)
   {
-    const Eigen::ArrayXf detail = rest - Blurred(rest, coefficients, sigma);
-    const Eigen::ArrayXf ofImpulse = impulse - Blurred(impulse, coefficients, sigma);
-    rest -= detail;
-    impulse -= ofImpulse;
-    const Eigen::ArrayXf expected = share * share * Blurred(rest.square(), coefficients, sigma) * precisions.max(0);
-    kept -= detail / (1 + expected / ofImpulse.square().sum());
+    const Eigen::ArrayXf detail = coarse - Blurred(coarse, like, sigma);
+    const Eigen::ArrayXf detailOfImpulse = impulse - Blurred(impulse, like, sigma);
+    coarse -= detail;
+    impulse -= detailOfImpulse;
+    const Eigen::ArrayXf expected = share * share * Blurred(coarse.square(), like, sigma) * precisions.max(0);
+    coefficients -= detail / (1 + expected / detailOfImpulse.square().sum());
   }
+  return coefficients;
 }
 
-void
-Improve(const std::vector<Panel> & panels, Pattern & pattern, int atom)
+Pattern
+Improved(const Panels & panels, const Pattern & pattern, int atom, const Poll & poll)
 {
-  // Conjugate gradients settle the smooth changes first. Stopping early keeps the noise out of the finest ones.
-  constexpr int         Steps = 5;
-  Misfit                misfit(panels, pattern, atom);
-  Eigen::VectorXf       rest = misfit.Pull();
-  const Eigen::VectorXf ones = Eigen::VectorXf::Ones(rest.size());
-  const Eigen::ArrayXf  precisions = misfit.Pull(&ones, false);
+  const LeastSquares squares(panels, pattern, atom);
+  Eigen::VectorXf    negativeGradient = squares.NegativeGradient();
+  // The sums of the Hessian's rows stand in for its diagonal.
+  const Eigen::ArrayXf precisions = squares.HessianProduct(Eigen::VectorXf::Ones(negativeGradient.size()), false);
   if (!(precisions.maxCoeff() > 0))
   {
-    return;
+    return pattern;
   }
-  // The outermost coefficients are barely seen, and must not take large steps on that account.
-  const Eigen::VectorXf       scales = (precisions + 0.05F * precisions.mean()).inverse();
-  Eigen::Map<Eigen::VectorXf> coefficients(pattern.coefficients.values.data(), rest.size());
-  Eigen::VectorXf             direction = scales.cwiseProduct(rest);
-  float                       size = rest.dot(direction);
-  for (int step = 0; step < Steps && size > 0; ++step)
+  const Eigen::VectorXf scales = (precisions + learning::PreconditionerRidge * precisions.mean()).inverse();
+  Eigen::VectorXf coefficients = Eigen::Map<const Eigen::VectorXf>(pattern.Coefficients().values.data(), scales.size());
+  Eigen::VectorXf direction = scales.cwiseProduct(negativeGradient);
+  float           size = negativeGradient.dot(direction);
+  for (int step = 0; step < learning::SolverSteps && size > 0; ++step)
   {
-    const Eigen::VectorXf bend = misfit.Pull(&direction);
-    const float           length = size / direction.dot(bend);
+    poll();
+    const Eigen::VectorXf product = squares.HessianProduct(direction);
+    const float           length = size / direction.dot(product);
     coefficients += length * direction;
-    rest -= length * bend;
-    const float next = rest.dot(scales.cwiseProduct(rest));
-    direction = scales.cwiseProduct(rest) + next / size * direction;
+    negativeGradient -= length * product;
+    const float next = negativeGradient.dot(scales.cwiseProduct(negativeGradient));
+    direction = scales.cwiseProduct(negativeGradient) + next / size * direction;
     size = next;
   }
-  FadeNoise(pattern.coefficients, precisions);
+  return WithCoefficients(pattern, Denoised(coefficients, pattern.Coefficients(), precisions));
 }
 } // namespace
 
 void
-StepPatterns(std::vector<Panel> & panels, Patterns & patterns)
+StepPatterns(Panels & panels, Patterns & patterns, const Poll & poll)
 {
   for (int atom = 0; atom < static_cast<int>(patterns.size()); ++atom)
   {
-    Improve(panels, patterns[atom], atom);
+    patterns[atom] = Improved(panels, patterns[atom], atom, poll);
     const Pattern::Change change = patterns[atom].Standardise();
     for (Panel & panel : panels)
     {
-      for (Source & source : panel.sources)
-      {
-        source.value *= source.atom == atom ? change.factor : 1;
-        for (int axis = 0; axis < MaximumAxes && source.atom == atom; ++axis)
-        {
-          source.centre[axis] += change.shift[axis];
-        }
-      }
-      panel.Redraw(patterns);
-      panel.ImproveBackground();
-      panel.Redraw(patterns);
+      panel.sources.FollowPattern(atom, change);
+      panel.sources.ReplaceAndFitBackground(panel.sources.List(), panel.noise.Precisions());
     }
   }
 }

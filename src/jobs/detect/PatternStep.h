@@ -7,7 +7,7 @@ namespace dicodile::detection
 {
 /** Fits the patterns to the residual around their most significant sources, then centres them. The sources follow. */
 void
-StepPatterns(std::vector<Panel> & panels, Patterns & patterns);
+StepPatterns(Panels & panels, Patterns & patterns, const Poll & poll);
 } // namespace dicodile::detection
 
 #endif

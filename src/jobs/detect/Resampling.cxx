@@ -1,52 +1,54 @@
 #include "jobs/detect/Resampling.h"
 
+#include "jobs/detect/Constants.h"
+
 #include <cmath>
 
 namespace dicodile::detection
 {
-Taps::Taps(int                                   inputCount,
-           int                                   outputs,
-           double                                start,
-           double                                step,
-           double                                radius,
-           const std::function<double(double)> & kernel)
-  : inputs(inputCount)
-  , width(std::min(inputs, static_cast<int>(2 * radius + 1)))
+Resampler::Resampler(int                                   inputs,
+                     int                                   outputs,
+                     double                                start,
+                     double                                step,
+                     double                                radius,
+                     const std::function<double(double)> & kernel)
+  : m_Inputs(inputs)
+  , m_Width(std::min(m_Inputs, static_cast<int>(2 * radius + 1)))
 {
   for (int output = 0; output < outputs; ++output)
   {
     const double place = start + output * step;
-    firsts.push_back(std::clamp(static_cast<int>(std::ceil(place - radius)), 0, inputs - width));
-    for (int input = firsts.back(); input < firsts.back() + width; ++input)
+    m_Firsts.push_back(std::clamp(static_cast<int>(std::ceil(place - radius)), 0, m_Inputs - m_Width));
+    for (int input = m_Firsts.back(); input < m_Firsts.back() + m_Width; ++input)
     {
-      weights.push_back(std::abs(input - place) <= radius ? static_cast<float>(kernel(input - place)) : 0);
+      m_Weights.push_back(std::abs(input - place) <= radius ? static_cast<float>(kernel(input - place)) : 0);
     }
   }
 }
 
-Samples
-Taps::Apply(const Samples & from, int axis, bool transposed) const
+Image
+Resampler::Apply(const Image & from, int axis, bool transposed) const
 {
-  const auto  outputs = static_cast<int>(firsts.size());
-  Samples     to{ from.size, from.channels, {} };
+  const auto  outputs = static_cast<int>(m_Firsts.size());
+  Index       size = from.box.Size();
   std::size_t inner = from.channels;
   for (int below = 0; below < axis; ++below)
   {
-    inner *= from.size[below];
+    inner *= size[below];
   }
-  to.size[axis] = transposed ? inputs : outputs;
-  to.values.resize(Volume(to.size) * to.channels);
-  for (std::size_t line = 0; line * inner * to.size[axis] < to.values.size(); ++line)
+  size[axis] = transposed ? m_Inputs : outputs;
+  Image to({ {}, size }, from.channels);
+  for (std::size_t line = 0; line * inner * size[axis] < to.values.size(); ++line)
   {
     for (int output = 0; output < outputs; ++output)
     {
-      for (int tap = 0; tap < width; ++tap)
+      for (int tap = 0; tap < m_Width; ++tap)
       {
-        const std::size_t input = (line * inputs + firsts[output] + tap) * inner;
+        const std::size_t input = (line * m_Inputs + m_Firsts[output] + tap) * inner;
         const std::size_t result = (line * outputs + output) * inner;
         const float *     source = &from.values[transposed ? result : input];
         float *           target = &to.values[transposed ? input : result];
-        const float       weight = weights[output * width + tap];
+        const float       weight = m_Weights[output * m_Width + tap];
         for (std::size_t at = 0; at < inner; ++at)
         {
           target[at] += weight * source[at];
@@ -57,30 +59,12 @@ Taps::Apply(const Samples & from, int axis, bool transposed) const
   return to;
 }
 
-bool
-IsHighest(const std::vector<float> & values, const Box & box, const Index & at, const Index & reach)
-{
-  const std::int64_t own = box.Offset(at);
-  bool               highest = true;
-  // The nearest ones rule out nearly all.
-  for (const Index & within : { PerAxis([&](int axis) { return std::min(1, reach[axis]); }), reach })
-  {
-    const Box near = highest ? Around(at, within).Intersection(box) : Box{};
-    ForEachRow(near, [&](const Index & row) {
-      const std::int64_t first = box.Offset(row);
-      for (std::int64_t other = first; highest && other < first + near.Size()[0]; ++other)
-      {
-        highest = values[other] < values[own] || (values[other] == values[own] && other >= own);
-      }
-    });
-  }
-  return highest;
-}
-
 double
 Lanczos(double distance)
 {
   const double angle = std::acos(-1.0) * distance;
-  return angle == 0 ? 1 : LanczosRadius * std::sin(angle) * std::sin(angle / LanczosRadius) / (angle * angle);
+  return angle == 0
+           ? 1
+           : spline::LanczosRadius * std::sin(angle) * std::sin(angle / spline::LanczosRadius) / (angle * angle);
 }
 } // namespace dicodile::detection

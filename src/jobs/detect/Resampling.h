@@ -1,48 +1,38 @@
 #ifndef dicodile_detection_Resampling_h
 #define dicodile_detection_Resampling_h
 
-#include "geometry/Grid.h"
+#include "image/Image.h"
 
 #include <functional>
 
 namespace dicodile::detection
 {
-/** Values on a grid from index 0, with the channels interleaved. */
-struct Samples
+/** A banded matrix that is applied along one axis of an image. */
+class Resampler
 {
-  Index              size;
-  int                channels;
-  std::vector<float> values;
+public:
+  /** Output i lies at `start + i * step` among the inputs, which are 0 beyond their ends. It is the sum of those within
+   * `radius`, each times the kernel of its distance. */
+  Resampler(int                                   inputs,
+            int                                   outputs,
+            double                                start,
+            double                                step,
+            double                                radius,
+            const std::function<double(double)> & kernel);
+
+  /** The result's box starts at index 0. */
+  [[nodiscard]] Image
+  Apply(const Image & from, int axis, bool transposed = false) const;
+
+  int                m_Inputs;
+  int                m_Width;
+  std::vector<int>   m_Firsts;
+  std::vector<float> m_Weights;
 };
 
-/** A linear map along one axis: each output is a weighted sum of `width` adjacent inputs. */
-struct Taps
-{
-  /** Output i lies at `start + i * step` among the inputs, which are 0 beyond their ends. */
-  Taps(int                                   inputCount,
-       int                                   outputs,
-       double                                start,
-       double                                step,
-       double                                radius,
-       const std::function<double(double)> & kernel);
-
-  [[nodiscard]] Samples
-  Apply(const Samples & from, int axis, bool transposed = false) const;
-
-  int                inputs;
-  int                width;
-  std::vector<int>   firsts;
-  std::vector<float> weights;
-};
-
-/** Whether none of the values on a box is higher within reach. Of equal ones, the first counts. */
-bool
-IsHighest(const std::vector<float> & values, const Box & box, const Index & at, const Index & reach);
-
-/** Interpolates. It reaches LanczosRadius. */
+/** The Lanczos interpolation kernel, a sinc under a window that ends at spline::LanczosRadius. */
 double
-                 Lanczos(double distance);
-constexpr double LanczosRadius = 5;
+Lanczos(double distance);
 } // namespace dicodile::detection
 
 #endif

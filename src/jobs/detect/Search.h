@@ -3,30 +3,20 @@
 
 #include "jobs/detect/Panel.h"
 
+/** The stages in which a panel's sources are found. Each keeps those whose significance reaches the threshold. */
 namespace dicodile::detection
 {
-/** Noise reaches it about once in three million pixels. */
-constexpr double SureSignificance = 5;
-
-/** The share of a panel that lies within half a width of a sure source. */
-double
-Crowding(const Panel & panel, const Patterns & patterns);
-
-/** The significance at which a source is as likely as not, in so crowded a field. */
-double
-SignificanceFor(double crowding);
-
-/** Replaces the panel's sources by those of its sparse code, in which activations that touch make one. */
-CodingResult
-CodeSources(Panel & panel, const Patterns & patterns, double significance);
+/** Gives a panel without sources those of its sparse code, in which activations that touch make one, and fits them. */
+Certificate
+CodeSources(Panel & panel, double threshold, const Poll & poll);
 
 /** One round: adds the peaks of the residual, fits all, drops what is not significant, and measures the noise anew. */
 void
-Refine(Panel & panel, const Patterns & patterns, double significance);
+Refine(Panel & panel, double threshold, const Poll & poll);
 
-/** Fits and drops until every source is significant and has its errors. */
+/** Fits and drops until every source is significant, and gives each its final value and errors. */
 void
-Settle(Panel & panel, const Patterns & patterns, double significance);
+Settle(Panel & panel, double threshold, const Poll & poll);
 } // namespace dicodile::detection
 
 #endif

@@ -1,11 +1,17 @@
 #include "jobs/detect/Surface.h"
 
+#include "image/Robust.h"
+#include "jobs/detect/Constants.h"
+
 #include <cmath>
 
 namespace dicodile::detection
 {
 namespace
 {
+/** Just short of 1.5, where the spline ends, so that each pixel takes three knots and not four. */
+constexpr double SplineRadius = 1.499;
+
 double
 QuadraticSpline(double distance)
 {
@@ -32,12 +38,12 @@ Surface::Surface(const Box & pixels, const Index & spacing, int channels)
     m_Knots.lower[axis] = NearestKnot(pixels.lower[axis], spacing[axis]) - margin;
     m_Knots.upper[axis] = NearestKnot(pixels.upper[axis] - 1, spacing[axis]) + 1 + margin;
     const double step = 1.0 / spacing[axis];
-    m_Taps.emplace_back(m_Knots.Size()[axis],
-                        pixels.Size()[axis],
-                        pixels.lower[axis] * step - m_Knots.lower[axis],
-                        step,
-                        1.499 * margin,
-                        [&](double distance) { return margin == 0 ? 1 : QuadraticSpline(distance); });
+    m_Resamplers.emplace_back(m_Knots.Size()[axis],
+                              pixels.Size()[axis],
+                              pixels.lower[axis] * step - m_Knots.lower[axis],
+                              step,
+                              SplineRadius * margin,
+                              [&](double distance) { return margin == 0 ? 1 : QuadraticSpline(distance); });
   }
   heights.resize(m_Knots.Count() * channels);
 }
@@ -54,36 +60,36 @@ Surface::KnotsOf(const Box & core, const Index & imageSize) const
            }) };
 }
 
-std::vector<float>
+Image
 Surface::Draw() const
 {
-  Samples samples{ m_Knots.Size(), m_Channels, heights };
+  Image drawn(m_Knots, m_Channels, heights);
   for (int axis = 0; axis < MaximumAxes; ++axis)
   {
     if (m_Spacing[axis] > 1)
     {
-      samples = m_Taps[axis].Apply(samples, axis);
+      drawn = m_Resamplers[axis].Apply(drawn, axis);
     }
   }
-  return std::move(samples.values);
+  drawn.box = m_Pixels;
+  return drawn;
 }
 
 std::vector<float>
-Surface::Gather(std::vector<float> pixels) const
+Surface::DrawTransposed(Image pixels) const
 {
-  Samples samples{ m_Pixels.Size(), m_Channels, std::move(pixels) };
   for (int axis = MaximumAxes; axis-- > 0;)
   {
     if (m_Spacing[axis] > 1)
     {
-      samples = m_Taps[axis].Apply(samples, axis, true);
+      pixels = m_Resamplers[axis].Apply(pixels, axis, true);
     }
   }
-  return std::move(samples.values);
+  return std::move(pixels.values);
 }
 
 void
-Surface::SetFrom(const std::vector<float> & pixels, const std::function<float(std::vector<float> &)> & statistic)
+Surface::SetFrom(const Image & image, const std::function<float(std::vector<float> &)> & statistic)
 {
   std::vector<float> values;
   for (int channel = 0; channel < m_Channels; ++channel)
@@ -99,7 +105,7 @@ Surface::SetFrom(const std::vector<float> & pixels, const std::function<float(st
       const Box   block = m_Pixels.Intersection({ lower, Add(lower, m_Spacing) });
       values.clear();
       ForEachRow(block, [&](const Index & row) {
-        const float * value = &pixels[m_Pixels.Offset(row) * m_Channels + channel];
+        const float * value = &image.values[m_Pixels.Offset(row) * m_Channels + channel];
         for (int x = 0; x < block.Size()[0]; ++x)
         {
           if (!std::isnan(value[x * m_Channels]))
@@ -108,13 +114,23 @@ Surface::SetFrom(const std::vector<float> & pixels, const std::function<float(st
           }
         }
       });
-      const bool enough = !values.empty() && static_cast<std::int64_t>(values.size()) >= block.Count() / 20;
-      heights[m_Knots.Offset(knot) * m_Channels + channel] = enough ? found.emplace_back(statistic(values)) : NAN;
+      const bool enough =
+        !values.empty() && static_cast<std::int64_t>(values.size()) >= block.Count() / noise::SparsestCell;
+      float & height = heights[m_Knots.Offset(knot) * m_Channels + channel];
+      height = NAN;
+      if (enough)
+      {
+        height = statistic(values);
+        found.push_back(height);
+      }
     });
-    const float typical = found.empty() ? 0 : Quantile(found, 0.5);
+    const float typical = Quantile(found, 0.5);
     for (std::size_t at = channel; at < heights.size(); at += m_Channels)
     {
-      heights[at] = std::isnan(heights[at]) ? typical : heights[at];
+      if (std::isnan(heights[at]))
+      {
+        heights[at] = typical;
+      }
     }
   }
 }

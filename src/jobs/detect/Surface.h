@@ -1,12 +1,11 @@
 #ifndef dicodile_detection_Surface_h
 #define dicodile_detection_Surface_h
 
-#include "image/Robust.h"
 #include "jobs/detect/Resampling.h"
 
 namespace dicodile::detection
 {
-/** A smooth function on a box of pixels: a quadratic spline for each channel. Its knots lie on a grid that starts at
+/** A smooth function on a box of pixels: a quadratic B-spline for each channel. Its knots lie on a grid that starts at
  * the image's pixel 0, so that the surfaces of overlapping boxes share them. */
 class Surface
 {
@@ -31,29 +30,30 @@ public:
   [[nodiscard]] Box
   KnotsOf(const Box & core, const Index & imageSize) const;
 
-  [[nodiscard]] std::vector<float>
+  [[nodiscard]] Image
   Draw() const;
 
-  /** The transpose of Draw. */
+  /** The transpose of Draw: from values on the pixels to values on the knots. */
   [[nodiscard]] std::vector<float>
-  Gather(std::vector<float> pixels) const;
+  DrawTransposed(Image pixels) const;
 
-  /** Sets each knot to a statistic of the values around it, NaN aside. One with too few takes the median knot. */
+  /** Sets each knot to a statistic of the values in its cell, NaN aside. One with too few takes the median knot. */
   void
-  SetFrom(const std::vector<float> & pixels, const std::function<float(std::vector<float> &)> & statistic);
+  SetFrom(const Image & image, const std::function<float(std::vector<float> &)> & statistic);
 
-  /** Takes the knots in `knots` from another, which has them. */
+  /** Takes the knots in `knots` from another surface, which must have them. */
   void
   Copy(const Surface & other, const Box & knots);
 
+  /** The spline's coefficients, laid out like an image over Knots(). */
   std::vector<float> heights;
 
 private:
-  Box               m_Pixels;
-  Index             m_Spacing{};
-  int               m_Channels = 1;
-  Box               m_Knots;
-  std::vector<Taps> m_Taps;
+  Box                    m_Pixels;
+  Index                  m_Spacing{};
+  int                    m_Channels = 1;
+  Box                    m_Knots;
+  std::vector<Resampler> m_Resamplers;
 };
 } // namespace dicodile::detection
 
