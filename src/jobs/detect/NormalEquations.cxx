@@ -1,7 +1,9 @@
 #include "jobs/detect/NormalEquations.h"
 
+#include "image/ConjugateGradients.h"
 #include "jobs/detect/Constants.h"
 
+#include <Eigen/Cholesky>
 #include <Eigen/LU>
 
 namespace dicodile::detection
@@ -94,44 +96,42 @@ NormalEquations::NormalEquations(const PanelSources & sources, const Image & pre
 Eigen::Matrix4Xd
 NormalEquations::Solve(const Eigen::Matrix4Xd & dampings) const
 {
+  // Each source's unknowns are whitened by the Cholesky factor of its own block. The diagonal blocks then become the
+  // identity, and the squared norm of the residual is about the chi-square that is still to gain.
   const Eigen::Index           count = dampings.cols();
-  std::vector<Eigen::Matrix4d> blocks;
-  std::vector<Eigen::Matrix4d> inverses;
-  Eigen::Matrix4Xd             rest(4, count);
+  std::vector<Eigen::Matrix4d> whiteners(count);
+  Eigen::VectorXd              right(4 * count);
   for (Eigen::Index source = 0; source < count; ++source)
   {
-    blocks.emplace_back(stamps[source].hessian + Eigen::Matrix4d(dampings.col(source).asDiagonal()));
-    inverses.emplace_back(blocks.back().inverse());
-    rest.col(source) = stamps[source].negativeGradient;
+    const Eigen::Matrix4d block = stamps[source].hessian + Eigen::Matrix4d(dampings.col(source).asDiagonal());
+    whiteners[source] = Eigen::Matrix4d(block.llt().matrixL()).inverse();
+    right.segment<4>(4 * source) = whiteners[source] * stamps[source].negativeGradient;
   }
-  const auto times = [&](const std::vector<Eigen::Matrix4d> & diagonal, const Eigen::Matrix4Xd & vector) {
-    Eigen::Matrix4Xd product(4, count);
+  const auto unwhiten = [&](const Eigen::VectorXd & whitened) {
+    Eigen::Matrix4Xd plain(4, count);
     for (Eigen::Index source = 0; source < count; ++source)
     {
-      product.col(source).noalias() = diagonal[source] * vector.col(source);
+      plain.col(source).noalias() = whiteners[source].transpose() * whitened.segment<4>(4 * source);
+    }
+    return plain;
+  };
+  const auto hessian = [&](const Eigen::VectorXd & whitened) {
+    const Eigen::Matrix4Xd plain = unwhiten(whitened);
+    Eigen::Matrix4Xd       coupled = Eigen::Matrix4Xd::Zero(4, count);
+    for (const Link & link : links)
+    {
+      coupled.col(link.first).noalias() += link.block * plain.col(link.second);
+      coupled.col(link.second).noalias() += link.block.transpose() * plain.col(link.first);
+    }
+    Eigen::VectorXd product = whitened;
+    for (Eigen::Index source = 0; source < count; ++source)
+    {
+      product.segment<4>(4 * source).noalias() += whiteners[source] * coupled.col(source);
     }
     return product;
   };
-  Eigen::Matrix4Xd solution = Eigen::Matrix4Xd::Zero(4, count);
-  Eigen::Matrix4Xd direction = times(inverses, rest);
-  double           size = rest.cwiseProduct(direction).sum();
-  const double     goal = std::min(1.0, fit::SolverReduction * size);
-  for (int step = 0; step < fit::MostSolverSteps && size > goal; ++step)
-  {
-    Eigen::Matrix4Xd product = times(blocks, direction);
-    for (const Link & link : links)
-    {
-      product.col(link.first).noalias() += link.block * direction.col(link.second);
-      product.col(link.second).noalias() += link.block.transpose() * direction.col(link.first);
-    }
-    const double length = size / direction.cwiseProduct(product).sum();
-    solution += length * direction;
-    rest -= length * product;
-    const Eigen::Matrix4Xd next = times(inverses, rest);
-    const double           nextSize = rest.cwiseProduct(next).sum();
-    direction = next + nextSize / size * direction;
-    size = nextSize;
-  }
-  return solution;
+  // The bound of 1 keeps a very bright source from ending the solve for the faint ones.
+  const double tolerance = std::sqrt(std::min(fit::SolverReduction, 1 / std::max(1.0, right.squaredNorm())));
+  return unwhiten(SolveByConjugateGradients(hessian, right, fit::MostSolverSteps, tolerance));
 }
 } // namespace dicodile::detection

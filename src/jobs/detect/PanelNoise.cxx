@@ -34,21 +34,9 @@ ClippedVariance(std::vector<float> & values)
 
 /** Sources barely show in these, while white noise keeps its variance. */
 Image
-SecondDifferences(Image image)
+SecondDifferences(const Image & image)
 {
-  for (int axis = 0; axis < MaximumAxes; ++axis)
-  {
-    if (const int length = image.box.Size()[axis]; length > 2)
-    {
-      Resampler taps(length, length, 0, 1, 1, [](double) { return 0; });
-      for (std::size_t tap = 0; tap < taps.m_Weights.size(); ++tap)
-      {
-        taps.m_Weights[tap] = (tap % 3 == 1 ? 2.0F : -1.0F) / std::sqrt(6.0F);
-      }
-      image = taps.Apply(image, axis);
-    }
-  }
-  return image;
+  return Details(image, 2);
 }
 
 float

@@ -1,8 +1,7 @@
 #include "jobs/detect/PatternStep.h"
 
+#include "image/ConjugateGradients.h"
 #include "kernels/Patch.h"
-
-#include <Eigen/Core>
 
 namespace dicodile::detection
 {
@@ -151,17 +150,8 @@ private:
 Eigen::ArrayXf
 Blurred(const Eigen::ArrayXf & values, const Image & like, double sigma)
 {
-  const auto gaussian = [&](double distance) {
-    return std::exp(-0.5 * std::pow(distance / sigma, 2)) / (sigma * std::sqrt(2 * std::acos(-1.0)));
-  };
-  Image image(like.box, like.channels, std::vector<float>(values.begin(), values.end()));
-  for (int axis = 0; axis < MaximumAxes; ++axis)
-  {
-    if (const int count = like.box.Size()[axis]; count > 1)
-    {
-      image = Resampler(count, count, 0, 1, 4 * sigma, gaussian).Apply(image, axis);
-    }
-  }
+  const Image image =
+    BlurredWithinZeros({ like.box, like.channels, std::vector<float>(values.begin(), values.end()) }, sigma);
   return Eigen::Map<const Eigen::ArrayXf>(image.values.data(), values.size());
 }
 
@@ -189,29 +179,25 @@ Denoised(Eigen::ArrayXf coefficients, const Image & like, const Eigen::ArrayXf &
 Pattern
 Improved(const Panels & panels, const Pattern & pattern, int atom, const Poll & poll)
 {
-  const LeastSquares squares(panels, pattern, atom);
-  Eigen::VectorXf    negativeGradient = squares.NegativeGradient();
+  const LeastSquares    squares(panels, pattern, atom);
+  const Eigen::VectorXf negativeGradient = squares.NegativeGradient();
   // The sums of the Hessian's rows stand in for its diagonal.
   const Eigen::ArrayXf precisions = squares.HessianProduct(Eigen::VectorXf::Ones(negativeGradient.size()), false);
   if (!(precisions.maxCoeff() > 0))
   {
     return pattern;
   }
-  const Eigen::VectorXf scales = (precisions + learning::PreconditionerRidge * precisions.mean()).inverse();
-  Eigen::VectorXf coefficients = Eigen::Map<const Eigen::VectorXf>(pattern.Coefficients().values.data(), scales.size());
-  Eigen::VectorXf direction = scales.cwiseProduct(negativeGradient);
-  float           size = negativeGradient.dot(direction);
-  for (int step = 0; step < learning::SolverSteps && size > 0; ++step)
-  {
+  const Eigen::VectorXd diagonal = (precisions + learning::PreconditionerRidge * precisions.mean()).cast<double>();
+  const auto            hessian = [&](const Eigen::VectorXd & direction) -> Eigen::VectorXd {
     poll();
-    const Eigen::VectorXf product = squares.HessianProduct(direction);
-    const float           length = size / direction.dot(product);
-    coefficients += length * direction;
-    negativeGradient -= length * product;
-    const float next = negativeGradient.dot(scales.cwiseProduct(negativeGradient));
-    direction = scales.cwiseProduct(negativeGradient) + next / size * direction;
-    size = next;
-  }
+    return squares.HessianProduct(direction.cast<float>()).cast<double>();
+  };
+  const auto jacobi = [&](const Eigen::VectorXd & residual) -> Eigen::VectorXd {
+    return residual.cwiseQuotient(diagonal);
+  };
+  Eigen::VectorXf coefficients =
+    SolveByConjugateGradients(hessian, negativeGradient.cast<double>(), learning::SolverSteps, 0, jacobi).cast<float>();
+  coefficients += Eigen::Map<const Eigen::VectorXf>(pattern.Coefficients().values.data(), coefficients.size());
   return WithCoefficients(pattern, Denoised(coefficients, pattern.Coefficients(), precisions));
 }
 } // namespace

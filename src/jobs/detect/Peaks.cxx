@@ -86,20 +86,11 @@ DarkPrecisions(const Image & precisions)
 Image
 SquaredHeights(const Panel & panel, double sigma, const std::vector<float> & precisions)
 {
-  Image  smooth = panel.sources.Residual().With(panel.noise.Precisions(),
-                                               [](float value, float precision) { return precision > 0 ? value : 0; });
-  double gain = 1;
-  for (int axis = 0; axis < MaximumAxes; ++axis)
-  {
-    if (const int length = smooth.box.Size()[axis]; length > 1)
-    {
-      smooth = Resampler(length, length, 0, 1, std::ceil(2.5 * sigma), [&](double distance) {
-                 return std::exp(-0.5 * std::pow(distance / sigma, 2));
-               }).Apply(smooth, axis);
-      gain *= std::sqrt(std::acos(-1.0)) * sigma;
-    }
-  }
-  Image squares(panel.data.Extent(), 1);
+  const auto  ifKnown = [](float value, float precision) { return precision > 0 ? value : 0; };
+  const Image smooth = BlurredWithinZeros(panel.sources.Residual().With(panel.noise.Precisions(), ifKnown), sigma);
+  // The share of white noise's variance that the blur leaves.
+  const double gain = std::pow(2 * std::sqrt(std::acos(-1.0)) * sigma, -CountLongAxes(smooth.box.Size()));
+  Image        squares(panel.data.Extent(), 1);
   for (std::size_t at = 0; at < smooth.values.size(); ++at)
   {
     squares.values[at / smooth.channels] +=

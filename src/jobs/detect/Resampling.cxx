@@ -1,5 +1,6 @@
 #include "jobs/detect/Resampling.h"
 
+#include "image/Blur.h"
 #include "jobs/detect/Constants.h"
 
 #include <cmath>
@@ -57,6 +58,17 @@ Resampler::Apply(const Image & from, int axis, bool transposed) const
     }
   }
   return to;
+}
+
+Image
+BlurredWithinZeros(const Image & image, double sigma)
+{
+  // The blur reaches 4 sigma and mirrors what it is given, which doubles this margin.
+  const Index margin = OnLongAxes(image.box.Size(), static_cast<int>(std::ceil(2 * sigma)), 0);
+  Image       padded(Near(image.box, margin), image.channels);
+  CopyBox(image.values.data(), image.box, padded.values.data(), padded.box, image.box, image.channels);
+  Blur(padded.box.Size(), padded.channels, sigma, padded.values);
+  return padded.Over(image.box);
 }
 
 double

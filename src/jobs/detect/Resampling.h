@@ -24,11 +24,16 @@ public:
   [[nodiscard]] Image
   Apply(const Image & from, int axis, bool transposed = false) const;
 
+private:
   int                m_Inputs;
   int                m_Width;
   std::vector<int>   m_Firsts;
   std::vector<float> m_Weights;
 };
+
+/** A Gaussian blur of an image that is 0 beyond its box. Mirroring would raise the noise along the edges. */
+Image
+BlurredWithinZeros(const Image & image, double sigma);
 
 /** The Lanczos interpolation kernel, a sinc under a window that ends at spline::LanczosRadius. */
 double

@@ -295,7 +295,7 @@ ErrorFactorFor(double crowding)
 {
   // Solves erf(factor / sqrt 2) = coverage by Newton's method, which has converged after these steps.
   constexpr int Steps = 10;
-  const double  coverage = std::min(errors::LargestCoverage, 0.6827 / (1 - crowding));
+  const double  coverage = std::min(errors::LargestCoverage, std::erf(std::sqrt(0.5)) / (1 - crowding));
   double        factor = 1;
   for (int step = 0; step < Steps; ++step)
   {
