@@ -112,8 +112,24 @@ EncodeResidual(const Panel & panel, double threshold, const Poll & poll)
   options.overhang = true;
   options.threads = 1;
   options.tolerance = search::CodingTolerance;
+  // An exception must not unwind the solver, so it waits until that has stopped.
+  std::exception_ptr abort;
+  options.heartbeat = [&] {
+    try
+    {
+      poll();
+    }
+    catch (...)
+    {
+      abort = std::current_exception();
+    }
+    return !abort;
+  };
   result = Encode(pixels.View(precisions), atoms, options);
-  poll();
+  if (abort)
+  {
+    std::rethrow_exception(abort);
+  }
   const Index offset = Add(pixels.box.lower, atoms.Half());
   for (Activation & activation : result.activations)
   {
