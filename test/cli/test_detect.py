@@ -75,6 +75,21 @@ class FindingTest(DetectionTest):
             self.assertAlmostEqual(np.median(found["value"] / self.fluxes), 1, delta=0.01)
             self.assertAlmostEqual(np.median(found["flux"] / self.fluxes), 1, delta=0.01)
 
+    def test_a_plain_psf_of_even_size_has_its_geometric_centre_and_an_atom_its_middle_pixel(self):
+        even = gaussian(*np.mgrid[-8:8, -8:8] + 0.5)
+        self.put("plain.mha", even)
+        self.put("fine.mha", gaussian(*(np.mgrid[-16:16, -16:16] + 0.5) / 2))
+        self.put("atom.mha", even[None])
+        for flags, shift in (
+            ("plain.mha --patterns saved.mha", 0),
+            ("saved.mha", 0),
+            ("fine.mha --oversampling 2", 0),
+            ("atom.mha", 0.5),
+        ):
+            found = self.detect(self.frame, f"--significance 5 --dictionary {flags}")
+            found = self.expect_all(found, self.places + shift)
+            assert_allclose(np.median(places_in(found) - self.places, 0), shift, atol=0.02, err_msg=flags)
+
     def test_the_errors_are_standard_errors_under_photon_noise(self):
         random = np.random.default_rng(2)
         places = scatter(random, (400, 400), 16)

@@ -143,10 +143,11 @@ Detector::Learn(const std::vector<WeightedImage> & images)
 void
 Detector::TakeGivenPatterns(const Dictionary & given)
 {
-  Point centre{};
+  const bool hasGeometricCentre = m_Problem.dictionaryIsPlainImage || m_Options.oversampling > 1;
+  Point      centre{};
   for (int axis = 0; axis < MaximumAxes; ++axis)
   {
-    centre[axis] = m_Options.oversampling == 1 ? given.Half()[axis] : (given.atomSize[axis] - 1) / 2.0;
+    centre[axis] = hasGeometricCentre ? (given.atomSize[axis] - 1) / 2.0 : given.Half()[axis];
   }
   for (int atom = 0; atom < given.atoms; ++atom)
   {
