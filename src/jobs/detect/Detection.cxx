@@ -12,11 +12,12 @@ using namespace detection;
 
 struct Detection::Model
 {
-  Patterns     patterns;
-  Surface      background;
-  Index        knotSpacing{};
-  WorkingScale scale;
-  double       significance = 0;
+  Patterns            patterns;
+  std::vector<double> patternScales;
+  Surface             background;
+  Index               knotSpacing{};
+  WorkingScale        scale;
+  double              significance = 0;
 };
 
 namespace
@@ -84,14 +85,14 @@ WarningFor(const PanelRun & run, int patterns, bool hasSources)
 
 /** Puts a source in the image's unit, and gives it its flux and the flag for the image's edge. */
 void
-Complete(Source & source, const Pattern & pattern, const Box & image, double unit)
+Complete(Source & source, const Pattern & pattern, double patternScale, const Box & image, double unit)
 {
   const Box          support = pattern.Support(source.centre);
   std::vector<float> stamp(pattern.Pixels().size());
   pattern.Draw(source, support, stamp.data());
   const double sum = std::accumulate(stamp.begin(), stamp.end(), 0.0);
-  source.value *= unit;
-  source.flux = source.value * sum;
+  source.flux = source.value * unit * sum;
+  source.value *= unit / patternScale;
   source.fluxError *= unit * std::abs(sum);
   if (!image.Encloses(pattern.Core(source.centre)))
   {
@@ -129,11 +130,20 @@ Detection::Detection(const Problem & problem)
 
   sources = std::move(detector.sources);
   dictionary = AsDictionary(detector.patterns, detector.patternSize, view.channels);
+  for (std::size_t at = 0; at < dictionary.values.size(); ++at)
+  {
+    // Interpolation can overshoot the largest sample.
+    constexpr double Largest = std::numeric_limits<float>::max();
+    const double     value = dictionary.values[at] * detector.patternScales[at / dictionary.ValuesPerAtom()];
+    dictionary.values[at] = static_cast<float>(std::clamp(value, -Largest, Largest));
+  }
   for (Source & source : sources)
   {
-    Complete(source, detector.patterns[source.atom], { {}, view.size }, run.scale.unit);
+    Complete(
+      source, detector.patterns[source.atom], detector.patternScales[source.atom], { {}, view.size }, run.scale.unit);
   }
   m_Model = std::make_shared<Model>(Model{ std::move(detector.patterns),
+                                           std::move(detector.patternScales),
                                            std::move(detector.background),
                                            PatternSizes(problem).KnotSpacing(detector.patternSize),
                                            run.scale,
@@ -191,7 +201,7 @@ Detection::DrawModel(Picture /*picture*/, std::size_t /*image*/, const Box & box
   Image model = background.Draw();
   for (Source source : sources)
   {
-    source.value /= m_Model->scale.unit;
+    source.value *= m_Model->patternScales[source.atom] / m_Model->scale.unit;
     m_Model->patterns[source.atom].AddTo(model, source);
   }
   const auto put = [&](auto * pixels) {

@@ -152,6 +152,13 @@ Detector::TakeGivenPatterns(const Dictionary & given)
   for (int atom = 0; atom < given.atoms; ++atom)
   {
     Image samples({ {}, given.atomSize }, given.channels, std::vector<float>(given.Atom(atom), given.Atom(atom + 1)));
+    const double norm = std::sqrt(std::accumulate(
+      samples.values.begin(), samples.values.end(), 0.0, [](double sum, double value) { return sum + value * value; }));
+    const double scale = patternScales.emplace_back(norm > 0 ? norm : 1);
+    for (float & value : samples.values)
+    {
+      value = static_cast<float>(value / scale);
+    }
     patterns.emplace_back(samples, centre, m_Options.oversampling, patternSize);
   }
 }
@@ -186,6 +193,7 @@ Detector::FindPatterns()
   {
     patterns.emplace_back(std::move(coefficients), patternSize);
   }
+  patternScales.assign(patterns.size(), 1);
 }
 
 void

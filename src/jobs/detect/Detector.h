@@ -22,7 +22,9 @@ public:
   void
   FindSources();
 
+  /** Made from samples of norm 1. Times their scales, they are as they were given. */
   Patterns            patterns;
+  std::vector<double> patternScales;
   Index               patternSize{};
   std::vector<Source> sources;
   Surface             background;
