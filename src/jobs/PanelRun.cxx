@@ -23,11 +23,16 @@ struct CoreCensus
   /** Of the steps between neighbours that differ. */
   double medianStep = NAN;
   bool   hasNaN = false;
+  /** How many steps there are, and how many of them reverse the one before. */
+  double steps = 0;
+  double reversals = 0;
+  /** The largest size that two successive steps in one direction both reach. A lone wild value gives no such pair. */
+  double steepestSlope = 0;
 
   auto
   Fields()
   {
-    return std::tie(firsts, medians, medianStep, hasNaN);
+    return std::tie(firsts, medians, medianStep, hasNaN, steps, reversals, steepestSlope);
   }
 };
 
@@ -52,6 +57,7 @@ CensusOf(const std::vector<double> & values, std::size_t channels)
     std::vector<double> changed;
     std::size_t         changes = 0;
     double              last = NAN;
+    double              lastStep = 0;
     for (std::size_t at = channel; at < values.size(); at += channels)
     {
       const double value = values[at];
@@ -73,12 +79,42 @@ CensusOf(const std::vector<double> & values, std::size_t channels)
         changed.push_back(value);
         steps.push_back(std::min(std::abs(value - last), std::numeric_limits<double>::max()));
       }
+      if (const double step = value - last; std::isfinite(step) && step != 0)
+      {
+        const bool reverses = (step > 0) != (lastStep > 0);
+        ++census.steps;
+        census.reversals += reverses;
+        census.steepestSlope =
+          std::max(census.steepestSlope, reverses ? 0 : std::min(std::abs(step), std::abs(lastStep)));
+        lastStep = step;
+      }
       last = value;
     }
     census.medians.push_back(MedianOf(std::move(changed)));
   }
   census.medianStep = MedianOf(std::move(steps));
   return census;
+}
+
+/** In an image without noise, most steps may lie in tails that are next to nothing, and the median step would then
+ * leave no room for the peaks below WorkingScale::Largest. This is the least unit that does; 0 for a noisy image. */
+double
+LeastUnitOf(const std::vector<CoreCensus> & cores)
+{
+  // White noise reverses two steps in three. The tail of a Gaussian underflows a float only after dozens of steps.
+  constexpr double FewReversals = 0.1;
+  // Half way, in digits, from 1 to WorkingScale::Largest.
+  constexpr double SlopeInUnits = 1e6;
+  double           steps = 0;
+  double           reversals = 0;
+  double           slope = 0;
+  for (const CoreCensus & core : cores)
+  {
+    steps += core.steps;
+    reversals += core.reversals;
+    slope = std::max(slope, core.steepestSlope);
+  }
+  return reversals < FewReversals * steps ? slope / SlopeInUnits : 0;
 }
 } // namespace
 
@@ -139,6 +175,7 @@ PanelRun::MeasurePixels(bool keepsZero)
   {
     step = std::abs(medianOverCores([](const CoreCensus & core) { return core.firsts.front(); }));
   }
+  step = std::max(step, LeastUnitOf(cores));
   scale.unit = step > 0 && std::isfinite(step) ? std::ldexp(1.0, std::ilogb(step)) : 1;
   hasMissingPixels = std::any_of(cores.begin(), cores.end(), std::mem_fn(&CoreCensus::hasNaN));
 }
