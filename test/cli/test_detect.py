@@ -158,6 +158,15 @@ class DefectTest(DetectionTest):
         assert_allclose(saturated["flux"], 1e5, rtol=0.1)
         self.assertTrue(all(saturated["flags"].astype(int) & MISSING))
 
+    def test_a_sentinel_or_a_pedestal_hides_no_star(self):
+        for unit, pedestal, sentinel in ((0.01, 0, -9999), (1, 1e6, 0), (1, 0, 1e300)):
+            frame = unit * self.frame + pedestal
+            frame[3, 3] = frame[:, 80] = sentinel
+            self.write("frame.mha", frame[..., None])
+            for flags in ("", "--dictionary psf.mha"):
+                found = self.expect_all(self.detect(None, f"--significance 5 {flags}"), self.places)
+                self.assertAlmostEqual(np.median(found["flux"] / self.fluxes) / unit, 1, delta=0.03)
+
     def test_quality_bits_hide_the_pixels_that_they_mark(self):
         quality = np.zeros(self.frame.shape, "i2")
         quality[10:23, 10:23], quality[42:55, 42:55] = 4, 9

@@ -64,6 +64,15 @@ constexpr std::size_t LeastPaddingRun = 64;
  * this share of all. Otherwise the image is taken to be free of noise, or to have few counts. By trial. */
 constexpr double LeastChangingShare = 0.5;
 constexpr double LargestPaddedShare = 0.9;
+/** A value is a sentinel if it is this many times a neighbour's size plus the noise. The steepest such step of a
+ * Gaussian star with a FWHM of 2 pixels reaches it only at a peak of about 1e8 sigmas. */
+constexpr float SentinelRatio = 1e3F;
+/** A given variance is a sentinel below the first share of the typical one, or above the second multiple of the
+ * lowest ones. These are a thousandth of the usual sigma, and the photon noise of a trillion counts. */
+constexpr float LeastRelativeVariance = 1e-6F;
+constexpr float LargestRelativeVariance = 1e12F;
+/** The quantile that stands for the lowest variances. It holds while a twentieth of a panel has data. */
+constexpr double LowVarianceQuantile = 0.05;
 /** A value this many sigmas from the model may be an outlier. Noise gives one in 500 million values. */
 constexpr float OutlierSigmas = 6;
 /** That test allows for a pattern that is wrong by at least this share, to spare bright sources' cores. By trial. */
@@ -82,8 +91,11 @@ constexpr int SparsestCell = 20;
 constexpr double ClippingSigmas = 4;
 /** That mean is at most this many times the variance that a quantile gives, since sources inflate it. By trial. */
 constexpr double LargestVarianceOverRobust = 1.2;
-/** The least sigma, as a share of the panel's largest value. It is about a hundred roundings of a float. */
+/** The least sigma, as a share of the height of a typical local extreme. It is about a hundred roundings of a float.
+ * In noise such extremes are the noise's own, so it matters only to images that have none. */
 constexpr float LeastRelativeSigma = 1e-5F;
+/** The quantile of those heights that is typical. Without noise, up to half are mere hollows between sources. */
+constexpr double ExtremeQuantile = 0.75;
 /** Typical values are taken from one in this many, for speed. It is prime, to stay out of step with the rows. */
 constexpr std::size_t Thinning = 7;
 /** Correcting a variance that was computed from the pixels changes it by at most this factor. By trial. */
@@ -235,7 +247,11 @@ constexpr int StepsOfSettling = 2;
  * that source's fit hides most of a close neighbour. By trial. */
 constexpr double TrialShare = 0.8;
 constexpr double TrialShareUnderLight = 0.3;
-/** A matched filter's variance is at least this share of the largest, since the FFT's rounding lies below. */
+/** An FFT spreads about 1e-7 of its largest input over its whole tile. So the matched filter clips residuals at this
+ * many sigmas, and precisions at this many times their median, which keeps that rounding near 1e-3 of the noise. */
+constexpr float LargestSigmas = 1e4F;
+constexpr float LargestRelativePrecision = 1e4F;
+/** Its Hessian is at least this share of the typical one, since in a hole only that rounding is left. By trial. */
 constexpr float LeastRelativeHessian = 1e-5F;
 /** Its outputs measure the noise only at this many times that floor, which leaves out those in holes. By trial. */
 constexpr float SampledOverLeastHessian = 1000;
@@ -283,6 +299,10 @@ constexpr std::size_t BrightestSources = 20;
 constexpr double LeastPatternError = 0.005;
 constexpr double PatternErrorShare = 0.6;
 constexpr double MisfitOfCompanions = 0.01;
+/** Beyond a source's support, that error is at most this many times the one that this quantile of the pixels around the
+ * support shows. Noise alone then keeps the bound from acting on sources below some 30 000 sigmas. */
+constexpr double ErrorOverObserved = 10;
+constexpr double ObservedErrorQuantile = 0.9;
 /** Two sources closer than this many FWHMs, with a cosine above this, are one. The limit is wider during learning, when
  * pairs would make up for a pattern that is too narrow, and keep it so. By trial. */
 constexpr double LeastSeparation = 0.25;

@@ -1,6 +1,7 @@
 #include "jobs/detect/MatchedFilter.h"
 
 #include "jobs/detect/Constants.h"
+#include "jobs/detect/Typical.h"
 #include "kernels/Correlator.h"
 #include "kernels/Patch.h"
 
@@ -54,17 +55,39 @@ MatchedFilter::MatchedFilter(const Image & residual, const Image & precisions, c
   , values(significances.values.size())
   , atoms(values.size())
 {
-  Dictionary dictionary = AsDictionary(patterns, patterns.front().Size(), residual.channels);
-  const auto correlations = Correlate(dictionary, residual.box, residual.With(precisions, std::multiplies<>()).values);
+  const int          channels = residual.channels;
+  std::vector<float> typical(channels);
+  std::vector<float> weights(residual.values.size());
+  std::vector<float> weighted(weights.size());
+  for (int channel = 0; channel < channels; ++channel)
+  {
+    typical[channel] = QuantileOfPositives(precisions, channel, 0.5);
+    for (std::size_t at = channel; at < weights.size(); at += channels)
+    {
+      weights[at] = std::min(precisions.values[at], search::LargestRelativePrecision * typical[channel]);
+      weighted[at] = weights[at] * residual.values[at];
+      if (weighted[at] * residual.values[at] > search::LargestSigmas * search::LargestSigmas)
+      {
+        weighted[at] = std::copysign(search::LargestSigmas * std::sqrt(weights[at]), weighted[at]);
+      }
+    }
+  }
+  Dictionary dictionary = AsDictionary(patterns, patterns.front().Size(), channels);
+  const auto correlations = Correlate(dictionary, residual.box, weighted);
+  weighted = std::vector<float>();
   for (float & value : dictionary.values)
   {
     value *= value;
   }
-  const auto hessians = Correlate(dictionary, residual.box, precisions.values);
+  const auto hessians = Correlate(dictionary, residual.box, weights);
   for (int atom = 0; atom < dictionary.atoms; ++atom)
   {
-    const float least =
-      search::LeastRelativeHessian * *std::max_element(hessians[atom].begin(), hessians[atom].end()) + Tiny;
+    float typicalHessian = 0;
+    for (std::size_t at = 0; at < dictionary.ValuesPerAtom(); ++at)
+    {
+      typicalHessian += dictionary.Atom(atom)[at] * typical[at % channels];
+    }
+    const float least = search::LeastRelativeHessian * typicalHessian + Tiny;
     for (std::size_t at = 0; at < values.size(); ++at)
     {
       const float hessian = std::max(hessians[atom][at], least);

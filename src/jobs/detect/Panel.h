@@ -27,7 +27,7 @@ struct Panel
 {
   Panel(WeightedImage image, const Index & knotSpacing, const Patterns & patterns, Purpose use = Purpose::Catalogue)
     : purpose(use)
-    , data(std::move(image.pixels))
+    , data(std::move(image.pixels), image.variance)
     , noise(data, std::move(image.variance), knotSpacing)
     , sources(data, patterns, GuessBackground(data.Pixels(), noise.Variance(), knotSpacing))
     , drift(data.Extent())

@@ -9,8 +9,9 @@ namespace dicodile::detection
 class PanelData
 {
 public:
-  /** Masks saturated pixels and padding. */
-  explicit PanelData(Image pixels);
+  /** Takes pixels on the working scale of a PanelRun. It masks sentinels, saturated pixels and padding, and also the
+   * pixels whose variance, if one is given, is a sentinel. */
+  explicit PanelData(Image pixels, const Image & variance = {});
 
   [[nodiscard]] const Image &
   Pixels() const
@@ -30,7 +31,7 @@ public:
     return m_Pixels.channels;
   }
 
-  /** The noise that is assumed of data that have none. */
+  /** The noise that is assumed of data that have none. No single value decides it. */
   [[nodiscard]] float
   LeastSigma() const
   {

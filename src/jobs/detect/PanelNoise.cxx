@@ -141,7 +141,7 @@ PanelNoise::EstimateVariance(const Image & samples)
 {
   m_VarianceMap->SetFrom(samples, ClippedVariance);
   m_Variance = m_VarianceMap->Draw();
-  const float least = std::max(Tiny, m_Data.LeastSigma() * m_Data.LeastSigma());
+  const float least = m_Data.LeastSigma() * m_Data.LeastSigma();
   for (float & variance : m_Variance.values)
   {
     variance = std::max(variance, least);
@@ -236,7 +236,8 @@ PanelNoise::MarkOutliers(const Image & light, const Image & residual, const Imag
     const float lit = light.values[at];
     const float rest = residual.values[at];
     const float variance = m_Inflation * m_Variance.values[at] + std::abs(lit) * m_Gain + std::pow(misfit * lit, 2.0F);
-    const float chiSquare = rest * rest / variance;
+    // The matched filter saw no more than this of the value.
+    const float chiSquare = std::min(rest * rest / variance, search::LargestSigmas * search::LargestSigmas);
     // A source that is drawn too bright leaves a residual of the opposite sign, which the fit must see to mend it.
     const bool isOutlier = chiSquare > defects::OutlierSigmas * defects::OutlierSigmas &&
                            chiSquare > std::pow(std::max(0.0F, significances.values[at / residual.channels]), 2.0F) &&

@@ -1,5 +1,6 @@
 #include "jobs/detect/Significance.h"
 
+#include "image/Robust.h"
 #include "jobs/detect/NormalEquations.h"
 
 #include <Eigen/Cholesky>
@@ -123,67 +124,134 @@ SetErrorsAndFlags(const Panel & panel, const Stamp & stamp, const Eigen::Matrix4
   }
 }
 
-/** Lowers a source's significance by what a pattern may get wrong about a brighter source, since that error is not
- * independent between pixels and can look like a source. It is taken to fall with the cube of the distance, as an
- * aperture's diffraction rings do, also beyond the pattern. A source that is not resolved from a brighter one gets
- * none.
- */
-void
-AllowForBrighter(const Panel &            panel,
-                 const Neighbours &       neighbours,
-                 const std::vector<int> & brightest,
-                 Source &                 source)
+double
+SquaredFwhmsBetween(const Point & a, const Point & b, const Pattern & pattern)
+{
+  double sum = 0;
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    sum += std::pow((a[axis] - b[axis]) / pattern.Fwhm()[axis], 2);
+  }
+  return sum;
+}
+
+/** The share of a pattern's error that reaches a point. It is taken to fall with the cube of the distance, as an
+ * aperture's diffraction rings do. */
+double
+GlareAt(const Point & point, const Source & source, const Pattern & pattern)
+{
+  const double fall = 1 + SquaredFwhmsBetween(point, source.centre, pattern);
+  return 1 / (fall * std::sqrt(fall));
+}
+
+/** The share of its height by which a pattern may be wrong. */
+double
+PatternError(const Panel & panel)
 {
   // While a pattern is being learned, its errors must show as sources or residuals.
-  double patternError = 0;
-  double leastSeparation = errors::LeastSeparationInLearning;
-  if (panel.purpose == Purpose::Catalogue)
+  if (panel.purpose != Purpose::Catalogue)
   {
-    patternError = std::max(errors::LeastPatternError,
-                            errors::PatternErrorShare * (panel.noise.Misfit() - errors::MisfitOfCompanions));
-    leastSeparation = errors::LeastSeparation;
+    return 0;
   }
-  const auto squaredFwhmsTo = [&](const Source & other) {
-    double sum = 0;
-    for (int axis = 0; axis < MaximumAxes; ++axis)
+  return std::max(errors::LeastPatternError,
+                  errors::PatternErrorShare * (panel.noise.Misfit() - errors::MisfitOfCompanions));
+}
+
+/** That share beyond a source's support, as far as the pixels within a FWHM of the support bear it out. Otherwise one
+ * very bright source would hide all others, though it has no halo. */
+double
+PatternErrorBeyond(const Panel & panel, const Source & source)
+{
+  const Pattern &     pattern = panel.sources.PatternOf(source);
+  const Image &       pixels = panel.data.Pixels();
+  const Box           support = pattern.Support(source.centre);
+  const Index         margin = PerAxis([&](int axis) { return static_cast<int>(std::ceil(pattern.Fwhm()[axis])); });
+  std::vector<double> observed;
+  ForEachIndex(Near(support, margin).Intersection(pixels.box), [&](const Index & at) {
+    if (support.Contains(at))
     {
-      sum += std::pow((other.centre[axis] - source.centre[axis]) / panel.sources.PatternOf(other).Fwhm()[axis], 2);
+      return;
     }
-    return sum;
-  };
-  double     squaredGlare = 0;
-  const auto allowFor = [&](const Source & other) {
+    const std::size_t first = pixels.box.Offset(at) * pixels.channels;
+    float             largest = 0;
+    for (std::size_t value = first; value < first + pixels.channels; ++value)
+    {
+      // The light counts too, since false sources may have been fitted to the halo.
+      largest =
+        std::max(largest, std::abs(panel.sources.Light().values[value] + panel.sources.Residual().values[value]));
+    }
+    if (!std::isnan(pixels.values[first]))
+    {
+      const double glare = GlareAt({ 1.0 * at[0], 1.0 * at[1], 1.0 * at[2] }, source, pattern);
+      observed.push_back(largest / (source.value * pattern.Peak() * glare));
+    }
+  });
+  if (observed.empty())
+  {
+    return PatternError(panel);
+  }
+  return std::min(PatternError(panel), errors::ErrorOverObserved * Quantile(observed, errors::ObservedErrorQuantile));
+}
+
+struct BrightSource
+{
+  Source source;
+  double errorBeyondSupport;
+};
+
+std::vector<BrightSource>
+BrightestOf(const Panel & panel)
+{
+  if (PatternError(panel) == 0)
+  {
+    return {};
+  }
+  const std::vector<Source> & all = panel.sources.List();
+  std::vector<Source>         first(std::min(all.size(), errors::BrightestSources));
+  std::partial_sort_copy(all.begin(), all.end(), first.begin(), first.end(), [](const Source & a, const Source & b) {
+    return a.value > b.value;
+  });
+  std::vector<BrightSource> brightest(first.size());
+  std::transform(first.begin(), first.end(), brightest.begin(), [&](const Source & source) {
+    return BrightSource{ source, PatternErrorBeyond(panel, source) };
+  });
+  return brightest;
+}
+
+/** Lowers a source's significance by what a pattern may get wrong about a brighter source, since that error is not
+ * independent between pixels and can look like a source. One that is not resolved from a brighter one gets none. */
+void
+AllowForBrighter(const Panel &                     panel,
+                 const Neighbours &                neighbours,
+                 const std::vector<BrightSource> & brightest,
+                 Source &                          source)
+{
+  double     glare = 0;
+  const auto allowFor = [&](const Source & other, double error) {
     if (other.value > source.value)
     {
-      const double fall = 1 + squaredFwhmsTo(other);
-      squaredGlare = std::max(squaredGlare, other.value * other.value / (fall * fall * fall));
+      glare = std::max(glare, error * other.value * GlareAt(source.centre, other, panel.sources.PatternOf(other)));
     }
   };
-  for (const int other : brightest)
+  const Index pixel = PerAxis([&](int axis) { return static_cast<int>(std::lround(source.centre[axis])); });
+  for (const auto & [other, errorBeyond] : brightest)
   {
-    allowFor(panel.sources.List()[other]);
+    allowFor(other,
+             panel.sources.PatternOf(other).Support(other.centre).Contains(pixel) ? PatternError(panel) : errorBeyond);
   }
+  const double separation =
+    panel.purpose == Purpose::Catalogue ? errors::LeastSeparation : errors::LeastSeparationInLearning;
   for (const Neighbour & neighbour : neighbours)
   {
     const Source & other = panel.sources.List()[neighbour.source];
-    allowFor(other);
+    allowFor(other, PatternError(panel));
     if (other.value >= source.value && neighbour.cosine > errors::UnresolvedCosine &&
-        squaredFwhmsTo(other) < leastSeparation * leastSeparation)
+        SquaredFwhmsBetween(other.centre, source.centre, panel.sources.PatternOf(other)) < separation * separation)
     {
       source.significance = 0;
     }
   }
-  source.significance /= std::sqrt(1 + squaredGlare * std::pow(patternError * source.significance / source.value, 2));
-}
-
-std::vector<int>
-BrightestOf(const std::vector<Source> & sources)
-{
-  std::vector<int> brightest(sources.size());
-  std::iota(brightest.begin(), brightest.end(), 0);
-  std::sort(brightest.begin(), brightest.end(), [&](int a, int b) { return sources[a].value > sources[b].value; });
-  brightest.resize(std::min(brightest.size(), errors::BrightestSources));
-  return brightest;
+  source.significance /= std::hypot(1.0, glare * source.significance / source.value);
 }
 
 /** Sets the values of the weak sources to 0, in their order, but spares those that overlap one that has gone. */
@@ -224,11 +292,11 @@ DropInTurn(const std::vector<int> & weak, const std::vector<Neighbours> & neighb
 std::size_t
 Prune(Panel & panel, double threshold)
 {
-  std::vector<Source>           sources = panel.sources.List();
-  const NormalEquations         equations(panel.sources, panel.noise.Precisions());
-  const std::vector<Neighbours> neighbours = NeighboursIn(equations);
-  const std::vector<int>        brightest = BrightestOf(sources);
-  std::vector<Eigen::Matrix4d>  hessians;
+  std::vector<Source>             sources = panel.sources.List();
+  const NormalEquations           equations(panel.sources, panel.noise.Precisions());
+  const std::vector<Neighbours>   neighbours = NeighboursIn(equations);
+  const std::vector<BrightSource> brightest = BrightestOf(panel);
+  std::vector<Eigen::Matrix4d>    hessians;
   hessians.reserve(sources.size());
   for (const Source & source : sources)
   {
