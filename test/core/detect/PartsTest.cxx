@@ -273,6 +273,19 @@ TEST(DetectNoise, FindsTheVarianceWhateverOneValueIs)
   EXPECT_NEAR(noise.Variance().values[pixels.box.Offset({ 80, 60, 0 })], 9, 1.5);
 }
 
+TEST(DetectData, MasksOnlyThePixelsWhoseVarianceIsASentinel)
+{
+  // Most of the panel has no coverage, which its variance says by a huge value.
+  Image variance({ {}, { 40, 40, 1 } }, 1, 1e24F);
+  std::fill_n(variance.values.begin(), 400, 1.0F);
+  variance.values[100] = 1e-12F;
+  const PanelData data(Random(variance.box.Size(), 1), variance);
+  for (std::size_t at = 0; at < variance.values.size(); ++at)
+  {
+    ASSERT_EQ(std::isnan(data.Pixels().values[at]), variance.values[at] != 1);
+  }
+}
+
 TEST(DetectNoise, FindsPhotonNoiseAndCorrelation)
 {
   const Index size{ 160, 160, 1 };
