@@ -145,7 +145,8 @@ RequireOneJob(const Problem & problem, const std::vector<ImageView> & views, con
   }
   const std::size_t values =
     problem.dictionary ? std::hash<std::string>()(serial::Write(problem.dictionary->values)) : 0;
-  if (!team.Agree(serial::Write(problem.AtomSize()) + std::to_string(values)))
+  if (!team.Agree(serial::Write(problem.AtomSize()) + serial::Write(problem.dictionaryIsPlainImage) +
+                  std::to_string(values)))
   {
     Refuse(problem, "atoms");
   }
