@@ -154,6 +154,10 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
         self.assertEqual(len(set(zip(x, y))), frame.size)
         restored = vtk_to_numpy(points.GetPointData().GetArray("Reconstruction"))
         assert_allclose(restored, self.read("restored.mha")[y, x, 0], atol=1e-3)
+        # The brightest stars are extreme values, and the advice names ParaView's input.
+        self.assertIn("hide them by Mask", self.output.GetOutput())
+        self.output = vtkStringOutputWindow()
+        vtkOutputWindow.SetInstance(self.output)
 
     def test_the_codes_hold_the_activations(self) -> None:
         coder = simple.ConvolutionalSparseCoding(Input=self.in_pieces(), Dictionary=self.dictionary, Codes=1)
