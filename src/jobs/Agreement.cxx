@@ -70,7 +70,7 @@ DigestCommonPixels(const std::vector<ImageView> & views, const std::vector<Box> 
 
 /** The pixels whose prepared values do not depend on where this rank's share ends. */
 Box
-ComparableBox(const ImageView & view, const Share & share, double highPass)
+ComparableBox(const ImageView & view, const Share & share, const Problem & problem)
 {
   const Box whole{ {}, view.size };
   if (share.piece.Empty())
@@ -81,14 +81,15 @@ ComparableBox(const ImageView & view, const Share & share, double highPass)
   {
     return whole;
   }
-  const int radius = highPass != 0 ? BlurRadius(view.size, highPass) : 0;
+  const int radius = problem.HighPass() != 0 ? BlurRadius(view.size, problem.HighPass()) : 0;
   Box       box = share.needed.Intersection(*view.held);
   for (int axis = 0; axis < MaximumAxes; ++axis)
   {
     box.lower[axis] += box.lower[axis] > 0 ? radius : 0;
     box.upper[axis] -= box.upper[axis] < whole.upper[axis] ? radius : 0;
   }
-  return box;
+  // A rank that could read everything must still read only around its piece.
+  return box.Intersection(Near(share.piece, Add(problem.AtomSize(), Ones)));
 }
 
 /** Collective. Compares each rank with the next. */
@@ -99,7 +100,7 @@ RequireOneImage(const Problem & problem, const std::vector<ImageView> & views, c
   std::vector<Box> own(views.size());
   for (std::size_t image = 0; image < views.size(); ++image)
   {
-    own[image] = ComparableBox(views[image], shares[image], problem.HighPass());
+    own[image] = ComparableBox(views[image], shares[image], problem);
   }
   const std::vector<std::vector<Box>> boxes = GatherEach(team, own);
   const int                           next = (team.Rank() + 1) % team.Size();
