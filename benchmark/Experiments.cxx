@@ -86,7 +86,7 @@ private:
   }
 
   Dictionary        m_Atom{ { 8, 8, 1 }, 3, 2, Ripple() };
-  AtomSpectra       m_Spectra{ m_Atom, { 64, 64, 1 }, { 57, 57, 1 } };
+  AtomSpectra       m_Spectra{ m_Atom, { { 64, 64, 1 }, { 57, 57, 1 } } };
   Correlator        m_Correlator{ m_Spectra };
   Clock::time_point m_LastProbe;
   double            m_Probe = 1;
@@ -105,7 +105,7 @@ SetUp(truth::SimulatedSolve & solve)
   for (int atom = 0; atom < solve.dictionary.atoms; ++atom)
   {
     atoms->gram.Table(atom);
-    correlator.Correlate(atom / 2);
+    correlator.Correlate(atom);
   }
   return SecondsSince(start);
 }

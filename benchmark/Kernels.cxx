@@ -88,17 +88,19 @@ LimitFftwMeasured(benchmark::State & state)
 }
 BENCHMARK(LimitFftwMeasured)->Apply(Tile::Sizes);
 
+/** Of the product of two spectra, as far as a correlation needs it. */
 void
 Transform(benchmark::State & state)
 {
   const Tile    tile(state);
-  const Fourier fourier(tile.size, Subtract(Add(tile.size, { 1, 1, 1 }), tile.atomSize));
-  const Buffer  input = Buffer::Zeros(fourier.Input().length);
-  const Buffer  output(fourier.Output().length);
-  const Buffer  scratch(fourier.ScratchLength());
+  const Fourier fourier(tile.size);
+  const Planes  layout(Subtract(Add(tile.size, { 1, 1, 1 }), tile.atomSize), tile.size);
+  const Buffer  spectrum = Buffer::Zeros(2 * Volume(tile.size));
+  const Buffer  planes(2 * layout.length);
+  const Buffer  scratch = Buffer::Zeros(fourier.ScratchLength());
   while (state.KeepRunning())
   {
-    fourier.Run(input.Data(), output.Data(), scratch.Data());
+    loops::TransformProducts(fourier, spectrum.Data(), spectrum.Data(), 1, layout, planes.Data(), scratch.Data());
   }
   CountValues(state, Volume(tile.size));
 }
@@ -109,32 +111,16 @@ CorrelatePairOfColourAtoms(benchmark::State & state)
 {
   const Tile        tile(state);
   const Dictionary  dictionary{ tile.atomSize, 3, 26, std::vector<float>(Volume(tile.atomSize) * 3 * 26, 1) };
-  const AtomSpectra spectra(dictionary, tile.size, Subtract(tile.size, dictionary.Reach()));
+  const AtomSpectra spectra(dictionary, { tile.size, Subtract(tile.size, dictionary.Reach()) });
   Correlator        correlator(spectra);
   correlator.Load(std::vector<float>(Volume(tile.size) * 3, 1).data(), tile.size);
   for (int pair = 0; state.KeepRunning(); pair = (pair + 1) % spectra.Pairs())
   {
-    benchmark::DoNotOptimize(correlator.Correlate(pair));
+    benchmark::DoNotOptimize(correlator.Correlate(2 * pair));
   }
   CountValues(state, Volume(tile.size));
 }
 BENCHMARK(CorrelatePairOfColourAtoms)->Apply(Tile::Sizes);
-
-void
-MultiplySpectra(benchmark::State & state)
-{
-  constexpr std::size_t Length = std::size_t{ 2 } * 128 * 128;
-  constexpr std::size_t Pairs = 13;
-  const Buffer          tile = Buffer::Zeros(3 * Length);
-  const Buffer          atoms = Buffer::Zeros(Pairs * 3 * Length);
-  const Buffer          sum(Length);
-  for (std::size_t pair = 0; state.KeepRunning(); pair = (pair + 1) % Pairs)
-  {
-    loops::SumConjugateProducts(sum.Data(), tile.Data(), atoms.Data() + pair * 3 * Length, 3, Length);
-  }
-  CountBytes(state, 7 * Length);
-}
-BENCHMARK(MultiplySpectra);
 
 void
 DrawColourAtom(benchmark::State & state)

@@ -42,10 +42,8 @@ AtomTables::AtomTables(Dictionary source, const Index & positions, const Budget 
   , inverseEnergies(Inverted(energies))
   , squares(Squared(dictionary))
   , padded(dictionary)
-  , tileSize(
-      ChooseTileSize(dictionary, positions, std::min(budget.Spectra(), AtomSpectra::DefaultBytes), budget.tilePixels))
-  , tileStep(Subtract(tileSize, dictionary.Reach()))
-  , spectra(dictionary, tileSize, tileStep, std::min(budget.Spectra(), AtomSpectra::DefaultBytes))
+  , tiles(ChooseTiles(dictionary, positions, std::min(budget.Spectra(), AtomSpectra::DefaultBytes), budget.tilePixels))
+  , spectra(dictionary, tiles, std::min(budget.Spectra(), AtomSpectra::DefaultBytes))
   , gram(dictionary, inverseEnergies, std::min(budget.Gram(), GramTable::DefaultBytes))
 {}
 

@@ -21,9 +21,7 @@ struct AtomTables
   /** Of the dictionary's values. */
   const Dictionary  squares;
   const PaddedAtoms padded;
-  const Index       tileSize;
-  /** The positions that one tile yields. */
-  const Index       tileStep;
+  const Tiles       tiles;
   const AtomSpectra spectra;
   const GramTable   gram;
 };

@@ -1,7 +1,7 @@
 #include "coding/Scene.h"
 
 #include "geometry/Grid.h"
-#include "kernels/Loops.h"
+#include "kernels/Patch.h"
 
 #include <cmath>
 #include <limits>
@@ -260,11 +260,15 @@ Scene::Read(const Frame & whole, const Box & box, float * pixels) const
   {
     std::fill_n(pixels, box.Count() * m_Channels, NAN);
   }
-  const float       factor = FactorFor(frame, m_Scale);
-  const std::size_t length = static_cast<std::size_t>(inside.Size()[0]) * m_Channels;
-  ForEachRow(inside, [&](const Index & row) {
-    loops::CopyScaled(pixels + box.Offset(row) * m_Channels, factor, PixelAt(frame, row), length);
-  });
+  const float factor = FactorFor(frame, m_Scale);
+  if (!inside.Empty())
+  {
+    loops::CopyScaledRows(pixels + box.Offset(inside.lower) * m_Channels,
+                          RowsOf(inside, box, m_Channels),
+                          factor,
+                          PixelAt(frame, inside.lower),
+                          RowsOf(inside, frame.stored, m_Channels));
+  }
 }
 
 void

@@ -3,6 +3,7 @@
 #include "geometry/Grid.h"
 
 #include <limits>
+#include <utility>
 
 namespace dicodile
 {
@@ -10,77 +11,82 @@ namespace
 {
 /** Nanoseconds, fitted to the Correlator timings of benchmark/Kernels.cxx. */
 double
-ExpectedTime(const Dictionary & dictionary, const Index & positions, const Index & tile, double spectraBytes)
+ExpectedTime(const Dictionary & dictionary, const Index & positions, const Tiles & tiles, double spectraBytes)
 {
-  constexpr double CallTime = 300;
-  constexpr double ScanTime = 0.4;
-  constexpr double ProductTime = 0.3;
-  constexpr double CachedValues = 32768;
+  constexpr double CallTime = 150;
+  constexpr double TileTime = 2000;
+  constexpr double LoadTime = 0.6;
+  constexpr double ProductTime = 0.15;
+  /** Each doubling of a transform's arrays beyond a cache of this size adds this share to its time. */
+  constexpr double CacheBytes = 0.7e6;
+  constexpr double Spill = 0.3;
 
-  const auto values = static_cast<double>(Volume(tile));
-  double     tiles = 1;
-  double     passes = ScanTime;
-  for (int axis = 0; axis < MaximumAxes; ++axis)
-  {
-    tiles *= DivideUp(positions[axis], tile[axis] - dictionary.atomSize[axis] + 1);
-    passes += Fourier::PassCost(tile[axis]);
-  }
+  const auto   values = static_cast<double>(Volume(tiles.size));
+  const auto   count = static_cast<double>(Grid({ {}, positions }, tiles.step).Count());
+  const double bytes = 2 * sizeof(float) * values * (2 + std::min(dictionary.channels, 3));
+  const double slowness = 1 + Spill * std::log2(std::max(1.0, bytes / CacheBytes));
   const double pairs = DivideUp(dictionary.atoms, 2);
   const double spectra = pairs * dictionary.channels;
-  const double transform = CallTime + values * passes * (values > CachedValues ? 1.5 : 1.0);
+  const double forth = CallTime + Fourier::Cost(tiles.size, tiles.size) + values * LoadTime;
+  const double back = CallTime + Fourier::Cost(tiles.size, tiles.step) + dictionary.channels * values * ProductTime;
   const double unstored = std::max(0.0, spectra - spectraBytes / (2 * sizeof(float) * values));
   // The spectra serve several refreshes.
-  return spectra * transform / 4 +
-         tiles * ((pairs + dictionary.channels + unstored) * transform + spectra * values * ProductTime);
+  return slowness *
+         (spectra * forth / 4 + count * (TileTime + (dictionary.channels + unstored) * forth + pairs * back));
 }
 } // namespace
 
-Index
-ChooseTileSize(const Dictionary & dictionary, const Index & positions, double spectraBytes, double mostPixels)
+Tiles
+ChooseTiles(const Dictionary & dictionary, const Index & positions, double spectraBytes, double mostPixels)
 {
   // Larger tiles gain little, and fewer of them can be skipped.
-  constexpr int                             MostAtomsAcross = 8;
-  std::array<std::vector<int>, MaximumAxes> sizes;
-  for (int axis = 0; axis < MaximumAxes; ++axis)
-  {
-    const int atom = dictionary.atomSize[axis];
-    sizes[axis] = Fourier::GoodSizes(atom, std::min(positions[axis] + atom - 1, std::max(64, MostAtomsAcross * atom)));
-  }
-  Index  best{};
-  double bestTime = std::numeric_limits<double>::infinity();
-  ForEachIndex({ {}, PerAxis([&](int axis) { return static_cast<int>(sizes[axis].size()); }) },
-               [&](const Index & choice) {
-                 const Index  tile = PerAxis([&](int axis) { return sizes[axis][choice[axis]]; });
-                 const double time = ExpectedTime(dictionary, positions, tile, spectraBytes);
-                 if (time < bestTime && (choice == Index{} || static_cast<double>(Volume(tile)) <= mostPixels))
-                 {
-                   best = tile;
-                   bestTime = time;
-                 }
-               });
+  constexpr int MostAtomsAcross = 8;
+  const Index & atom = dictionary.atomSize;
+  const int     least = Volume(positions) == *std::max_element(positions.begin(), positions.end()) ? 2048 : 80;
+  const Index   most = PerAxis([&](int axis) {
+    return std::min(positions[axis] + atom[axis] - 1, std::max(least, MostAtomsAcross * atom[axis]));
+  });
+  Tiles         best{};
+  // The pixels beyond the limit, and then the time.
+  std::pair<double, double> bestScore{ INFINITY, INFINITY };
+  Fourier::ForEachSize(atom, most, [&](const Index & size) {
+    const Index step = Subtract(size, dictionary.Reach());
+    // A few positions past the last whole vector may cost more than they bring.
+    const int vectors = step[0] - step[0] % static_cast<int>(loops::Padding);
+    for (const int width : { step[0], vectors > 0 ? vectors : step[0] })
+    {
+      const Tiles     tiles{ size,
+                         PerAxis([&](int axis) { return std::min(axis == 0 ? width : step[axis], positions[axis]); }) };
+      const std::pair score{ std::max(0.0, static_cast<double>(Volume(size)) - mostPixels),
+                             ExpectedTime(dictionary, positions, tiles, spectraBytes) };
+      if (score < bestScore)
+      {
+        best = tiles;
+        bestScore = score;
+      }
+    }
+  });
   return best;
 }
 
-AtomSpectra::AtomSpectra(const Dictionary & dictionary, const Index & tileSize, const Index & wanted, double bytes)
+AtomSpectra::AtomSpectra(const Dictionary & dictionary, const Tiles & tiles, double bytes)
   : m_Dictionary(dictionary)
-  , m_TileSize(tileSize)
-  , m_Whole(tileSize, tileSize)
-  , m_Pruned(tileSize, wanted)
-  , m_StoredPairs(static_cast<int>(
-      std::min<double>(Pairs(),
-                       bytes / static_cast<double>(sizeof(float) * m_Whole.Input().length * dictionary.channels))))
-  , m_Spectra(m_Whole.Input().length * dictionary.channels * m_StoredPairs)
+  , m_TileSize(tiles.size)
+  , m_Fourier(tiles.size)
+  , m_Wanted(tiles.step, tiles.size)
+  , m_PairLength(2 * Volume(tiles.size) * dictionary.channels)
+  , m_StoredPairs(
+      static_cast<int>(std::min<double>(Pairs(), bytes / static_cast<double>(sizeof(float) * m_PairLength))))
+  , m_Spectra(m_PairLength * m_StoredPairs)
   , m_Made(m_StoredPairs)
 {}
 
 Correlator::Correlator(const AtomSpectra & spectra)
   : m_Spectra(spectra)
-  , m_Length(spectra.m_Whole.Input().length)
-  , m_Tile(m_Length * spectra.m_Dictionary.channels)
-  , m_Unstored(spectra.m_StoredPairs < spectra.Pairs() ? m_Length * spectra.m_Dictionary.channels : 0)
-  , m_Input(m_Length)
-  , m_Scratch(std::max(spectra.m_Whole.ScratchLength(), spectra.m_Pruned.ScratchLength()))
-  , m_Output(Buffer::Zeros(Layout().length + loops::Padding))
+  , m_Tile(spectra.m_PairLength)
+  , m_Unstored(spectra.m_StoredPairs < spectra.Pairs() ? spectra.m_PairLength : 0)
+  , m_Scratch(Buffer::Zeros(spectra.m_Fourier.ScratchLength()))
+  , m_Planes(Buffer::Zeros(2 * Planes(spectra.m_TileSize, spectra.m_TileSize).length + loops::Padding))
 {}
 
 void
@@ -90,26 +96,25 @@ Correlator::TransformChannels(const float * real,
                               float         factor,
                               float *       spectra)
 {
-  const std::size_t channels = m_Spectra.m_Dictionary.channels;
-  const std::size_t width = box.Size()[0];
-  const Fourier &   fourier = m_Spectra.m_Whole;
-  std::fill_n(m_Input.Data(), m_Length, 0.0F);
-  std::fill_n(spectra, m_Length * channels, 0.0F);
-  for (std::size_t channel = 0; channel < channels; ++channel)
+  const int    channels = m_Spectra.m_Dictionary.channels;
+  const int    width = box.Size()[0];
+  const Planes layout(box.upper, m_Spectra.m_TileSize);
+  m_Waiting = -1;
+  std::fill_n(m_Planes.Data(), 2 * layout.length, 0.0F);
+  for (int channel = 0; channel < channels; ++channel)
   {
-    ForEachRow(box, [&](const Index & row) {
-      const std::size_t from = box.Offset(row) * channels + channel;
-      float *           to = m_Input.Data() + fourier.Input().At(row);
-      for (std::size_t x = 0; x < width; ++x)
-      {
-        to[2 * x] = factor * real[from + x * channels];
-      }
-      for (std::size_t x = 0; imaginary != nullptr && x < width; ++x)
-      {
-        to[2 * x + 1] = factor * imaginary[from + x * channels];
-      }
-    });
-    fourier.Run(m_Input.Data(), spectra + channel * m_Length, m_Scratch.Data());
+    for (int part = 0; part < (imaginary == nullptr ? 1 : 2); ++part)
+    {
+      ForEachRow(box, [&](const Index & row) {
+        const float * from = (part == 0 ? real : imaginary) + box.Offset(row) * channels + channel;
+        float *       to = m_Planes.Data() + part * layout.length + layout.At(row);
+        for (int x = 0; x < width; ++x)
+        {
+          to[x] = factor * from[static_cast<std::size_t>(x) * channels];
+        }
+      });
+    }
+    loops::TransformPlanes(m_Spectra.m_Fourier, layout, m_Planes.Data(), spectra, channel, channels, m_Scratch.Data());
   }
 }
 
@@ -119,17 +124,36 @@ Correlator::Load(const float * pixels, const Index & size, const Index & offset)
   TransformChannels(pixels, nullptr, { offset, Add(offset, size) }, 1, m_Tile.Data());
 }
 
+void
+Correlator::LoadPlanar(const float * pixels, const Box & held, const Box & box)
+{
+  const int    channels = m_Spectra.m_Dictionary.channels;
+  const Box    common = box.Intersection(held);
+  const int    width = common.Size()[0];
+  const Planes layout(Subtract(common.upper, box.lower), m_Spectra.m_TileSize);
+  m_Waiting = -1;
+  std::fill_n(m_Planes.Data(), 2 * layout.length, 0.0F);
+  for (int channel = 0; channel < channels; ++channel, pixels += held.Count())
+  {
+    ForEachRow(common, [&](const Index & row) {
+      std::copy_n(pixels + held.Offset(row), width, m_Planes.Data() + layout.At(Subtract(row, box.lower)));
+    });
+    loops::TransformPlanes(
+      m_Spectra.m_Fourier, layout, m_Planes.Data(), m_Tile.Data(), channel, channels, m_Scratch.Data());
+  }
+}
+
 const float *
 Correlator::PairSpectra(int pair)
 {
   const Dictionary & dictionary = m_Spectra.m_Dictionary;
   const bool         stored = pair < m_Spectra.m_StoredPairs;
-  float *    atoms = stored ? m_Spectra.m_Spectra.Data() + pair * m_Length * dictionary.channels : m_Unstored.Data();
-  const auto transform = [&] {
+  float *            atoms = stored ? m_Spectra.m_Spectra.Data() + pair * m_Spectra.m_PairLength : m_Unstored.Data();
+  const auto         transform = [&] {
     const float * second = 2 * pair + 1 < dictionary.atoms ? dictionary.Atom(2 * pair + 1) : nullptr;
     TransformChannels(dictionary.Atom(2 * pair),
                       second,
-                      { {}, dictionary.atomSize },
+                              { {}, dictionary.atomSize },
                       1.0F / static_cast<float>(Volume(m_Spectra.m_TileSize)),
                       atoms);
   };
@@ -146,18 +170,25 @@ Correlator::PairSpectra(int pair)
 }
 
 float *
-Correlator::Correlate(int pair)
+Correlator::Correlate(int atom)
 {
-  // Threads that start together share this work, rather than each wait for the same pair.
-  while (m_Spectra.m_NextToMake < m_Spectra.m_StoredPairs)
+  if (std::exchange(m_Waiting, -1) != atom)
   {
-    PairSpectra(std::min(m_Spectra.m_NextToMake++, m_Spectra.m_StoredPairs - 1));
+    // Threads that start together share this work, rather than each wait for the same pair.
+    while (m_Spectra.m_NextToMake < m_Spectra.m_StoredPairs)
+    {
+      PairSpectra(std::min(m_Spectra.m_NextToMake++, m_Spectra.m_StoredPairs - 1));
+    }
+    // The tile is real, so conjugating its transform reverses the exponent's sign.
+    loops::TransformProducts(m_Spectra.m_Fourier,
+                             m_Tile.Data(),
+                             PairSpectra(atom / 2),
+                             m_Spectra.m_Dictionary.channels,
+                             Layout(),
+                             m_Planes.Data(),
+                             m_Scratch.Data());
+    m_Waiting = atom % 2 == 0 ? atom + 1 : -1;
   }
-
-  // The tile is real, so conjugating its transform reverses the exponent's sign.
-  loops::SumConjugateProducts(
-    m_Input.Data(), m_Tile.Data(), PairSpectra(pair), m_Spectra.m_Dictionary.channels, m_Length);
-  m_Spectra.m_Pruned.Run(m_Input.Data(), m_Output.Data(), m_Scratch.Data());
-  return m_Output.Data();
+  return m_Planes.Data() + atom % 2 * Layout().length;
 }
 } // namespace dicodile

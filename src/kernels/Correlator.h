@@ -2,6 +2,7 @@
 #define dicodile_Correlator_h
 
 #include "dicodile/Model.h"
+#include "kernels/Buffer.h"
 #include "kernels/Fourier.h"
 
 #include <atomic>
@@ -10,6 +11,14 @@
 
 namespace dicodile
 {
+/** How the overlap-save method cuts an image. */
+struct Tiles
+{
+  Index size;
+  /** The positions that one tile yields. */
+  Index step;
+};
+
 /** The transforms of a dictionary's atoms at one tile size, shared by threads.
  *
  * Two atoms ride in one complex transform, as its real and imaginary parts. */
@@ -18,8 +27,8 @@ class AtomSpectra
 public:
   static constexpr double DefaultBytes = 256e6;
 
-  /** Correlations will be right on the first `wanted` positions of a tile. The dictionary must outlive this. */
-  AtomSpectra(const Dictionary & dictionary, const Index & tileSize, const Index & wanted, double bytes = DefaultBytes);
+  /** The dictionary must outlive this. */
+  AtomSpectra(const Dictionary & dictionary, const Tiles & tiles, double bytes = DefaultBytes);
 
   [[nodiscard]] int
   Pairs() const
@@ -31,7 +40,7 @@ public:
   [[nodiscard]] double
   Bytes() const
   {
-    return static_cast<double>(sizeof(float) * m_Whole.Input().length * m_Dictionary.channels * m_StoredPairs);
+    return static_cast<double>(sizeof(float) * m_PairLength * m_StoredPairs);
   }
 
 private:
@@ -39,8 +48,9 @@ private:
 
   const Dictionary & m_Dictionary;
   Index              m_TileSize;
-  Fourier            m_Whole;
-  Fourier            m_Pruned;
+  Fourier            m_Fourier;
+  Planes             m_Wanted;
+  std::size_t        m_PairLength;
   /** Holds the first `m_StoredPairs` pairs. A limit on memory has the others transformed at each use. */
   int                                 m_StoredPairs;
   Buffer                              m_Spectra;
@@ -48,12 +58,12 @@ private:
   mutable std::vector<std::once_flag> m_Made;
 };
 
-/** The tile size at which correlating `positions` places with the dictionary is expected to be quickest. */
-Index
-ChooseTileSize(const Dictionary & dictionary,
-               const Index &      positions,
-               double             spectraBytes = AtomSpectra::DefaultBytes,
-               double             mostPixels = INFINITY);
+/** The tiles with which correlating `positions` places with the dictionary is expected to be quickest. */
+Tiles
+ChooseTiles(const Dictionary & dictionary,
+            const Index &      positions,
+            double             spectraBytes = AtomSpectra::DefaultBytes,
+            double             mostPixels = INFINITY);
 
 /** Circular correlation of one tile with every atom, for the overlap-save method. One for each thread. */
 class Correlator
@@ -65,14 +75,19 @@ public:
   void
   Load(const float * pixels, const Index & size, const Index & offset = {});
 
-  /** The correlations with atoms 2 pair and 2 pair + 1, interleaved as Layout() says. Valid until the next call. */
-  float *
-  Correlate(int pair);
+  /** The same for the part `box` of pixels that cover `held` one channel after another. */
+  void
+  LoadPlanar(const float * pixels, const Box & held, const Box & box);
 
-  [[nodiscard]] const ComplexLayout &
+  /** The correlations with an atom, as Layout() says. Valid until the next call. Asking for the atoms in order takes
+   * one transform for two. */
+  float *
+  Correlate(int atom);
+
+  [[nodiscard]] const Planes &
   Layout() const
   {
-    return m_Spectra.m_Pruned.Output();
+    return m_Spectra.m_Wanted;
   }
 
 private:
@@ -82,12 +97,13 @@ private:
   TransformChannels(const float * real, const float * imaginary, const Box & box, float factor, float * spectra);
 
   const AtomSpectra & m_Spectra;
-  std::size_t         m_Length;
   Buffer              m_Tile;
   Buffer              m_Unstored;
-  Buffer              m_Input;
   Buffer              m_Scratch;
-  Buffer              m_Output;
+  /** The input of a transform, or the correlations of a pair. */
+  Buffer m_Planes;
+  /** The second atom of that pair, until it is asked for. */
+  int m_Waiting = -1;
 };
 } // namespace dicodile
 

@@ -2,146 +2,192 @@
 
 #include "geometry/Grid.h"
 
-#include <fftw3.h>
-
 #include <cmath>
-#include <mutex>
-#include <stdexcept>
+#include <complex>
+#include <map>
 
 namespace dicodile
 {
 namespace
 {
-/** `order` lists the axes from the fastest to the slowest. */
-ComplexLayout
-LayOut(const std::vector<int> & order, const Index & size)
+/** The lanes of the widest vectors. Sizes do not follow the CPU, so that all ranks choose the same tiles. */
+constexpr int Widest = static_cast<int>(loops::Padding);
+
+int
+LeadingOnes(const Index & size)
 {
-  ComplexLayout layout;
-  std::size_t   stride = 2;
-  for (const int axis : order)
+  return size[0] > 1 ? 0 : size[1] > 1 ? 1 : 2;
+}
+
+Index
+WithoutFirst(int count, const Index & size)
+{
+  return PerAxis([&](int axis) { return axis + count < MaximumAxes ? size[axis + count] : 1; });
+}
+
+/** Into how many rows x must be folded for the other axes to fill the lanes, or 0 if no number will do. */
+int
+Folds(const Index & size)
+{
+  const int least = Widest / std::gcd(Widest, size[1] % Widest * (size[2] % Widest));
+  if (least == 1 || size[0] % (least * Widest) != 0)
   {
-    // A power-of-two stride would put a whole line of the transform into one cache set.
-    if (axis == order.back() && stride % (8 * loops::Padding) == 0)
-    {
-      stride += loops::Padding;
-    }
-    layout.strides[axis] = stride;
-    stride *= size[axis];
+    return least == 1 ? 1 : 0;
   }
-  layout.length = RoundUp(stride, loops::Padding);
-  return layout;
-}
-
-fftwf_complex *
-AsComplex(const float * values)
-{
-  return reinterpret_cast<fftwf_complex *>(const_cast<float *>(values));
-}
-
-bool
-HasCodelet(int size)
-{
-  return size <= 16 || size == 20 || size == 32 || size == 64 || size == 128;
-}
-
-/** FFTW's planner is global, and ITK and the host program use it too. */
-class SerialPlanning
-{
-public:
-  SerialPlanning()
+  // Two halves of about the same length take the fewest steps.
+  int folds = least;
+  while (size[0] % (2 * folds * Widest) == 0 && std::int64_t{ 4 } * folds * folds <= size[0])
   {
-    static std::once_flag once;
-    std::call_once(once, fftwf_make_planner_thread_safe);
-    // ITK's FFT filters leave their number of threads behind, and our workers already fill the cores.
-    m_HostThreads = fftwf_planner_nthreads();
-    Use(1);
+    folds *= 2;
   }
+  return folds;
+}
 
-  ~SerialPlanning() { Use(m_HostThreads); }
-
-  SerialPlanning(const SerialPlanning &) = delete;
-  SerialPlanning &
-  operator=(const SerialPlanning &) = delete;
-
-private:
-  /** Unless the host has started FFTW's threads, setting their number would void every plan that exists. */
-  void
-  Use(int threads) const
+/** The fewest radices whose product is `length`, and of those the most even. */
+std::vector<int>
+Factorised(int length)
+{
+  std::vector<int> radices;
+  const double     steps = std::ceil(std::log(length) / std::log(loops::Radices.back()) - 1e-9);
+  for (int left = length; left > 1; left /= radices.back())
   {
-    if (m_HostThreads > 1)
+    // The factors 3 and 5 go first, while there are still twos to go with them.
+    const double even = std::pow(left, 1 / std::max(1.0, steps - static_cast<double>(radices.size())));
+    const int    odd = left % 5 == 0 ? 5 : left % 3 == 0 ? 3 : 1;
+    radices.push_back(1);
+    for (const int radix : loops::Radices)
     {
-      fftwf_plan_with_nthreads(threads);
+      if (left % radix == 0 && radix % odd == 0 && radices.back() < even - 1e-9)
+      {
+        radices.back() = radix;
+      }
     }
   }
+  return radices;
+}
 
-  static inline std::mutex          s_Turns;
-  const std::lock_guard<std::mutex> m_Turn{ s_Turns };
-  int                               m_HostThreads = 1;
-};
+std::complex<double>
+Root(std::int64_t part, std::int64_t whole)
+{
+  return std::polar(1.0, 2 * M_PI * static_cast<double>(part % whole) / static_cast<double>(whole));
+}
+
+loops::FourierAxis
+PlanAxis(int length)
+{
+  loops::FourierAxis axis{ length, {} };
+  int                span = 1;
+  for (const int radix : Factorised(length))
+  {
+    std::vector<float> twiddles;
+    for (int place = 1; place < span; ++place)
+    {
+      const std::complex<double> root = Root(place, std::int64_t{ span } * radix);
+      std::complex<double>       power = root;
+      for (int leg = 1; leg < radix; ++leg, power *= root)
+      {
+        twiddles.insert(twiddles.end(), { static_cast<float>(power.real()), static_cast<float>(power.imag()) });
+      }
+    }
+    axis.steps.push_back({ radix, span, std::move(twiddles) });
+    span *= radix;
+  }
+  return axis;
+}
+
+/** The butterflies leave the digits of a frequency reversed. */
+int
+FrequencyAt(const loops::FourierAxis & axis, int place)
+{
+  int frequency = 0;
+  for (const loops::FourierStep & step : axis.steps)
+  {
+    frequency = frequency * step.radix + place / step.span % step.radix;
+  }
+  return frequency;
+}
+
+std::vector<float>
+FoldTwiddles(const loops::FourierPlan & plan)
+{
+  const loops::FourierAxis & rows = plan.others[0];
+  const std::size_t          length = plan.first.length;
+  const std::size_t          lanes = plan.lanes;
+  std::vector<float>         twiddles(rows.length > 1 ? 2 * length * plan.offsets.size() : 0);
+  for (std::size_t place = 0; 2 * length * place < twiddles.size(); ++place)
+  {
+    const std::complex<double> root =
+      Root(FrequencyAt(rows, static_cast<int>(place % rows.length)), std::int64_t{ plan.first.length } * rows.length);
+    std::complex<double> power = 1;
+    for (std::size_t x = 0; x < length; ++x, power *= root)
+    {
+      float * point = &twiddles[2 * lanes * (place / lanes * length + x) + place % lanes];
+      point[0] = static_cast<float>(power.real());
+      point[lanes] = static_cast<float>(power.imag());
+    }
+  }
+  return twiddles;
+}
+
+/** Nanoseconds for each value along an axis, fitted to the Transform timings of benchmark/Kernels.cxx. */
+double
+PassCost(int length)
+{
+  constexpr double StepTime = 0.03;
+  constexpr double HalvingTime = 0.013;
+  constexpr double CallTime = 0.3;
+  // Choosing a tile asks for the same few lengths thousands of times.
+  thread_local std::map<int, double> costs{ { 1, 0 } };
+  const auto [cost, isNew] = costs.try_emplace(length);
+  if (isNew)
+  {
+    cost->second =
+      (StepTime + CallTime / length) * static_cast<double>(Factorised(length).size()) + HalvingTime * std::log2(length);
+  }
+  return cost->second;
+}
 } // namespace
 
-Fourier::Fourier(const Index & size, const Index & wanted)
+Planes::Planes(const Index & part, const Index & tileSize)
+  : size(part)
+  , length(1)
 {
-  const SerialPlanning planning;
-  std::vector<int>     order;
-  for (int axis = 0; axis < MaximumAxes; ++axis)
+  for (int axis = LeadingOnes(tileSize); axis < MaximumAxes; ++axis)
   {
-    if (size[axis] > 1 || axis == 0)
-    {
-      order.push_back(axis);
-    }
-  }
-  m_Input = LayOut(order, size);
-  m_Output = m_Input;
-
-  const Buffer from(m_Input.length);
-  const Buffer to(m_Input.length);
-  Index        lines = size;
-  for (std::size_t pass = 0; pass < order.size(); ++pass)
-  {
-    const ComplexLayout before = m_Output;
-    std::rotate(order.begin(), order.end() - 1, order.end());
-    m_Output = LayOut(order, lines);
-
-    std::vector<fftwf_iodim64> dimensions;
-    dimensions.reserve(order.size());
-    for (const int axis : order)
-    {
-      dimensions.push_back({ lines[axis],
-                             static_cast<std::ptrdiff_t>(before.strides[axis] / 2),
-                             static_cast<std::ptrdiff_t>(m_Output.strides[axis] / 2) });
-    }
-    m_Passes.emplace_back(fftwf_plan_guru64_dft(1,
-                                                dimensions.data(),
-                                                static_cast<int>(order.size()) - 1,
-                                                dimensions.data() + 1,
-                                                AsComplex(from.Data()),
-                                                AsComplex(to.Data()),
-                                                FFTW_BACKWARD,
-                                                FFTW_ESTIMATE | FFTW_PRESERVE_INPUT));
-    if (!m_Passes.back())
-    {
-      throw std::runtime_error("FFTW could not plan a transform");
-    }
-    if (pass + 1 < order.size())
-    {
-      m_ScratchLength = std::max(m_ScratchLength, 2 * m_Output.length);
-    }
-
-    // FFTW's vector codelets take four lines at a time.
-    lines[order[0]] = std::min(size[order[0]], RoundUp(wanted[order[0]], 4));
+    strides[axis] = length;
+    length = RoundUp(length * size[axis], loops::Padding);
   }
 }
 
-void
-Fourier::Run(const float * input, float * output, float * scratch) const
+Fourier::Fourier(const Index & size)
 {
-  for (std::size_t pass = 0; pass < m_Passes.size(); ++pass)
+  lanes = loops::FourierLanes();
+  leftOut = LeadingOnes(size);
+  Index     shape = WithoutFirst(leftOut, size);
+  const int folds = Folds(shape);
+  first = PlanAxis(shape[0] / folds);
+  shape[0] = folds;
+
+  // With a stride that is a large power of two, a line would crowd into one set of the cache.
+  const std::size_t point = std::size_t{ 2 } * lanes;
+  blockStride = point;
+  for (int axis = 0; axis < MaximumAxes; ++axis)
   {
-    float * target = pass + 1 == m_Passes.size() ? output : scratch + pass * m_ScratchLength / 2;
-    fftwf_execute_dft(m_Passes[pass].get(), AsComplex(input), AsComplex(target));
-    input = target;
+    others[axis] = PlanAxis(shape[axis]);
+    strides[axis] = blockStride;
+    blockStride *= shape[axis];
+    blockStride += shape[axis] > 1 && blockStride % (4 * point) == 0 ? point : 0;
   }
+  ForEachIndex({ {}, shape }, [&](const Index & at) {
+    offsets.push_back(static_cast<std::uint32_t>(at[0] * strides[0] + at[1] * strides[1] + at[2] * strides[2]));
+  });
+  foldTwiddles = FoldTwiddles(*this);
+}
+
+std::size_t
+Fourier::ScratchLength() const
+{
+  return DivideUp(first.length, lanes) * (std::size_t{ 2 } * lanes * lanes + blockStride);
 }
 
 std::vector<int>
@@ -154,36 +200,81 @@ Fourier::GoodSizes(int least, int most)
       sizes.push_back(size);
     }
   };
-  for (const int size : { 1, 4, 8, 12, 16, 20, 32, 48 })
+  for (const int size : { 1, 2, 3, 4, 6, 8, 10, 12, 16, 20, 24 })
   {
     offer(size);
   }
-  for (int power = 64; sizes.empty() || sizes.back() < most; power *= 2)
+  for (int power = 32; sizes.empty() || sizes.back() < most; power *= 2)
   {
-    for (const int quarters : { 4, 5, 6 })
+    for (const int eighths : { 8, 9, 10, 12 })
     {
-      offer(power / 4 * quarters);
+      offer(power / 8 * eighths);
     }
   }
   return sizes;
 }
 
-Index
-Fourier::GoodSize(const Index & least)
+bool
+Fourier::Suits(const Index & size)
 {
-  return PerAxis([&](int axis) { return GoodSizes(least[axis], least[axis])[0]; });
-}
-
-double
-Fourier::PassCost(int size)
-{
-  // Nanoseconds, fitted to the Fourier timings of benchmark/Kernels.cxx.
-  return size == 1 ? 0.0 : std::max(0.4, std::log2(size) * (HasCodelet(size) ? 0.115 : 0.22));
+  return Folds(WithoutFirst(LeadingOnes(size), size)) > 0;
 }
 
 void
-Fourier::Destroy::operator()(fftwf_plan_s * plan) const
+Fourier::ForEachSize(const Index & least, const Index & most, const std::function<void(const Index &)> & visit)
 {
-  fftwf_destroy_plan(plan);
+  // With one long axis, a multiple of the lanes' square suits. With more, a multiple of the lanes on the second does.
+  const int leading = LeadingOnes(most);
+  const int second = leading + 1 + LeadingOnes(WithoutFirst(leading + 1, most));
+  const int grown = second < MaximumAxes ? second : most[leading] > 1 ? leading : 0;
+  const int multiple = second < MaximumAxes ? Widest : Widest * Widest;
+
+  std::array<std::vector<int>, MaximumAxes> sizes;
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    sizes[axis] = GoodSizes(least[axis], most[axis]);
+  }
+  while (sizes[grown].back() % multiple != 0)
+  {
+    sizes[grown].push_back(GoodSizes(sizes[grown].back() + 1, 0).front());
+  }
+  ForEachIndex({ {}, PerAxis([&](int axis) { return static_cast<int>(sizes[axis].size()); }) },
+               [&](const Index & choice) {
+                 if (const Index size = PerAxis([&](int axis) { return sizes[axis][choice[axis]]; }); Suits(size))
+                 {
+                   visit(size);
+                 }
+               });
+}
+
+Index
+Fourier::GoodSize(const Index & least)
+{
+  Index best{};
+  ForEachSize(least, PerAxis([&](int axis) { return least[axis] + least[axis] / 4; }), [&](const Index & size) {
+    if (best == Index{} || Cost(size, least) < Cost(best, least))
+    {
+      best = size;
+    }
+  });
+  return best;
+}
+
+double
+Fourier::Cost(const Index & size, const Index & extent)
+{
+  // For the transposition and the copy to the planes, and for the twiddles of a folded x.
+  constexpr double MoveTime = 0.15;
+  constexpr double FoldTime = 0.1;
+
+  const Index shape = WithoutFirst(LeadingOnes(size), size);
+  const Index part = WithoutFirst(LeadingOnes(size), extent);
+  const int   folds = Folds(shape);
+  const int   row = shape[0] / folds;
+  const auto  share = [&](int axis) { return static_cast<double>(part[axis]) / shape[axis]; };
+  const auto  transposed = static_cast<double>(RoundUp(std::min(part[0], row), Widest)) / row;
+  return static_cast<double>(Volume(size)) *
+         (PassCost(row) + (folds > 1 ? FoldTime : 0) +
+          transposed * (MoveTime + PassCost(shape[2]) + share(2) * (PassCost(shape[1]) + share(1) * PassCost(folds))));
 }
 } // namespace dicodile

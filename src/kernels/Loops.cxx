@@ -1,6 +1,7 @@
 #include "kernels/Loops.h"
 
 #include <cmath>
+#include <limits>
 
 #include "kernels/Targets.h"
 
@@ -9,79 +10,116 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include <hwy/cache_control.h>
+
 HWY_BEFORE_NAMESPACE();
 namespace dicodile::loops::HWY_NAMESPACE
 {
 namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::CappedTag<float, Padding> d;
 
+/** Calls `use` with the widest vectors that a row of this length fills. */
+template <typename TUse>
+HWY_INLINE auto
+WithVectorsFor(int length, const TUse & use)
+{
+  if (length >= 16)
+  {
+    return use(d);
+  }
+  if (length >= 8)
+  {
+    return use(hn::CappedTag<float, 8>());
+  }
+  return length >= 4 ? use(hn::CappedTag<float, 4>()) : use(hn::CappedTag<float, 1>());
+}
+
+/** target = combine(factor, source, target) */
+template <typename TCombine>
+HWY_INLINE void
+Combine(float *          target,
+        const Rows       targetRows,
+        float            factor,
+        const float *    source,
+        const Rows       sourceRows,
+        const TCombine & combine)
+{
+  constexpr int         RowsAhead = 4;
+  constexpr int         CacheLine = 16;
+  constexpr std::size_t Page = 1024;
+  const bool            isScattered = sourceRows.rowStride > 2 * Page;
+  WithVectorsFor(targetRows.size[0], [&](auto tag) HWY_ATTR {
+    const auto [length, rows, slices] = targetRows.size;
+    const int  lanes = static_cast<int>(Lanes(tag));
+    const int  last = length - lanes;
+    const auto factors = Set(tag, factor);
+    for (int z = 0; z < slices && length > 0; ++z)
+    {
+      float *       to = target + z * targetRows.sliceStride;
+      const float * from = source + z * sourceRows.sliceStride;
+      for (int y = 0; y < rows; ++y, to += targetRows.rowStride, from += sourceRows.rowStride)
+      {
+        // The rows of a large image lie too far apart for the processor to fetch the next by itself.
+        for (int x = 0; isScattered && y + RowsAhead < rows && x < length; x += CacheLine)
+        {
+          hwy::Prefetch(from + RowsAhead * sourceRows.rowStride + x);
+        }
+        // The last vector may overlap the one before it, so it is read before that one is written.
+        const auto tail = combine(factors, LoadU(tag, from + last), LoadU(tag, to + last));
+        for (int x = 0; x < last; x += lanes)
+        {
+          StoreU(combine(factors, LoadU(tag, from + x), LoadU(tag, to + x)), tag, to + x);
+        }
+        StoreU(tail, tag, to + last);
+      }
+    }
+  });
+}
+
 void
 AddScaled(float * target, const Rows & targetRows, float factor, const float * source, const Rows & sourceRows)
 {
-  const auto [length, rows, slices] = targetRows.size;
-  const int  lanes = static_cast<int>(Lanes(d));
-  const auto factors = Set(d, factor);
-  for (int z = 0; z < slices; ++z)
-  {
-    float *       to = target + z * targetRows.sliceStride;
-    const float * from = source + z * sourceRows.sliceStride;
-    for (int y = 0; y < rows; ++y, to += targetRows.rowStride, from += sourceRows.rowStride)
-    {
-      if (length < lanes)
-      {
-        for (int x = 0; x < length; ++x)
-        {
-          to[x] += factor * from[x];
-        }
-        continue;
-      }
-      // The last vector may overlap the one before it, so it is read before that one is written.
-      const int  last = length - lanes;
-      const auto tail = MulAdd(factors, LoadU(d, from + last), LoadU(d, to + last));
-      for (int x = 0; x < last; x += lanes)
-      {
-        StoreU(MulAdd(factors, LoadU(d, from + x), LoadU(d, to + x)), d, to + x);
-      }
-      StoreU(tail, d, to + last);
-    }
-  }
+  Combine(
+    target, targetRows, factor, source, sourceRows, [](auto a, auto b, auto c) HWY_ATTR { return MulAdd(a, b, c); });
+}
+
+void
+CopyScaledRows(float * target, const Rows & targetRows, float factor, const float * source, const Rows & sourceRows)
+{
+  Combine(target, targetRows, factor, source, sourceRows, [](auto a, auto b, auto) HWY_ATTR { return Mul(a, b); });
 }
 
 float
 Dot(const float * a, const Rows & aRows, const float * b, const Rows & bRows)
 {
-  const auto [length, rows, slices] = aRows.size;
-  const int lanes = static_cast<int>(Lanes(d));
-  auto      even = Zero(d);
-  auto      odd = Zero(d);
-  float     rest = 0;
-  for (int z = 0; z < slices; ++z)
-  {
-    for (int y = 0; y < rows; ++y)
+  return WithVectorsFor(aRows.size[0], [&](auto tag) HWY_ATTR {
+    const auto [length, rows, slices] = aRows.size;
+    const int lanes = static_cast<int>(Lanes(tag));
+    const int last = length - lanes;
+    // The last vector overlaps the one before it, whose lanes are left out.
+    const auto repeated = FirstN(tag, (lanes - length % lanes) % lanes);
+    auto       even = Zero(tag);
+    auto       odd = Zero(tag);
+    const auto add = [&](auto left, auto right) HWY_ATTR {
+      const auto sum = MulAdd(left, right, even);
+      even = odd;
+      odd = sum;
+    };
+    for (int z = 0; z < slices && length > 0; ++z)
     {
-      const float * left = a + z * aRows.sliceStride + y * aRows.rowStride;
-      const float * right = b + z * bRows.sliceStride + y * bRows.rowStride;
-      int           x = 0;
-      for (; x + lanes <= length; x += lanes)
+      const float * left = a + z * aRows.sliceStride;
+      const float * right = b + z * bRows.sliceStride;
+      for (int y = 0; y < rows; ++y, left += aRows.rowStride, right += bRows.rowStride)
       {
-        const auto sum = MulAdd(LoadU(d, left + x), LoadU(d, right + x), even);
-        even = odd;
-        odd = sum;
-      }
-      if (x > 0 && x < length)
-      {
-        // The last vector overlaps the one before it, whose lanes are left out.
-        const auto fresh = IfThenZeroElse(FirstN(d, x + lanes - length), LoadU(d, left + length - lanes));
-        odd = MulAdd(fresh, LoadU(d, right + length - lanes), odd);
-        continue;
-      }
-      for (; x < length; ++x)
-      {
-        rest += left[x] * right[x];
+        for (int x = 0; x < last; x += lanes)
+        {
+          add(LoadU(tag, left + x), LoadU(tag, right + x));
+        }
+        add(IfThenZeroElse(repeated, LoadU(tag, left + last)), LoadU(tag, right + last));
       }
     }
-  }
-  return GetLane(SumOfLanes(d, hn::Add(even, odd))) + rest;
+    return GetLane(SumOfLanes(tag, hn::Add(even, odd)));
+  });
 }
 
 void
@@ -120,10 +158,23 @@ SplitOff(float * values, int length, const float * basis, int rank, float * comp
   {
     components[row] = HWY_NAMESPACE::Dot(values, rows, basis + row * length, rows);
   }
-  for (int row = 0; row < rank; ++row)
-  {
-    HWY_NAMESPACE::AddScaled(values, rows, -components[row], basis + row * length, rows);
-  }
+  WithVectorsFor(length, [&](auto tag) HWY_ATTR {
+    const auto rest = [&](int x) HWY_ATTR {
+      auto left = LoadU(tag, values + x);
+      for (std::ptrdiff_t row = 0; row < rank; ++row)
+      {
+        left = NegMulAdd(Set(tag, components[row]), LoadU(tag, basis + row * length + x), left);
+      }
+      return left;
+    };
+    const int  last = length - static_cast<int>(Lanes(tag));
+    const auto tail = rest(last);
+    for (int x = 0; x < last; x += static_cast<int>(Lanes(tag)))
+    {
+      StoreU(rest(x), tag, values + x);
+    }
+    StoreU(tail, tag, values + last);
+  });
 }
 
 Range
@@ -145,37 +196,6 @@ FindRange(const float * values, std::size_t count)
     range.largest = std::fmax(range.largest, std::abs(values[i]));
   }
   return range;
-}
-
-void
-SumConjugateProducts(float * target, const float * a, const float * b, int terms, std::size_t length)
-{
-#if HWY_TARGET == HWY_SCALAR
-  std::fill_n(target, length, 0.0F);
-  for (std::size_t first = 0; first < terms * length; first += length)
-  {
-    for (std::size_t i = 0, at = first; i < length; i += 2, at += 2)
-    {
-      target[i] += a[at] * b[at] + a[at + 1] * b[at + 1];
-      target[i + 1] += a[at] * b[at + 1] - a[at + 1] * b[at];
-    }
-  }
-#else
-  const auto signs = OddEven(Set(d, -1.0F), Set(d, 1.0F));
-  for (std::size_t i = 0; i < length; i += Lanes(d))
-  {
-    auto byReal = Zero(d);
-    auto byImaginary = Zero(d);
-    for (std::size_t at = i; at < terms * length; at += length)
-    {
-      const auto left = LoadU(d, a + at);
-      const auto right = LoadU(d, b + at);
-      byReal = MulAdd(DupEven(left), right, byReal);
-      byImaginary = MulAdd(DupOdd(left), right, byImaginary);
-    }
-    StoreU(MulAdd(signs, Reverse2(d, byImaginary), byReal), d, target + i);
-  }
-#endif
 }
 
 void
@@ -227,6 +247,45 @@ ListStronger(Hit * hits, const float * values, const Rows & rows, float least, b
   }
   return next - hits;
 }
+
+ProximalSums
+StepProximally(const ProximalRule & rule,
+               const float *        values,
+               float *              former,
+               const Rows &         rows,
+               const float *        correlations,
+               const Rows &         correlationRows)
+{
+  const auto [length, height, slices] = rows.size;
+  const auto momentum = Set(d, rule.momentum);
+  const auto stepSize = Set(d, rule.stepSize);
+  const auto lowest = Set(d, std::max(rule.stepSize * rule.lowest, std::numeric_limits<float>::lowest()));
+  const auto highest = Set(d, rule.stepSize * rule.lambda);
+  auto       l1Norm = Zero(d);
+  auto       squares = Zero(d);
+  auto       largest = Zero(d);
+  for (int row = 0; row < height * slices; ++row)
+  {
+    const std::size_t first = row / height * rows.sliceStride + row % height * rows.rowStride;
+    const float *     gradient =
+      correlations + row / height * correlationRows.sliceStride + row % height * correlationRows.rowStride;
+    for (int x = 0; x < length; x += static_cast<int>(Lanes(d)))
+    {
+      const auto inside = FirstN(d, std::min<std::size_t>(Lanes(d), length - x));
+      const auto value = LoadU(d, values + first + x);
+      const auto before = LoadU(d, former + first + x);
+      const auto ahead = MulAdd(momentum, Sub(value, before), value);
+      const auto moved = MulAdd(stepSize, LoadU(d, gradient + x), ahead);
+      const auto next = Sub(moved, Min(Max(moved, lowest), highest));
+      const auto step = IfThenElseZero(inside, Sub(next, ahead));
+      StoreU(IfThenElse(inside, next, before), d, former + first + x);
+      l1Norm = hn::Add(l1Norm, IfThenElseZero(inside, Abs(next)));
+      squares = MulAdd(step, step, squares);
+      largest = Max(largest, Abs(step));
+    }
+  }
+  return { GetLane(SumOfLanes(d, l1Norm)), GetLane(SumOfLanes(d, squares)), GetLane(MaxOfLanes(d, largest)) };
+}
 } // namespace dicodile::loops::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -234,19 +293,26 @@ HWY_AFTER_NAMESPACE();
 namespace dicodile::loops
 {
 HWY_EXPORT(AddScaled);
+HWY_EXPORT(CopyScaledRows);
 HWY_EXPORT(Dot);
 HWY_EXPORT(CopyScaled);
 HWY_EXPORT(SumOfProducts);
 HWY_EXPORT(SplitOff);
 HWY_EXPORT(FindRange);
-HWY_EXPORT(SumConjugateProducts);
 HWY_EXPORT(KeepStrongest);
 HWY_EXPORT(ListStronger);
+HWY_EXPORT(StepProximally);
 
 void
 AddScaled(float * target, const Rows & targetRows, float factor, const float * source, const Rows & sourceRows)
 {
   HWY_DYNAMIC_DISPATCH(AddScaled)(target, targetRows, factor, source, sourceRows);
+}
+
+void
+CopyScaledRows(float * target, const Rows & targetRows, float factor, const float * source, const Rows & sourceRows)
+{
+  HWY_DYNAMIC_DISPATCH(CopyScaledRows)(target, targetRows, factor, source, sourceRows);
 }
 
 float
@@ -280,12 +346,6 @@ FindRange(const float * values, std::size_t count)
 }
 
 void
-SumConjugateProducts(float * target, const float * a, const float * b, int terms, std::size_t length)
-{
-  HWY_DYNAMIC_DISPATCH(SumConjugateProducts)(target, a, b, terms, length);
-}
-
-void
 KeepStrongest(float * best, float * labels, const float * values, float label, bool positive, std::size_t length)
 {
   HWY_DYNAMIC_DISPATCH(KeepStrongest)(best, labels, values, label, positive, length);
@@ -295,6 +355,17 @@ std::size_t
 ListStronger(Hit * hits, const float * values, const Rows & rows, float least, bool positive, int label)
 {
   return HWY_DYNAMIC_DISPATCH(ListStronger)(hits, values, rows, least, positive, label);
+}
+
+ProximalSums
+StepProximally(const ProximalRule & rule,
+               const float *        values,
+               float *              former,
+               const Rows &         rows,
+               const float *        correlations,
+               const Rows &         correlationRows)
+{
+  return HWY_DYNAMIC_DISPATCH(StepProximally)(rule, values, former, rows, correlations, correlationRows);
 }
 } // namespace dicodile::loops
 #endif

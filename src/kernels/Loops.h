@@ -23,6 +23,10 @@ struct Rows
 void
 AddScaled(float * target, const Rows & targetRows, float factor, const float * source, const Rows & sourceRows);
 
+/** target = factor * source, likewise. */
+void
+CopyScaledRows(float * target, const Rows & targetRows, float factor, const float * source, const Rows & sourceRows);
+
 float
 Dot(const float * a, const Rows & aRows, const float * b, const Rows & bRows);
 
@@ -53,15 +57,39 @@ struct Range
 Range
 FindRange(const float * values, std::size_t count);
 
-/** target = the sum over terms t of conj(a_t) * b_t, for interleaved complex arrays that lie `length` floats apart.
- * Padded. */
-void
-SumConjugateProducts(float * target, const float * a, const float * b, int terms, std::size_t length);
-
 /** Where a value is stronger than `best`, replaces it and writes `label`. Strength is the magnitude, or if `positive`
  * the value. Padded. */
 void
 KeepStrongest(float * best, float * labels, const float * values, float label, bool positive, std::size_t length);
+
+/** A proximal gradient step from values that are first carried on by `momentum` times their last change. */
+struct ProximalRule
+{
+  float momentum;
+  float stepSize;
+  /** A correlation in this range leaves a value at zero. */
+  float lowest;
+  float lambda;
+};
+
+struct ProximalSums
+{
+  /** Of the new values. */
+  float l1Norm;
+  /** Of the steps. */
+  float squares;
+  float largest;
+};
+
+/** Replaces `former` by the values that follow `values`. May touch up to Padding past each row, and changes none of it.
+ */
+ProximalSums
+StepProximally(const ProximalRule & rule,
+               const float *        values,
+               float *              former,
+               const Rows &         rows,
+               const float *        correlations,
+               const Rows &         correlationRows);
 
 struct Hit
 {

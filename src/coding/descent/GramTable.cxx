@@ -9,7 +9,7 @@ GramTable::GramTable(const Dictionary & dictionary, const std::vector<float> & i
   : m_Dictionary(dictionary)
   , m_InverseEnergies(inverseEnergies)
   , m_Shifts{ {}, Add(dictionary.atomSize, dictionary.Reach()) }
-  , m_Spectra(dictionary, Fourier::GoodSize(m_Shifts.upper), m_Shifts.upper, bytes / 4)
+  , m_Spectra(dictionary, { Fourier::GoodSize(m_Shifts.upper), m_Shifts.upper }, bytes / 4)
   , m_TableLength(1 + m_Shifts.Count() * dictionary.atoms)
   , m_Capacity(
       static_cast<int>(std::min<double>(dictionary.atoms, bytes / static_cast<double>(sizeof(float) * m_TableLength))))
@@ -38,28 +38,41 @@ GramTable::Table(int atom) const
   return m_Tables[atom];
 }
 
+double
+GramTable::TypicalEigenvalue() const
+{
+  // That is the mean sum of the squares in a row, of which a few tell enough.
+  constexpr int MostRows = 4;
+  const auto    shifts = static_cast<std::size_t>(m_Shifts.Count());
+  double        sum = 0;
+  int           rows = 0;
+  for (int atom = 0; atom < m_Dictionary.atoms && rows < MostRows; ++atom)
+  {
+    if (m_InverseEnergies[atom] > 0)
+    {
+      ++rows;
+      for (int other = 0; other < m_Dictionary.atoms; ++other)
+      {
+        sum += loops::SumOfSquares(Table(atom) + other * shifts, shifts) * m_InverseEnergies[other] /
+               m_InverseEnergies[atom];
+      }
+    }
+  }
+  return sum / std::max(rows, 1);
+}
+
 void
 GramTable::Fill(int atom, float * table) const
 {
   Correlator correlator(m_Spectra);
   correlator.Load(m_Dictionary.Atom(atom), m_Dictionary.atomSize, m_Dictionary.Reach());
-  const float       factor = m_InverseEnergies[atom];
-  const std::size_t width = m_Shifts.upper[0];
-  const float *     pair = nullptr;
-  for (int other = 0; other < m_Dictionary.atoms; ++other)
+  for (int other = 0; other < m_Dictionary.atoms; ++other, table += m_Shifts.Count())
   {
-    if (other % 2 == 0)
-    {
-      pair = correlator.Correlate(other / 2);
-    }
-    ForEachRow(m_Shifts, [&](const Index & row) {
-      const float * from = pair + correlator.Layout().At(row) + other % 2;
-      for (std::size_t x = 0; x < width; ++x)
-      {
-        table[x] = factor * from[2 * x];
-      }
-      table += width;
-    });
+    loops::CopyScaledRows(table,
+                          RowsOf(m_Shifts, m_Shifts, 1),
+                          m_InverseEnergies[atom],
+                          correlator.Correlate(other),
+                          correlator.Layout().RowsOf(m_Shifts.upper));
   }
 }
 

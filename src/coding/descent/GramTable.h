@@ -29,6 +29,11 @@ public:
     return m_Capacity == m_Dictionary.atoms;
   }
 
+  /** The Gram matrix's eigenvalues for atoms of norm 1, averaged with themselves as weights: 1 for orthogonal atoms,
+   * and hundreds for smooth ones. All tables must fit. */
+  [[nodiscard]] double
+  TypicalEigenvalue() const;
+
   /** What the stores take when they are full. */
   [[nodiscard]] double
   Bytes() const

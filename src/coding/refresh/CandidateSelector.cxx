@@ -3,7 +3,8 @@
 #include "geometry/Grid.h"
 
 #include <cmath>
-#include <functional>
+#include <cstring>
+#include <utility>
 
 namespace dicodile
 {
@@ -17,11 +18,11 @@ constexpr double EntriesPerAtomOfSpace = 16;
 constexpr double EntriesPerActivation = 12;
 } // namespace
 
-CandidateSelector::CandidateSelector(const AtomTables & atoms, const ComplexLayout & layout)
+CandidateSelector::CandidateSelector(const AtomTables & atoms, const Planes & layout)
   : m_Atoms(atoms)
   , m_Layout(layout)
   , m_Best(layout.length)
-  , m_BestPair(Buffer::Zeros(layout.length))
+  , m_BestAtom(Buffer::Zeros(layout.length))
 {}
 
 void
@@ -46,22 +47,22 @@ CandidateSelector::Begin(const Box & positions, double activations, float limit,
     EntriesPerAtomOfSpace * std::max(1.0, count / static_cast<double>(Volume(dictionary.atomSize))) +
     EntriesPerActivation * activations;
   m_Budget = static_cast<std::size_t>(std::max(std::min(affordable, useful), activations + EntriesPerAtomOfSpace));
-  m_Hits.resize(std::max(m_Hits.size(), m_Budget + 2 * positions.Count() + loops::Padding));
+  m_Hits.resize(std::max(m_Hits.size(), m_Budget + positions.Count() + loops::Padding));
 }
 
 void
-CandidateSelector::Scan(int pair, const float * correlations)
+CandidateSelector::Scan(int atom, const float * correlations)
 {
   if (m_Crowded)
   {
     loops::KeepStrongest(
-      m_Best.Data(), m_BestPair.Data(), correlations, static_cast<float>(pair), m_Positive, m_Layout.length);
+      m_Best.Data(), m_BestAtom.Data(), correlations, static_cast<float>(atom), m_Positive, m_Layout.length);
     return;
   }
   const Index       size = m_Positions.Size();
-  const loops::Rows rows{ { 2 * size[0], size[1], size[2] }, m_Layout.strides[1], m_Layout.strides[2] };
+  const loops::Rows rows{ size, m_Layout.strides[1], m_Layout.strides[2] };
   m_HitCount +=
-    loops::ListStronger(&m_Hits[m_HitCount], correlations, rows, (1 - m_Margin) * m_Limit, m_Positive, pair);
+    loops::ListStronger(&m_Hits[m_HitCount], correlations, rows, (1 - m_Margin) * m_Limit, m_Positive, atom);
   NarrowMargin(m_Budget);
   if (m_HitCount > m_Budget)
   {
@@ -98,7 +99,7 @@ CandidateSelector::KeepOnePerPosition()
     if (std::abs(hit.value) > std::abs(m_Best.Data()[hit.place]))
     {
       m_Best.Data()[hit.place] = hit.value;
-      m_BestPair.Data()[hit.place] = static_cast<float>(hit.label);
+      m_BestAtom.Data()[hit.place] = static_cast<float>(hit.label);
     }
   }
 }
@@ -106,26 +107,32 @@ CandidateSelector::KeepOnePerPosition()
 void
 CandidateSelector::ListBestPerBlock()
 {
-  // A pyramid: each level keeps the strongest of two values, in place, along one axis after another.
-  const Index   size = m_Positions.Size();
-  const float * best = m_Best.Data();
-  const auto    stronger = [](const loops::Hit & a, const loops::Hit & b) -> const loops::Hit & {
-    return *(std::abs(b.value) > std::abs(a.value) ? &b : &a);
+  // A pyramid: each level keeps the strongest of two values, in place, along one axis after another. A key is a
+  // magnitude's bits and then its place, so that the larger key is the stronger value.
+  const auto keyOf = [](float value, std::uint32_t place) {
+    std::uint32_t bits = 0;
+    std::memcpy(&bits, &value, sizeof(bits));
+    return std::uint64_t{ bits & 0x7fffffffU } << 32U | place;
   };
-  std::size_t count = 0;
-  ForEachRow({ {}, size }, [&](const Index & row) {
+  const std::uint64_t limit = keyOf(m_Limit, ~0U);
+  const float *       best = m_Best.Data();
+  Index               shape = m_Positions.Size();
+  m_Keys.resize(Volume(shape));
+  std::uint64_t * const keys = m_Keys.data();
+  std::size_t           count = 0;
+  std::size_t           violators = 0;
+  const auto            keep = [&](std::uint64_t key) {
+    keys[count++] = key;
+    violators += key > limit ? 1 : 0;
+  };
+  ForEachRow({ {}, shape }, [&](const Index & row) {
     const auto first = static_cast<std::uint32_t>(m_Layout.At(row));
-    for (std::uint32_t place = first; place < first + 2 * size[0]; place += 2)
+    for (std::uint32_t place = first, end = first + shape[0]; place < end; ++place)
     {
-      const std::uint32_t winner = place + (std::abs(best[place + 1]) > std::abs(best[place]) ? 1 : 0);
-      m_Hits[count++] = { winner, 0, best[winner] };
+      keep(keyOf(best[place], place));
     }
   });
-  const auto violates = [&](const loops::Hit & hit) { return std::abs(hit.value) > m_Limit; };
-  Index      shape = size;
-  for (int axis = MaximumAxes - 1;
-       static_cast<std::size_t>(std::count_if(m_Hits.data(), m_Hits.data() + count, violates)) > m_Budget;
-       axis = (axis + MaximumAxes - 1) % MaximumAxes)
+  for (int axis = MaximumAxes - 1; violators > m_Budget; axis = (axis + MaximumAxes - 1) % MaximumAxes)
   {
     if (shape[axis] == 1)
     {
@@ -133,24 +140,26 @@ CandidateSelector::ListBestPerBlock()
     }
     const std::size_t stride = Box{ {}, shape }.Offset(PerAxis([&](int other) { return other == axis ? 1 : 0; }));
     const std::size_t span = stride * shape[axis];
-    std::size_t       kept = 0;
-    for (std::size_t first = 0; first < count; first += span)
+    const std::size_t end = std::exchange(count, 0);
+    violators = 0;
+    for (std::size_t first = 0; first < end; first += span)
     {
       for (std::size_t line = first; line < first + span; line += 2 * stride)
       {
         for (std::size_t at = line, next = line + stride < first + span ? stride : 0; at < line + stride; ++at)
         {
-          m_Hits[kept++] = stronger(m_Hits[at], m_Hits[at + next]);
+          keep(std::max(keys[at], keys[at + next]));
         }
       }
     }
-    count = kept;
     shape[axis] = DivideUp(shape[axis], 2);
   }
-  m_HitCount = std::remove_if(m_Hits.data(), m_Hits.data() + count, std::not_fn(violates)) - m_Hits.data();
-  for (std::size_t hit = 0; hit < m_HitCount; ++hit)
+  m_HitCount = 0;
+  for (std::size_t at = 0; at < count; ++at)
   {
-    m_Hits[hit].label = static_cast<int>(m_BestPair.Data()[m_Hits[hit].place]);
+    const auto place = static_cast<std::uint32_t>(keys[at]);
+    m_Hits[m_HitCount] = { place, static_cast<int>(m_BestAtom.Data()[place]), best[place] };
+    m_HitCount += keys[at] > limit ? 1 : 0;
   }
 }
 
@@ -170,14 +179,8 @@ CandidateSelector::Finish(std::vector<Entry> & entries)
   for (std::size_t number = 0; number < m_HitCount; ++number)
   {
     const loops::Hit & hit = m_Hits[number];
-    const int          atom = 2 * hit.label + static_cast<int>(hit.place % 2);
-    // A missing or blank atom shares a transform with another, and picks up its rounding errors.
-    if (atom >= m_Atoms.dictionary.atoms || m_Atoms.inverseEnergies[atom] == 0)
-    {
-      continue;
-    }
     strongest = std::max(strongest, std::abs(hit.value));
-    entries.push_back({ Add(m_Positions.lower, m_Layout.IndexAt(hit.place)), atom, hit.value, 0 });
+    entries.push_back({ Add(m_Positions.lower, m_Layout.IndexAt(hit.place)), hit.label, hit.value, 0 });
   }
   return strongest;
 }

@@ -17,7 +17,7 @@ public:
   /** Correlations up to this fraction below the limit may pass it during the descent. */
   static constexpr float WidestMargin = 0.1F;
 
-  CandidateSelector(const AtomTables & atoms, const ComplexLayout & layout);
+  CandidateSelector(const AtomTables & atoms, const Planes & layout);
 
   /** Starts a tile that has this many activations. A correlation violates if it is stronger than `limit`. */
   void
@@ -25,7 +25,7 @@ public:
 
   /** Looks at what Correlator::Correlate returned, with the activations' own correlations set to zero. */
   void
-  Scan(int pair, const float * correlations);
+  Scan(int atom, const float * correlations);
 
   /** Appends the chosen ones, and returns the strength of the strongest if it violates. */
   float
@@ -39,20 +39,21 @@ private:
   void
   ListBestPerBlock();
 
-  const AtomTables &    m_Atoms;
-  const ComplexLayout & m_Layout;
-  Box                   m_Positions;
-  float                 m_Limit = 0;
-  bool                  m_Positive = false;
-  std::size_t           m_Budget = 0;
+  const AtomTables & m_Atoms;
+  const Planes &     m_Layout;
+  Box                m_Positions;
+  float              m_Limit = 0;
+  bool               m_Positive = false;
+  std::size_t        m_Budget = 0;
   /** How far below the limit, as a fraction of it, correlations are still listed. */
   float                   m_Margin = 0;
   std::vector<loops::Hit> m_Hits;
   std::size_t             m_HitCount = 0;
-  /** Once the budget is spent: laid out like the correlations, the strongest so far and its pair. */
-  bool   m_Crowded = false;
-  Buffer m_Best;
-  Buffer m_BestPair;
+  /** Once the budget is spent: laid out like the correlations, the strongest so far and its atom. */
+  bool                       m_Crowded = false;
+  Buffer                     m_Best;
+  Buffer                     m_BestAtom;
+  std::vector<std::uint64_t> m_Keys;
 };
 } // namespace dicodile
 

@@ -15,9 +15,9 @@ namespace
 std::vector<std::vector<float>>
 Correlate(const Dictionary & atoms, const Box & box, const std::vector<float> & values)
 {
-  const Index                     tileSize = ChooseTileSize(atoms, box.Size());
-  const Grid                      tiles(box, Subtract(tileSize, atoms.Reach()));
-  const AtomSpectra               spectra(atoms, tileSize, Subtract(tileSize, atoms.Reach()));
+  const Tiles                     chosen = ChooseTiles(atoms, box.Size());
+  const Grid                      tiles(box, chosen.step);
+  const AtomSpectra               spectra(atoms, chosen);
   Correlator                      correlator(spectra);
   std::vector<std::vector<float>> maps(atoms.atoms, std::vector<float>(box.Count()));
   std::vector<float>              patch;
@@ -28,21 +28,13 @@ Correlate(const Dictionary & atoms, const Box & box, const std::vector<float> & 
     patch.assign(covered.Count() * atoms.channels, 0);
     AddPatch(patch.data(), covered, 1, values.data(), box, atoms.channels);
     correlator.Load(patch.data(), covered.Size());
-    const float * pair = nullptr;
     for (int atom = 0; atom < atoms.atoms; ++atom)
     {
-      // One transform yields two atoms, interleaved.
-      if (atom % 2 == 0)
-      {
-        pair = correlator.Correlate(atom / 2);
-      }
-      ForEachRow(centres, [&](const Index & row) {
-        const float * from = pair + correlator.Layout().At(Subtract(row, centres.lower)) + atom % 2;
-        for (int x = 0; x < centres.Size()[0]; ++x)
-        {
-          maps[atom][box.Offset(row) + x] = from[2 * x];
-        }
-      });
+      loops::CopyScaledRows(&maps[atom][box.Offset(centres.lower)],
+                            RowsOf(centres, box, 1),
+                            1,
+                            correlator.Correlate(atom),
+                            correlator.Layout().RowsOf(centres.Size()));
     }
   }
   return maps;
