@@ -9,13 +9,17 @@ namespace dicodile
 {
 namespace
 {
-/** Of 1.2, 1.5 and 1.75, this took the least time on the benchmark's dense workloads. */
-constexpr float OverRelaxation = 1.5F;
+/** From 1.5 to 1.8 the benchmark's dense workloads took the same visits, and more outside that. */
+constexpr float OverRelaxation = 1.6F;
 /** While a block has violations, steps down to this fraction of the threshold are taken too: the visit is paid for.
  * That cut the visits on a dense signal to a quarter. */
 constexpr float Eagerness = 0.2F;
 /** Sweeps that a zero coordinate sits out. From 2 to 7 the time was the same. */
-constexpr int Rest = 3;
+constexpr int Rest = 5;
+/** Below this fraction of the threshold, any coordinate sits out one. That saved an eighth of the visits. */
+constexpr float Calm = 0.5F;
+/** Blocks along each axis of a group, for 1, 2 and 3 axes: enough to fill the streams, and few enough for the cache. */
+constexpr std::array GroupSides{ 64, 12, 6 };
 /** Only a bound, so that rounding cannot keep a descent going for ever. */
 constexpr int MostSweeps = 2000;
 /** Before this many, a block is not worth measuring for an exact solve. */
@@ -61,12 +65,7 @@ Sweeper::Sweeper(Exchange &                 exchange,
   , m_Change(Buffer::Zeros(m_Covered.Count() * atoms.dictionary.channels + loops::Padding))
 {
   const Dictionary & dictionary = atoms.dictionary;
-  const loops::Rows  rows = RowsOf(m_Covered, m_Covered, dictionary.channels);
-  m_Buffer = { &atoms.padded,
-               m_Change.Data(),
-               nullptr,
-               static_cast<std::int64_t>(rows.rowStride),
-               static_cast<std::int64_t>(rows.sliceStride) };
+  m_Buffer = { atoms.padded, RowsOf(m_Covered, m_Covered, dictionary.channels), m_Change.Data() };
 
   // A counting sort, with two slots for each block.
   const auto slotOf = [&](const Entry & entry) {
@@ -89,13 +88,14 @@ Sweeper::Sweeper(Exchange &                 exchange,
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   m_Coordinates.resize(starts.back());
   m_Starts.resize(starts.back());
+  m_SweepState.rests.resize(starts.back() + loops::Padding);
   for (const auto & entry : entries)
   {
     if (const auto & [corner, atom, correlation, value] = entry; m_Region.Contains(corner))
     {
       const int at = starts[slotOf(entry) + 1]++;
       m_Coordinates[at] = {
-        m_Covered.Offset(corner) * dictionary.channels, atom, correlation, value, atoms.energies[atom], 0, value
+        m_Covered.Offset(corner) * dictionary.channels, atom, correlation, value, atoms.energies[atom], value
       };
       m_Starts[at] = { corner, atom, value };
     }
@@ -121,29 +121,25 @@ Sweeper::Run(float threshold, const std::function<bool()> & mustStop)
   if (m_Buffer.precisions != nullptr)
   {
     const PaddedAtoms           squares(m_Atoms.squares);
-    const loops::ResidualBuffer buffer{
-      &squares, m_Precisions.Data(), nullptr, m_Buffer.rowStride, m_Buffer.sliceStride
-    };
+    const loops::ResidualBuffer buffer(
+      squares, RowsOf(m_Covered, m_Covered, m_Atoms.dictionary.channels), m_Precisions.Data());
     for (loops::Coordinate & coordinate : m_Coordinates)
     {
       coordinate.energy = std::max(loops::Correlate(buffer, coordinate.offset, coordinate.atom), 1e-30F);
     }
   }
-  m_Rule = {
-    m_Penalty.Lowest(), m_Penalty.lambda, threshold, OverRelaxation, Rest, threshold, m_Atoms.energies.data()
-  };
+  m_Threshold = threshold;
+  m_Rule = { m_Penalty.Lowest(), m_Penalty.lambda, OverRelaxation, Rest, Calm * threshold, m_Atoms.energies.data() };
+  const int  side = GroupSides[std::max(1, CountLongAxes(m_Grid.Shape())) - 1];
+  const Grid groups({ {}, m_Grid.Shape() }, { side, side, side });
   for (bool stopped = false;; ++m_Step)
   {
     bool busy = false;
-    for (std::size_t block = 0; block < m_Blocks.size() && !stopped; ++block)
+    for (std::size_t group = 0; group < groups.Count() && !stopped; ++group)
     {
-      if (m_Blocks[block].awake)
-      {
-        const std::int64_t before = m_Visits;
-        SweepBlock(block);
-        busy = true;
-        stopped = (before ^ m_Visits) >> 12 != 0 && mustStop();
-      }
+      const std::int64_t before = m_Visits;
+      busy = SweepGroup(groups.Block(group)) || busy;
+      stopped = (before ^ m_Visits) >> 12 != 0 && mustStop();
     }
     if (m_Lockstep.Finished(Trade() || busy))
     {
@@ -175,31 +171,66 @@ Sweeper::Wake(const Box & positions)
   });
 }
 
+/** Returns whether any of these blocks was awake. Those that are two apart do not overlap, and go together. */
+bool
+Sweeper::SweepGroup(const Box & group)
+{
+  const Box all{ {}, m_Grid.Shape() };
+  bool      busy = false;
+  ForEachIndex(Around(group.lower, {}).Grown({}, Ones).Intersection(group), [&](const Index & first) {
+    const Index counts = PerAxis([&](int axis) { return DivideUp(group.upper[axis] - first[axis], 2); });
+    ForEachIndex({ {}, counts }, [&](const Index & half) {
+      if (const std::size_t block = all.Offset(Add(first, Add(half, half))); m_Blocks[block].awake)
+      {
+        Enlist(block);
+        busy = true;
+      }
+    });
+    SweepEnlisted();
+  });
+  return busy;
+}
+
 void
-Sweeper::SweepBlock(std::size_t number)
+Sweeper::Enlist(std::size_t number)
 {
   Block &    block = m_Blocks[number];
   const bool waits = block.firstAtBorder < block.end && !HasTurnAt(m_Grid.Block(number));
   const int  end = waits ? block.firstAtBorder : block.end;
   // Those at the border have yet to see what woke it.
   block.awake = waits;
-  if (block.first == end || block.sweeps >= MostSweeps)
+  if (block.first < end && block.sweeps < MostSweeps)
+  {
+    m_Enlisted.push_back({ block.first, end, m_Threshold * (block.unsettled ? Eagerness : 1) });
+    m_EnlistedNumbers.push_back(number);
+  }
+}
+
+void
+Sweeper::SweepEnlisted()
+{
+  if (m_Enlisted.empty())
   {
     return;
   }
-  m_Rule.leastStep = m_Rule.threshold * (block.unsettled ? Eagerness : 1);
-  const loops::Swept swept =
-    loops::Sweep(m_Buffer, m_Rule, m_Coordinates.data() + block.first, m_Coordinates.data() + end);
-  m_Visits += swept.visits;
-  block.unsettled = swept.violated;
-  if (swept.moved)
+  m_Visits += loops::Sweep(m_Buffer, m_Rule, m_Coordinates.data(), m_Enlisted, m_SweepState);
+  for (std::size_t at = 0; at < m_Enlisted.size(); ++at)
   {
-    Wake(m_Grid.Block(number));
-    if (++block.sweeps >= block.nextExact && !waits)
+    const std::size_t number = m_EnlistedNumbers[at];
+    Block &           block = m_Blocks[number];
+    const bool        waited = m_Enlisted[at].end != block.end;
+    block.unsettled = m_Enlisted[at].mended > m_Threshold;
+    if (m_Enlisted[at].mended > 0)
     {
-      SolveAround(number);
+      Wake(m_Grid.Block(number));
+      if (++block.sweeps >= block.nextExact && !waited)
+      {
+        SolveAround(number);
+      }
     }
   }
+  m_Enlisted.clear();
+  m_EnlistedNumbers.clear();
 }
 
 void
@@ -243,18 +274,14 @@ Sweeper::SolveAround(std::size_t number)
   ++block.exactSolves;
 
   // One atom at a time is placed in a buffer of its own, under the precisions, to correlate the others with.
-  const Box                   patch = box.Intersection(m_Region).Grown({}, dictionary.Reach());
-  const std::size_t           length = patch.Count() * dictionary.channels + loops::Padding;
-  const Buffer                placed = Buffer::Zeros(length);
-  const Buffer                precisions = Buffer::Zeros(m_Buffer.precisions != nullptr ? length : 0);
-  const loops::Rows           rows = RowsOf(patch, patch, dictionary.channels);
-  const loops::ResidualBuffer buffer{ m_Buffer.atoms,
-                                      placed.Data(),
-                                      m_Buffer.precisions != nullptr ? precisions.Data() : nullptr,
-                                      static_cast<std::int64_t>(rows.rowStride),
-                                      static_cast<std::int64_t>(rows.sliceStride) };
+  const Box             patch = box.Intersection(m_Region).Grown({}, dictionary.Reach());
+  const std::size_t     length = patch.Count() * dictionary.channels + loops::Padding;
+  const Buffer          placed = Buffer::Zeros(length);
+  const Buffer          precisions = Buffer::Zeros(m_Buffer.precisions != nullptr ? length : 0);
+  loops::ResidualBuffer buffer(m_Atoms.padded, RowsOf(patch, patch, dictionary.channels), placed.Data());
   if (m_Buffer.precisions != nullptr)
   {
+    buffer.precisions = precisions.Data();
     AddPatch(precisions.Data(), patch, 1, m_Buffer.precisions, m_Covered, dictionary.channels);
   }
   const auto offsetOf = [&](int coordinate) { return patch.Offset(m_Starts[coordinate].corner) * dictionary.channels; };
@@ -281,7 +308,7 @@ Sweeper::SolveAround(std::size_t number)
                                    loops::Correlate(m_Buffer, coordinate.offset, coordinate.atom));
     cluster.values.push_back(coordinate.value);
   }
-  cluster.Solve(m_Penalty, m_Rule.threshold / 2);
+  cluster.Solve(m_Penalty, m_Threshold / 2);
   for (std::size_t member = 0; member < members.size(); ++member)
   {
     loops::Coordinate & coordinate = m_Coordinates[members[member]];

@@ -70,8 +70,12 @@ private:
   HasTurnAt(const Box & positions) const;
   void
   Wake(const Box & positions);
+  bool
+  SweepGroup(const Box & group);
   void
-  SweepBlock(std::size_t number);
+  Enlist(std::size_t number);
+  void
+  SweepEnlisted();
   void
   SolveAround(std::size_t number);
   bool
@@ -92,6 +96,11 @@ private:
   Buffer                         m_Precisions;
   loops::ResidualBuffer          m_Buffer{};
   loops::SweepRule               m_Rule{};
+  float                          m_Threshold = 0;
+  loops::SweepState              m_SweepState;
+  /** Blocks that are swept together, and their numbers. */
+  std::vector<loops::SweptBlock> m_Enlisted;
+  std::vector<std::size_t>       m_EnlistedNumbers;
   unsigned int                   m_Step = 0;
   std::int64_t                   m_Visits = 0;
 };
