@@ -13,20 +13,38 @@ AllCoordinates(const ImageView & signal, const AtomTables & atoms, const Box & p
 {
   std::vector<Entry> entries;
   Correlator         correlator(atoms.spectra);
-  const Grid         tiles(positions, atoms.tileStep);
+  const Grid         tiles(positions, atoms.tiles.step);
   for (std::size_t number = 0; number < tiles.Count(); ++number)
   {
     const Box tile = tiles.Block(number);
     correlator.Load(signal.pixels + tile.lower[0] * signal.channels, Add(tile.Size(), atoms.dictionary.Reach()));
     for (int atom = 0; atom < atoms.dictionary.atoms; ++atom)
     {
-      const float * betas = correlator.Correlate(atom / 2) + atom % 2;
+      const float * betas = correlator.Correlate(atom);
       ForEachIndex(tile, [&](const Index & at) {
         entries.push_back({ at, atom, betas[correlator.Layout().At(Subtract(at, tile.lower))], 0 });
       });
     }
   }
   return entries;
+}
+
+/** Like loops::SelectLargestStep, for a run of any length. */
+int
+SelectIn(const loops::PackedCoordinates & coordinates, loops::Run run, float threshold)
+{
+  int best = -1;
+  for (int first = run.first; first < run.end; first += loops::LongestSegment)
+  {
+    if (const int entry =
+          loops::SelectLargestStep(coordinates, { first, std::min(first + loops::LongestSegment, run.end) }, threshold);
+        entry >= 0)
+    {
+      best = entry;
+      threshold = std::abs(coordinates.Step(entry));
+    }
+  }
+  return best;
 }
 } // namespace
 
@@ -63,8 +81,7 @@ TimeSelection(const ImageView & signal, const Dictionary & dictionary, const std
     // After a random epoch this is the test of convergence.
     for (int first = 0; first < end; first += segment)
     {
-      if (const int entry = loops::SelectLargestStep(coordinates, { first, std::min(first + segment, end) }, threshold);
-          entry >= 0)
+      if (const int entry = SelectIn(coordinates, { first, std::min(first + segment, end) }, threshold); entry >= 0)
       {
         set.Move(entry, coordinates.Best(entry));
         moved = true;

@@ -22,8 +22,8 @@ Width()
   return static_cast<int>(Lanes(d));
 }
 
-HWY_INLINE hn::Mask<decltype(di)>
-           Outside(const Places & places, int entry, const Box & box)
+HWY_INLINE auto
+Outside(const Places & places, int entry, const Box & box)
 {
   // A sign bit in any difference puts the entry outside.
   auto signs = Zero(di);
@@ -76,6 +76,46 @@ GatherRow(float *        row,
 }
 
 void
+ScatterRow(double *       sums,
+           const Runs &   runs,
+           const Places & sharedPlaces,
+           const Box &    sharedBox,
+           std::int32_t   origin,
+           float          factor,
+           const float *  values)
+{
+  constexpr std::size_t Batch = 256;
+  const Places          places = sharedPlaces;
+  const Box             box = sharedBox;
+  // Listed first, since a branch on each entry would often be mispredicted.
+  std::array<std::int32_t, Batch + Packet> inside;
+  std::size_t                              count = 0;
+  const auto                               flush = [&] {
+    for (std::size_t at = 0; at < count; ++at)
+    {
+      sums[static_cast<std::int32_t>(static_cast<std::uint32_t>(places.key[inside[at]]) -
+                                     static_cast<std::uint32_t>(origin))] += double{ factor } * values[inside[at]];
+    }
+    count = 0;
+  };
+  for (const Run run : runs)
+  {
+    for (int entry = run.first; entry < run.end; entry += Width())
+    {
+      const auto entries = hn::Add(Iota(di, 0), Set(di, entry));
+      const auto counts = AndNot(Outside(places, entry, box), Lt(entries, Set(di, run.end)));
+      StoreU(Compress(entries, counts), di, &inside[count]);
+      count += CountTrue(di, counts);
+      if (count >= Batch)
+      {
+        flush();
+      }
+    }
+  }
+  flush();
+}
+
+void
 SubtractRow(float * beta, const Runs & runs, float step, const float * row)
 {
   const auto steps = Set(d, step);
@@ -91,20 +131,18 @@ SubtractRow(float * beta, const Runs & runs, float step, const float * row)
 int
 SelectLargestStep(const PackedCoordinates & coordinates, Run run, float threshold)
 {
-  auto largest = Zero(d);
-  auto where = Zero(di);
+  // A size's last bits give way to its place, so that one maximum finds both. Positive floats sort like integers.
+  constexpr int Place = LongestSegment - 1;
+  auto          largest = Zero(di);
   for (int entry = run.first; entry < run.end; entry += Width())
   {
     const auto sizes = StepSizes(coordinates, entry);
-    where = IfThenElse(RebindMask(di, Gt(sizes, largest)), Set(di, entry), where);
-    largest = Max(sizes, largest);
+    const auto marked =
+      Or(AndNot(Set(di, Place), BitCast(di, sizes)), hn::Add(Iota(di, 0), Set(di, entry - run.first)));
+    largest = Max(largest, IfThenElseZero(RebindMask(di, Gt(sizes, Set(d, threshold))), marked));
   }
-  if (AllFalse(d, Gt(largest, Set(d, threshold))))
-  {
-    return -1;
-  }
-  const auto wins = RebindMask(di, Eq(largest, MaxOfLanes(d, largest)));
-  return GetLane(MaxOfLanes(di, IfThenElse(wins, hn::Add(where, Iota(di, 0)), Set(di, -1))));
+  const std::int32_t winner = GetLane(MaxOfLanes(di, largest));
+  return winner > Place ? run.first + (winner & Place) : -1;
 }
 
 float
@@ -127,6 +165,7 @@ HWY_AFTER_NAMESPACE();
 namespace dicodile::loops
 {
 HWY_EXPORT(GatherRow);
+HWY_EXPORT(ScatterRow);
 HWY_EXPORT(SubtractRow);
 HWY_EXPORT(SelectLargestStep);
 HWY_EXPORT(LargestStepIn);
@@ -140,6 +179,18 @@ GatherRow(float *        row,
           std::int32_t   origin)
 {
   HWY_DYNAMIC_DISPATCH(GatherRow)(row, runs, places, box, table, origin);
+}
+
+void
+ScatterRow(double *       sums,
+           const Runs &   runs,
+           const Places & places,
+           const Box &    box,
+           std::int32_t   origin,
+           float          factor,
+           const float *  values)
+{
+  HWY_DYNAMIC_DISPATCH(ScatterRow)(sums, runs, places, box, origin, factor, values);
 }
 
 void

@@ -6,7 +6,8 @@
 /** The vector loops of the descent, on a working set that is stored in packets of adjacent entries. */
 namespace dicodile::loops
 {
-constexpr int Packet = 8;
+constexpr int Packet = 16;
+constexpr int LongestSegment = 64;
 
 /** The entries from `first` up to `end`, both multiples of Packet. */
 struct Run
@@ -70,11 +71,23 @@ GatherRow(float *        row,
           const float *  table,
           std::int32_t   origin);
 
+/** sums[key - origin] += factor * value, for the entries in `box`. The runs need not be whole packets, but a packet
+ * past each must exist. */
+void
+ScatterRow(double *       sums,
+           const Runs &   runs,
+           const Places & places,
+           const Box &    box,
+           std::int32_t   origin,
+           float          factor,
+           const float *  values);
+
 /** beta -= step * row, over the runs. */
 void
 SubtractRow(float * beta, const Runs & runs, float step, const float * row);
 
-/** The entry with the largest |step| if that exceeds `threshold`, else -1. */
+/** The entry with the largest |step|, to within 1e-5, if that exceeds `threshold`; else -1. The run has at most
+ * LongestSegment entries. */
 int
 SelectLargestStep(const PackedCoordinates & coordinates, Run run, float threshold);
 

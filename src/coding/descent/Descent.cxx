@@ -7,8 +7,8 @@ namespace dicodile
 {
 namespace
 {
-/** Eight packets: a move wakes few entries that it did not touch, and choosing among them is one short vector loop. */
-constexpr int SegmentLength = 64;
+/** Four packets: a move wakes few entries that it did not touch, and choosing among them is one short vector loop. */
+constexpr int SegmentLength = loops::LongestSegment;
 /** Wide enough that most moves stay clear of other blocks, and narrow enough that its rows fit their store. */
 constexpr int AtomsAcrossBlock = 6;
 /** Only a bound, so that late messages or rounding cannot keep a descent going for ever. */
@@ -16,9 +16,12 @@ constexpr int MovesPerEntry = 200;
 /** In the unit of WorkingSet::Work; about a tenth of a millisecond. More would leave the neighbours' betas stale. */
 constexpr std::int64_t WorkPerTrade = 400000;
 /** Of the best offer. At 1 each move would need a pass over the block; at 0 the descent would not be greedy. */
-constexpr float Greed = 0.5F;
-/** On raw image patches, 1.5 left half the excess cost of 1 after as many moves. */
-constexpr float OverRelaxation = 1.5F;
+constexpr float Greed = 0.7F;
+/** The more moves an entry has needed, the more alike its neighbours are, and the further each goes. Of the values
+ * tried, these took the fewest moves on raw patches, an electrocardiogram and crowded stars together. */
+constexpr float FirstRelaxation = 1.4F;
+constexpr float RelaxationGrowth = 0.03F;
+constexpr float MostRelaxation = 1.9F;
 } // namespace
 
 Descent::Descent(WorkingSet & set, Border & border, const Box & region, const Index & atomSize)
@@ -90,12 +93,19 @@ Descent::Settle(Block & block)
     {
       break;
     }
+    if (std::isinf(level))
+    {
+      for (const int segment : block.segments)
+      {
+        m_Set.Prefetch({ segment * SegmentLength, std::min((segment + 1) * SegmentLength, m_Set.OwnEnd()) });
+      }
+    }
     level = std::max(m_Threshold, Greed * best);
   }
   block.unsettled = false;
 }
 
-void
+inline void
 Descent::Select(int segment)
 {
   const loops::PackedCoordinates coordinates = m_Set.Coordinates();
@@ -126,10 +136,14 @@ Descent::Take(int segment)
   const float                    before = coordinates.scaledValue[entry];
   const float                    best = coordinates.Best(entry);
   // Neighbouring atoms are much alike and will take back part of the step, so go further, though never past zero.
-  const float beyond = before + OverRelaxation * (best - before);
+  const float spent = MovesPerEntry - static_cast<float>(state.allowance) / SegmentLength;
+  const float beyond = before + std::min(MostRelaxation, FirstRelaxation + RelaxationGrowth * spent) * (best - before);
   const float scaledValue = best != 0 && std::signbit(beyond) == std::signbit(best) ? beyond : 0;
   Touch(m_Set.Move(entry, scaledValue));
-  m_Border.Announce(entry, scaledValue - before, scaledValue);
+  if (m_Border.HasNeighbours())
+  {
+    m_Border.Announce(entry, scaledValue - before, scaledValue);
+  }
   --state.allowance;
   ++m_Moves;
   if (m_Set.Work() >= m_NextTrade)
@@ -148,7 +162,8 @@ Descent::Touch(const loops::Runs & runs)
   {
     if (run.first < ownEnd)
     {
-      for (int segment = run.first / SegmentLength; segment <= (run.end - 1) / SegmentLength; ++segment)
+      const int last = (run.end - 1) / SegmentLength;
+      for (int segment = run.first / SegmentLength; segment <= last; ++segment)
       {
         Wake(segment);
       }
@@ -156,7 +171,7 @@ Descent::Touch(const loops::Runs & runs)
   }
 }
 
-void
+inline void
 Descent::Wake(int segment)
 {
   m_Stale[segment] = 1;
@@ -181,11 +196,19 @@ Descent::RetryLocked()
   m_Locked.clear();
 }
 
+bool
+Descent::IsStuck() const
+{
+  return std::any_of(
+    m_Segments.begin(), m_Segments.end(), [](const Segment & segment) { return segment.allowance <= 0; });
+}
+
 std::vector<CoordinateChange>
 Descent::Changes(const AtomTables & atoms) const
 {
   const float *                 scaledValues = m_Set.Coordinates().scaledValue;
   std::vector<CoordinateChange> changes;
+  changes.reserve(m_Set.OwnEnd());
   for (int entry = 0; entry < m_Set.OwnEnd(); ++entry)
   {
     if (scaledValues[entry] != 0 || m_FirstScaledValues[entry] != 0)

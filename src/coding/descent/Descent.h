@@ -32,6 +32,10 @@ public:
     return m_Refusals;
   }
 
+  /** Whether some coordinates were still far from rest when they had used up their moves. */
+  [[nodiscard]] bool
+  IsStuck() const;
+
   /** The worker's own coordinates that are not zero, or that moved. */
   [[nodiscard]] std::vector<CoordinateChange>
   Changes(const AtomTables & atoms) const;

@@ -46,25 +46,24 @@ WorkingSet::Arrange(const Box & region, const std::vector<Entry> & entries)
 {
   const Index size = m_Atoms.dictionary.atomSize;
   const Index reach = m_Atoms.dictionary.Reach();
-  const Index block =
-    BlockForItems(region, { std::max(2, size[0] / 8), DivideUp(size[1], 2), DivideUp(size[2], 2) }, entries.size());
-  const bool anyGhost =
+  const Index block = BlockForItems(region, { std::max(2, size[0] / 8), size[1], size[2] }, entries.size());
+  const bool  anyGhost =
     std::any_of(entries.begin(), entries.end(), [&](const Entry & entry) { return !region.Contains(entry.corner); });
   m_Own.grid = Grid(region, block);
   m_Ghosts.grid = Grid(anyGhost ? region.Grown(reach, reach) : Box{}, block);
 
   // A counting sort: count each block, turn the counts into ends, and fill each block from its end.
-  const auto slot = [&](const Entry & entry) -> int & {
-    Layer & layer = region.Contains(entry.corner) ? m_Own : m_Ghosts;
-    return layer.starts[layer.grid.BlockOf(entry.corner)];
-  };
   for (Layer * layer : { &m_Own, &m_Ghosts })
   {
     layer->starts.assign(layer->grid.Count() + 1, 0);
   }
-  for (const Entry & entry : entries)
+  std::vector<int *> slots(entries.size());
+  for (std::size_t number = 0; number < entries.size(); ++number)
   {
-    ++slot(entry);
+    const Index & corner = entries[number].corner;
+    Layer &       layer = !anyGhost || region.Contains(corner) ? m_Own : m_Ghosts;
+    slots[number] = &layer.starts[layer.grid.BlockOf(corner)];
+    ++*slots[number];
   }
   std::int64_t end = 0;
   for (Layer * layer : { &m_Own, &m_Ghosts })
@@ -90,9 +89,10 @@ WorkingSet::Arrange(const Box & region, const std::vector<Entry> & entries)
   m_Atom.resize(end);
   m_Beta.resize(end);
   m_ScaledValue.resize(end);
-  for (const Entry & entry : entries)
+  for (std::size_t number = 0; number < entries.size(); ++number)
   {
-    const int at = --slot(entry);
+    const Entry & entry = entries[number];
+    const int     at = --*slots[number];
     for (int axis = 0; axis < MaximumAxes; ++axis)
     {
       m_Corner[axis][at] = entry.corner[axis];
@@ -132,6 +132,18 @@ WorkingSet::GhostRuns(const Box & box)
     AppendRuns(m_Ghosts, box, m_Runs);
   }
   return { m_Runs.data(), m_Runs.data() + m_Runs.size() };
+}
+
+void
+WorkingSet::Prefetch(loops::Run run) const
+{
+  for (int entry = run.first; entry < run.end; entry += loops::Packet)
+  {
+    for (const auto * column : { &m_Corner[0], &m_Corner[1], &m_Corner[2], &m_Key, &m_Atom, &m_RowOf })
+    {
+      __builtin_prefetch(column->data() + entry);
+    }
+  }
 }
 
 int

@@ -10,7 +10,7 @@ namespace dicodile
 {
 /** One worker's coordinates, then its neighbours' within reach ("ghosts"), stored for the vector loops.
  *
- * Space is cut into strips along x, half an atom thick. The entries of a strip are adjacent and ordered by x, so those
+ * Space is cut into strips along x, an atom thick. The entries of a strip are adjacent and ordered by x, so those
  * within reach of a place are a few runs. */
 class WorkingSet
 {
@@ -59,6 +59,10 @@ public:
   {
     return m_Work;
   }
+
+  /** Starts to load what moves of these entries will need. */
+  void
+  Prefetch(loops::Run run) const;
 
   /** -1 if there is no such ghost. */
   [[nodiscard]] int
