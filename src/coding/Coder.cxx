@@ -16,8 +16,10 @@ constexpr double CostNoise = 2e-7;
 constexpr int Patience = 12;
 /** A descent ends at this fraction of the last violation, or else of the tolerance. Finer adds moves, coarser
  * refreshes. */
-constexpr double RoundReduction = 0.05;
-constexpr double FinalMargin = 0.6;
+constexpr double RoundReduction = 0.07;
+constexpr double FinalMargin = 0.8;
+/** A lone descent goes this much finer. On the benchmark's learning, twice as coarse took a third more iterations. */
+constexpr float LoneFineness = 0.5F;
 
 /** A correlation is taken to be wrong by up to this many roundings of the largest term that goes into it. */
 constexpr double RoundingErrors = 16;
@@ -96,9 +98,16 @@ void
 Coder::SetScene(Scene scene)
 {
   m_Refresher.reset();
+  m_EmptyTiles.clear();
   m_Scene = std::move(scene);
   MeasurePieces();
   SetDictionary(Dictionary(GetDictionary()));
+  Code kept;
+  for (const Scene::Frame & frame : m_Scene.Frames())
+  {
+    m_Code.ForEachIn(frame.positions, [&](const ScaledActivation & activation) { kept.push_back(activation); });
+  }
+  SetCode(std::move(kept));
 }
 
 void
@@ -121,11 +130,12 @@ void
 Coder::SetDictionary(const Dictionary & dictionary)
 {
   ForgetRefresh();
+  m_IsStuck = false;
   m_Atoms.reset();
   // No thread may ask for the next generation before all have this one.
   m_Exchange.Reduce({});
   m_Atoms = m_Cache.Get(m_Generation++, dictionary, m_LargestPiece, m_Budget);
-  m_Refresher = std::make_unique<Refresher>(m_Scene, Region(), *m_Atoms, m_Interrupted);
+  m_Refresher = std::make_unique<Refresher>(m_Scene, Region(), *m_Atoms, m_EmptyTiles, m_Interrupted);
   MakeRoomFor(m_Code.Items().size());
 }
 
@@ -192,11 +202,50 @@ Coder::ChoosePenalty(std::optional<double> lambda, double regularization, bool p
   m_Penalty = { ToFloat(m_Lambda), positive };
 }
 
+Coder::Round
+Coder::PlanRound(const SolverState & state, const StoppingRule & stopping, int slowRounds) const
+{
+  const auto threshold = [&](double violation) {
+    return static_cast<float>(std::max(violation, state.rounding / RoundingErrors) * ToFloat(m_Lambda));
+  };
+  // Solving the working set more finely is wasted while coordinates outside it are far off.
+  const double enough = FinalMargin * stopping.tolerance;
+  return { threshold(std::max(RoundReduction * state.violation, enough)),
+           threshold(enough),
+           stopping,
+           stopping.locks,
+           slowRounds,
+           true };
+}
+
+SolverState
+Coder::TakeRound(Round & round, const SolverState & state, Scope scope)
+{
+  const Buckets<ScaledActivation> before =
+    std::exchange(m_Code, IndexCode(Descend(round), Region(), m_Scene.AtomSize()));
+  m_Budget.Trim();
+  m_Penalty.scope = scope;
+  SolverState next = Refresh();
+
+  // Late messages can defeat the soft-locks. Then go back, and take one round with locks that cannot fail.
+  const bool mayHaveFailed = round.method == Method::Table && m_Exchange.Workers() > 1 && round.locks != Locks::Hard;
+  round.locks = mayHaveFailed && next.cost > state.cost * (1 + CostNoise) ? Locks::Hard : round.stopping.locks;
+  if (round.locks == Locks::Hard)
+  {
+    ++m_Counts.undoneRounds;
+    SetCode(before.Items());
+    next = Refresh();
+  }
+  next.refreshes = state.refreshes + 1;
+  return next;
+}
+
 SolverState
 Coder::Solve(const StoppingRule & stopping)
 {
   SolverState   state = Refresh();
   ProgressWatch watch;
+  bool          mayUseGradient = true;
   for (Locks locks = stopping.locks;;)
   {
     std::optional<Ending> ending = AgreeToStop(stopping, state);
@@ -209,35 +258,49 @@ Coder::Solve(const StoppingRule & stopping)
       state.ending = *ending;
       return state;
     }
-
-    // Solving the working set more finely is wasted while coordinates outside it are far off.
-    const double threshold =
-      std::max(RoundReduction * state.violation, FinalMargin * stopping.tolerance) * ToFloat(m_Lambda);
-    const double resolution = state.rounding / RoundingErrors * ToFloat(m_Lambda);
-    Round        round{ static_cast<float>(std::max(threshold, resolution)), stopping, locks, watch.SlowRounds() };
-    const Buckets<ScaledActivation> before =
-      std::exchange(m_Code, IndexCode(Descend(round), Region(), m_Scene.AtomSize()));
-    m_Budget.Trim();
-    const SolverState last = state;
-    state = Refresh();
-
-    // Late messages can defeat the soft-locks. Then go back, and take one round with locks that cannot fail.
-    const bool mayHaveFailed = round.method == Method::Table && m_Exchange.Workers() > 1 && locks != Locks::Hard;
-    locks = mayHaveFailed && state.cost > last.cost * (1 + CostNoise) ? Locks::Hard : stopping.locks;
-    if (locks == Locks::Hard)
-    {
-      ++m_Counts.undoneRounds;
-      SetCode(before.Items());
-      state = Refresh();
-    }
-    state.refreshes = last.refreshes + 1;
+    Round round = PlanRound(state, stopping, watch.SlowRounds());
+    round.locks = locks;
+    round.mayUseGradient = mayUseGradient;
+    state = TakeRound(round, state, m_Penalty.scope);
+    locks = round.locks;
+    mayUseGradient = mayUseGradient && round.method != Method::Gradient;
   }
+}
+
+SolverState
+Coder::Advance(const StoppingRule & stopping, Scope scope)
+{
+  m_Penalty.scope = scope;
+  const SolverState           before = Refresh();
+  SolverState                 after = before;
+  const std::optional<Ending> ending = AgreeToStop(stopping, before);
+  after.ending = ending.value_or(Ending::Converged);
+  if (!ending)
+  {
+    Round round = PlanRound(before, stopping, 0);
+    round.threshold *= LoneFineness;
+    if (scope == Scope::Support)
+    {
+      m_Code = IndexCode(Descend(round), Region(), m_Scene.AtomSize());
+    }
+    else
+    {
+      after = TakeRound(round, before, Scope::Support);
+      // The bound below the optimum still holds.
+      after.dualityGap = after.cost > 0 ? std::max(0.0, 1 - (1 - before.dualityGap) * before.cost / after.cost) : 0;
+      after.violation = before.violation;
+    }
+  }
+  m_Penalty.scope = Scope::All;
+  m_Refresher->Invalidate();
+  return after;
 }
 
 SolverState
 Coder::Refit(const StoppingRule & stopping)
 {
   m_Penalty.lambda = 0;
+  m_Penalty.scope = Scope::Support;
   m_Refresher->Invalidate();
   return Solve(stopping);
 }
@@ -269,7 +332,7 @@ Coder::Refresh()
   state.misfit = sums.misfit;
   state.rounding = RoundingErrors * std::numeric_limits<float>::epsilon() / 2 *
                    std::max(m_LambdaMax, maxima.scaledValue) / ToFloat(m_Lambda);
-  if (lambda > 0)
+  if (m_Penalty.scope != Scope::Support)
   {
     // The dual point is the residual, shrunk until no correlation exceeds lambda.
     const double strongest = std::max(maxima.strongest, lambda);

@@ -22,6 +22,7 @@ struct DescentCounts
 {
   std::int64_t moves = 0;
   std::int64_t refusals = 0;
+  std::int64_t gradientSteps = 0;
   /** Rounds taken back because the cost rose. */
   int undoneRounds = 0;
 };
@@ -47,7 +48,9 @@ enum class Method : std::uint8_t
   /** Locally greedy descent through the Gram table. */
   Table,
   /** Sweeps on the residual. */
-  Sweeps
+  Sweeps,
+  /** Proximal gradient descent on all coordinates but those at a border. */
+  Gradient
 };
 
 struct StoppingRule
@@ -77,7 +80,7 @@ public:
     std::function<bool()> interrupted = [] { return false; },
     const Allowance &     allowance = {});
 
-  /** Moves to another crop of the same canvas. The code must lie within its frames. */
+  /** Moves to another crop of the same canvas. Of the code it keeps what lies within the new frames. */
   void
   SetScene(Scene scene);
 
@@ -113,6 +116,11 @@ public:
   /** Lowers the cost, never raising it, until the stopping rule is met. */
   SolverState
   Solve(const StoppingRule & stopping);
+
+  /** One refresh and one descent, for atoms that are about to change again. The cost is the new code's, but on the
+   * support alone the old one's. The violation is the old code's, and it and the gap speak only of the scope. */
+  SolverState
+  Advance(const StoppingRule & stopping, Scope scope);
 
   /** Drops the penalty for good, and solves for the values of the present activations. */
   SolverState
@@ -200,22 +208,39 @@ private:
 
   struct Round
   {
-    float                threshold;
+    float threshold;
+    /** The threshold that would end the solve. */
+    float                finalThreshold;
     const StoppingRule & stopping;
     Locks                locks;
     /** Of the rounds before it: those that have gained little. */
-    int    slowRounds;
+    int slowRounds;
+    /** Whether no round before it has descended by the gradient. */
+    bool   mayUseGradient;
     Method method = Method::Table;
   };
 
+  [[nodiscard]] Round
+  PlanRound(const SolverState & state, const StoppingRule & stopping, int slowRounds) const;
+  /** Descends, and refreshes this scope. If that raised the cost, goes back, and changes the round's locks to hard
+   * ones. */
+  SolverState
+  TakeRound(Round & round, const SolverState & state, Scope scope);
   /** Chooses the round's method, and returns the new code. */
   Code
   Descend(Round & round);
   /** `steps` are those that earlier windows have taken since the refresh. */
   std::vector<CoordinateChange>
   DescendOn(const Windows & windows, const Round & round, const Code & steps);
-  [[nodiscard]] Method
-  ChooseMethod(const WorkEstimate & estimate, int slowRounds) const;
+  std::vector<CoordinateChange>
+  DescendByGradient(const Round & round);
+  /** Collective. Appends to `code` what all workers reached within reach of this one's region, and has it refreshed. */
+  void
+  Collect(std::vector<CoordinateChange> reached, const Regions & from, Code & code);
+  Method
+  ChooseMethod(const WorkEstimate & estimate, const Round & round);
+  bool
+  PrefersGradient(const WorkEstimate & estimate);
   [[nodiscard]] Partition
   Cut(WorkMap map, int slowRounds, const Index & shift = {}) const;
   /** None if every worker's region fits its memory. */
@@ -240,6 +265,7 @@ private:
   Index                             m_LargestPiece = Ones;
   int                               m_Generation = 0;
   std::shared_ptr<const AtomTables> m_Atoms;
+  std::vector<EmptyTile>            m_EmptyTiles;
   std::unique_ptr<Refresher>        m_Refresher;
   Buckets<ScaledActivation>         m_Code;
   Penalty                           m_Penalty{};
@@ -249,6 +275,8 @@ private:
   double        m_FixedMisfit = 0;
   DescentCounts m_Counts;
   Budget        m_Budget;
+  /** Whether a descent through the table has met coordinates too alike for it. */
+  bool m_IsStuck = false;
   /** Shifts the windows. */
   int m_WindowedRounds = 0;
 };

@@ -2,6 +2,7 @@
 #include "coding/Coder.h"
 
 #include "coding/descent/Precisions.h"
+#include "coding/descent/ProximalGradient.h"
 #include "coding/descent/Sweeper.h"
 #include "exchange/Handover.h"
 
@@ -13,15 +14,60 @@ namespace
 constexpr int SlowRoundsAllowed = 3;
 /** Borders take this many places in turn, so that in one round or another every point is clear of all of them. */
 constexpr int Shifts = MaximumAxes + 1;
+
+/** Nanoseconds of a sweep's visit. This and the other times here are from profiles of the benchmark's cases. */
+double
+VisitTime(const AtomTables & atoms)
+{
+  constexpr double FixedTime = 12;
+  constexpr double ValueTime = 0.07;
+  return FixedTime + ValueTime * atoms.padded.atomLength;
+}
 } // namespace
 
-Method
-Coder::ChooseMethod(const WorkEstimate & estimate, int slowRounds) const
+bool
+Coder::PrefersGradient(const WorkEstimate & estimate)
 {
+  constexpr double IterationsPerSweep = 0.7;
+  constexpr double MostBytes = 1e9;
+  const double     sweep = estimate.EntriesNear(m_Scene.Positions()) * VisitTime(*m_Atoms);
+  const double     iteration = std::accumulate(
+    m_Scene.Frames().begin(), m_Scene.Frames().end(), 0.0, [&](double time, const Scene::Frame & frame) {
+      return time + static_cast<double>(frame.positions.Count()) * ProximalGradient::IterationTime(*m_Atoms);
+    });
+  // Iterations outnumber sweeps by about the root of the eigenvalue. Ranks on different CPUs would round it
+  // differently.
+  return sweep > iteration && m_Atoms->gram.AllFit() &&
+         ProximalGradient::Bytes(*m_Atoms, m_LargestPiece) < std::min(MostBytes, m_Budget.Descent()) &&
+         sweep > iteration * IterationsPerSweep * std::sqrt(m_Exchange.Largest(m_Atoms->gram.TypicalEigenvalue()));
+}
+
+Method
+Coder::ChooseMethod(const WorkEstimate & estimate, const Round & round)
+{
+  if (round.mayUseGradient && m_Penalty.scope != Scope::Support && PrefersGradient(estimate))
+  {
+    return Method::Gradient;
+  }
   // The table knows nothing of missing pixels, so it only bounds their cost; nor can it solve clusters.
-  if (m_Scene.HasPrecisions() || !m_Atoms->gram.AllFit() || slowRounds >= SlowRoundsAllowed)
+  if (m_IsStuck || m_Scene.HasPrecisions() || !m_Atoms->gram.AllFit() || round.slowRounds >= SlowRoundsAllowed)
   {
     return Method::Sweeps;
+  }
+  if (m_Penalty.scope == Scope::Support && m_Penalty.lambda > 0)
+  {
+    // A few sweeps settle a support, but need a buffer of all pixels. The table must be made, and its rows gathered.
+    constexpr double Sweeps = 8;
+    constexpr double ClearingTime = 0.4;
+    constexpr double TableTime = 0.3;
+    constexpr double RowTime = 400;
+    constexpr double NeighbourTime = 2;
+    const double     entries = estimate.EntriesNear(m_Scene.Positions());
+    return ClearingTime * static_cast<double>(m_Scene.Positions().Count()) * m_Scene.Channels() +
+                 entries * Sweeps * VisitTime(*m_Atoms) <
+               TableTime * m_Atoms->gram.Bytes() + entries * (RowTime + NeighbourTime * estimate.MeanNeighbours())
+             ? Method::Sweeps
+             : Method::Table;
   }
   // Sweeps need small atoms and a dense set. The bounds are where the two methods took the same time on the
   // benchmark's cases. Missing pixels cost the table more rounds.
@@ -90,10 +136,21 @@ Coder::ChooseWindow(const WorkEstimate & estimate, const Box & region, Method me
 Code
 Coder::Descend(Round & round)
 {
-  const Index &      atom = m_Scene.AtomSize();
-  const Index        reach = m_Atoms->dictionary.Reach();
+  const Index & atom = m_Scene.AtomSize();
+  const Index   reach = m_Atoms->dictionary.Reach();
+  m_IsStuck = m_Exchange.Any(m_IsStuck);
   const WorkEstimate estimate(m_Exchange, m_Scene.Positions(), atom, *m_Refresher, m_Penalty, round.threshold);
-  round.method = round.stopping.method.value_or(ChooseMethod(estimate, round.slowRounds));
+  round.method = round.stopping.method.value_or(ChooseMethod(estimate, round));
+  Code code;
+  if (round.method == Method::Gradient)
+  {
+    Collect(DescendByGradient(round), m_Regions, code);
+    if (m_Budget.IsBounded())
+    {
+      RequireRoomFor(code.size(), 1);
+    }
+    return code;
+  }
   Partition                  regions = Cut(estimate.Map(round.method == Method::Table), round.slowRounds);
   const std::optional<Index> side = ChooseWindow(estimate, regions.Of(m_Exchange.Worker()), round.method);
   const int                  turn = side ? m_WindowedRounds++ % Shifts : 0;
@@ -109,7 +166,6 @@ Coder::Descend(Round & round)
   const auto  count =
     static_cast<std::size_t>(side ? m_Exchange.Largest(static_cast<double>(windows.CountFor(m_Exchange.Worker()))) : 1);
 
-  Code code;
   Code steps;
   for (std::size_t number = 0; number < count; ++number)
   {
@@ -131,26 +187,70 @@ Coder::Descend(Round & round)
       steps.insert(steps.end(), own.begin(), own.end());
       m_Exchange.Reduce({});
     }
-    Code changes;
-    for (const auto & [corner, which, value, step] :
-         HandOver(m_Exchange, std::move(reached), windows, m_Regions, reach))
-    {
-      if (value != 0)
-      {
-        code.push_back({ corner, which, value });
-      }
-      if (step != 0)
-      {
-        changes.push_back({ corner, which, step });
-      }
-    }
-    m_Refresher->Invalidate(IndexCode(changes, Region(), atom));
+    Collect(std::move(reached), windows, code);
     if (m_Budget.IsBounded())
     {
       RequireRoomFor(code.size(), static_cast<double>(number + 1) / static_cast<double>(count));
     }
   }
   return code;
+}
+
+void
+Coder::Collect(std::vector<CoordinateChange> reached, const Regions & from, Code & code)
+{
+  Code changes;
+  changes.reserve(reached.size());
+  for (const auto & [corner, atom, value, step] :
+       HandOver(m_Exchange, std::move(reached), from, m_Regions, m_Atoms->dictionary.Reach()))
+  {
+    if (value != 0)
+    {
+      code.push_back({ corner, atom, value });
+    }
+    if (step != 0)
+    {
+      changes.push_back({ corner, atom, step });
+    }
+  }
+  m_Refresher->Invalidate(IndexCode(changes, Region(), m_Scene.AtomSize()));
+}
+
+std::vector<CoordinateChange>
+Coder::DescendByGradient(const Round & round)
+{
+  const Dictionary &            dictionary = m_Atoms->dictionary;
+  std::vector<CoordinateChange> changes;
+  for (const Scene::Frame & frame : m_Scene.Frames())
+  {
+    // A strip along each border stays as it is, so that no two workers' moves meet. Later rounds mend it.
+    const Box own = frame.positions.Intersection(Region());
+    const Box free = own.Grown({}, PerAxis([&](int axis) {
+                                 return own.upper[axis] < frame.positions.upper[axis] ? -dictionary.Reach()[axis] : 0;
+                               }));
+    m_Code.ForEachIn(own, [&](const ScaledActivation & activation) {
+      if (!free.Contains(activation.corner))
+      {
+        changes.push_back({ activation.corner, activation.atom, activation.value, 0 });
+      }
+    });
+    if (free.Empty())
+    {
+      continue;
+    }
+    Residual residual;
+    residual.Draw(m_Scene, frame, dictionary, m_Code, free.Grown({}, dictionary.Reach()));
+    std::vector<float> precisions(m_Scene.IsUniform() ? 0 : residual.Extent().Count() * dictionary.channels);
+    if (!precisions.empty())
+    {
+      m_Scene.ReadPrecisions(frame, residual.Extent(), precisions.data());
+    }
+    ProximalGradient gradient(*m_Atoms, m_Penalty, free, m_Code, residual, precisions);
+    m_Counts.gradientSteps +=
+      gradient.Run(round.finalThreshold, [&] { return m_Interrupted() || Clock::now() > round.stopping.deadline; });
+    gradient.ListChanges(changes);
+  }
+  return changes;
 }
 
 std::vector<CoordinateChange>
@@ -182,6 +282,7 @@ Coder::DescendOn(const Windows & windows, const Round & round, const Code & step
     Descent descent(set, border, window, m_Scene.AtomSize());
     descent.Run(round.threshold, mustStop);
     m_Counts.moves += descent.Moves();
+    m_IsStuck = m_IsStuck || descent.IsStuck();
     m_Counts.refusals += descent.Refusals();
     return descent.Changes(*m_Atoms);
   }

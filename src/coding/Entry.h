@@ -24,11 +24,22 @@ struct CoordinateChange
   float step;
 };
 
+/** The coordinates that a refresh looks at, and that may therefore move. */
+enum class Scope : std::uint8_t
+{
+  All,
+  /** All but those of empty tiles whose correlations were lately far below lambda. It proves nothing. */
+  Likely,
+  /** Those that are not zero. */
+  Support
+};
+
 struct Penalty
 {
-  /** 0 for a refit, which lets no new coordinate in. */
+  /** 0 for a refit. */
   float lambda;
   bool  positive;
+  Scope scope = Scope::All;
 
   /** A beta between this and lambda makes the coordinate zero. */
   [[nodiscard]] float

@@ -180,12 +180,20 @@ public:
     return m_Items;
   }
 
+  /** Calls `visit(first, end)` for runs of Items() that hold all those in a box, and some near it. */
+  template <typename TVisitor>
+  void
+  ForEachRun(const Box & box, const TVisitor & visit) const
+  {
+    m_Grid.ForEachRun(box, [&](std::size_t first, std::size_t end) { visit(m_Starts[first], m_Starts[end]); });
+  }
+
   template <typename TVisitor>
   void
   ForEachIn(const Box & box, const TVisitor & visit) const
   {
-    m_Grid.ForEachRun(box, [&](std::size_t first, std::size_t end) {
-      for (std::size_t item = m_Starts[first]; item < m_Starts[end]; ++item)
+    ForEachRun(box, [&](std::size_t first, std::size_t end) {
+      for (std::size_t item = first; item < end; ++item)
       {
         if (box.Contains(m_Items[item].corner))
         {
@@ -193,6 +201,18 @@ public:
         }
       }
     });
+  }
+
+  [[nodiscard]] bool
+  AnyIn(const Box & box) const
+  {
+    bool any = false;
+    ForEachRun(box, [&](std::size_t first, std::size_t end) {
+      any = any || std::any_of(m_Items.data() + first, m_Items.data() + end, [&](const TItem & item) {
+              return box.Contains(item.corner);
+            });
+    });
+    return any;
   }
 
 private:

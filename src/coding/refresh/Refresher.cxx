@@ -19,7 +19,11 @@ ResidualSummary::Include(const ResidualSummary & other)
   maxima.scaledValue = std::max(maxima.scaledValue, other.maxima.scaledValue);
 }
 
-Refresher::Refresher(const Scene & scene, const Box & region, const AtomTables & atoms, std::function<bool()> mustStop)
+Refresher::Refresher(const Scene &            scene,
+                     const Box &              region,
+                     const AtomTables &       atoms,
+                     std::vector<EmptyTile> & emptyTiles,
+                     std::function<bool()>    mustStop)
   : m_Scene(scene)
   , m_Atoms(atoms)
   , m_MustStop(std::move(mustStop))
@@ -30,15 +34,20 @@ Refresher::Refresher(const Scene & scene, const Box & region, const AtomTables &
   for (const Scene::Frame & frame : scene.Frames())
   {
     const Grid slabs =
-      SlabsOf(frame.image, region.Intersection(frame.positions), atoms.tileStep, atoms.dictionary.Reach());
+      SlabsOf(frame.image, region.Intersection(frame.positions), atoms.tiles.step, atoms.dictionary.Reach());
     for (std::size_t slab = 0; slab < slabs.Count(); ++slab)
     {
-      const Grid grid(slabs.Block(slab), atoms.tileStep);
+      const Grid grid(slabs.Block(slab), atoms.tiles.step);
       for (std::size_t block = 0; block < grid.Count(); ++block)
       {
-        m_Tiles.push_back({ &frame, grid.Block(block), block == 0 });
+        m_Tiles.push_back({ &frame, grid.Block(block), nullptr, block == 0 });
       }
     }
+  }
+  emptyTiles.resize(m_Tiles.size());
+  for (std::size_t tile = 0; tile < m_Tiles.size(); ++tile)
+  {
+    m_Tiles[tile].whenEmpty = &emptyTiles[tile];
   }
 }
 
@@ -90,6 +99,10 @@ Refresher::MeasureLambdaMax(float lambda, float ratio, const std::function<float
 ResidualSummary
 Refresher::Refresh(const Buckets<ScaledActivation> & code, const Penalty & penalty)
 {
+  for (Tile & tile : m_Tiles)
+  {
+    tile.fresh = tile.fresh || PassOver(tile, code, penalty);
+  }
   ForEachTile([&](const Tile & tile) { return !tile.fresh && !m_MustStop(); },
               [&](Tile & tile) { RefreshTile(tile, code, penalty, penalty.lambda); });
   ResidualSummary summary;
@@ -182,11 +195,38 @@ Refresher::Candidates(const Buckets<ScaledActivation> & code, const Penalty & pe
   }
   ForEachTile([&](const Tile & tile) { return tile.isThinned && isOpen(tile.positions); },
               [&](const Tile & tile) {
-                Tile again{ tile.frame, tile.positions };
+                Tile again{ tile.frame, tile.positions, tile.whenEmpty };
                 Examine(again, code, penalty, penalty.lambda);
                 std::for_each(m_Entries.begin(), m_Entries.end(), offer);
               });
   return candidates;
+}
+
+bool
+Refresher::IsEmpty(const Tile & tile, const Buckets<ScaledActivation> & code) const
+{
+  const Index reach = m_Atoms.dictionary.Reach();
+  return !code.AnyIn(tile.positions.Grown(reach, reach));
+}
+
+bool
+Refresher::PassOver(Tile & tile, const Buckets<ScaledActivation> & code, const Penalty & penalty)
+{
+  // A correlation is taken to gain at most this share of lambda in one iteration of learning. One that
+  // gains more is only found a few iterations late.
+  constexpr float Pace = 0.06F;
+  EmptyTile &     known = *tile.whenEmpty;
+  const bool      isUnlikely = known.strongest < penalty.lambda * (1 - Pace * static_cast<float>(known.age + 1));
+  if (std::isnan(known.misfit) ||
+      !(penalty.scope == Scope::Support || (penalty.scope == Scope::Likely && isUnlikely)) || !IsEmpty(tile, code))
+  {
+    return false;
+  }
+  known.age += penalty.scope == Scope::Likely ? 1 : 0;
+  m_KeptCount -= tile.entries.size();
+  tile = { tile.frame, tile.positions, tile.whenEmpty, tile.startsSlab };
+  tile.summary.sums.misfit = known.misfit;
+  return true;
 }
 
 void
@@ -197,7 +237,7 @@ Refresher::RefreshTile(Tile & tile, const Buckets<ScaledActivation> & code, cons
     return;
   }
   m_KeptCount -= tile.entries.size();
-  tile = { tile.frame, tile.positions, tile.startsSlab, true };
+  tile = { tile.frame, tile.positions, tile.whenEmpty, tile.startsSlab, true };
   Examine(tile, code, penalty, ofInterest);
   tile.entries.reserve(m_Entries.size());
   for (const auto & [corner, atom, correlation, value] : m_Entries)
@@ -227,7 +267,12 @@ Refresher::Examine(Tile & tile, const Buckets<ScaledActivation> & code, const Pe
     m_CodeByAtom[activation.atom].push_back(activation);
     ++tile.summary.sums.activations;
   });
-  if (penalty.lambda == 0)
+  const bool isEmpty = IsEmpty(tile, code);
+  if (isEmpty)
+  {
+    tile.whenEmpty->misfit = tile.summary.sums.misfit;
+  }
+  if (penalty.scope == Scope::Support)
   {
     code.ForEachIn(tile.positions, [&](const ScaledActivation & activation) {
       const float correlation = DotPatches(m_Residual.Pixels(),
@@ -239,30 +284,43 @@ Refresher::Examine(Tile & tile, const Buckets<ScaledActivation> & code, const Pe
     });
     return;
   }
+  *tile.whenEmpty = { tile.whenEmpty->misfit };
   // By Cauchy and Schwarz, a faint residual proves that no atom correlates enough.
   const double largestEnergy = *std::max_element(m_Atoms.energies.begin(), m_Atoms.energies.end());
-  if (tile.summary.sums.activations == 0 &&
-      m_Residual.StrongestPatch(dictionary.atomSize).energy * largestEnergy <= double{ ofInterest } * ofInterest)
+  if (tile.summary.sums.activations == 0)
   {
-    return;
+    if (const auto energy =
+          m_Residual.BoundPatches(dictionary.atomSize, double{ ofInterest } * ofInterest / largestEnergy))
+    {
+      tile.whenEmpty->strongest = isEmpty ? static_cast<float>(std::sqrt(*energy * largestEnergy)) : INFINITY;
+      return;
+    }
   }
-  const ComplexLayout & layout = m_Correlator.Layout();
+  float          strongest = 0;
+  const Planes & layout = m_Correlator.Layout();
   m_Correlator.Load(m_Residual.Pixels(), m_Residual.Extent().Size());
   m_Selector.Begin(tile.positions, tile.summary.sums.activations, ofInterest, penalty.positive);
-  for (int pair = 0; pair < m_Atoms.spectra.Pairs(); ++pair)
+  for (int atom = 0; atom < dictionary.atoms; ++atom)
   {
-    float * correlations = m_Correlator.Correlate(pair);
-    for (int atom = 2 * pair; atom < std::min(2 * pair + 2, dictionary.atoms); ++atom)
+    // A blank atom shares a transform with another, and would pick up its rounding errors.
+    if (m_Atoms.inverseEnergies[atom] == 0 && m_CodeByAtom[atom].empty())
     {
-      for (const ScaledActivation & activation : m_CodeByAtom[atom])
-      {
-        float & correlation = correlations[layout.At(Subtract(activation.corner, tile.positions.lower)) + atom % 2];
-        Keep(tile, activation, correlation, penalty);
-        correlation = 0;
-      }
+      continue;
     }
-    m_Selector.Scan(pair, correlations);
+    float * correlations = m_Correlator.Correlate(atom);
+    for (const ScaledActivation & activation : m_CodeByAtom[atom])
+    {
+      float & correlation = correlations[layout.At(Subtract(activation.corner, tile.positions.lower))];
+      Keep(tile, activation, correlation, penalty);
+      correlation = 0;
+    }
+    m_Selector.Scan(atom, correlations);
+    if (isEmpty && penalty.scope == Scope::Likely)
+    {
+      strongest = std::max(strongest, loops::FindRange(correlations, layout.length).largest);
+    }
   }
+  tile.whenEmpty->strongest = isEmpty && penalty.scope == Scope::Likely ? strongest : INFINITY;
   tile.summary.maxima.strongest = std::max<double>(tile.summary.maxima.strongest, m_Selector.Finish(m_Entries));
 }
 

@@ -37,12 +37,27 @@ struct ResidualSummary
   Include(const ResidualSummary & other);
 };
 
+/** What the last look at a tile showed while no activation reached it. It outlasts a change of the atoms. */
+struct EmptyTile
+{
+  /** NaN until it is known. */
+  double misfit = NAN;
+  float  strongest = INFINITY;
+  /** The refreshes that have passed it over since. */
+  int age = 0;
+};
+
 /** Correlates the residual with the atoms on one worker's region, tile by tile, and proposes the working set. */
 class Refresher
 {
 public:
-  /** Once `mustStop` says so, tiles are left out and the results mean nothing. */
-  Refresher(const Scene & scene, const Box & region, const AtomTables & atoms, std::function<bool()> mustStop);
+  /** Once `mustStop` says so, tiles are left out and the results mean nothing. `emptyTiles` is empty, or
+   * from a refresher of the same pixels and size of atoms. */
+  Refresher(const Scene &            scene,
+            const Box &              region,
+            const AtomTables &       atoms,
+            std::vector<EmptyTile> & emptyTiles,
+            std::function<bool()>    mustStop);
 
   /** Refreshes the empty code and returns the largest |correlation|.
    *
@@ -104,6 +119,7 @@ private:
   {
     const Scene::Frame * frame;
     Box                  positions;
+    EmptyTile *          whenEmpty;
     /** Whether it is the first of those whose pixels are fetched together. */
     bool              startsSlab = false;
     bool              fresh = false;
@@ -137,6 +153,11 @@ private:
   /** Visits the tiles that are wanted, with their pixels held. */
   void
   ForEachTile(const std::function<bool(const Tile &)> & isWanted, const std::function<void(Tile &)> & visit);
+  /** Takes the summary of an empty tile from the last look at it, if the scope allows. */
+  bool
+  PassOver(Tile & tile, const Buckets<ScaledActivation> & code, const Penalty & penalty);
+  [[nodiscard]] bool
+  IsEmpty(const Tile & tile, const Buckets<ScaledActivation> & code) const;
   void
   RefreshTile(Tile & tile, const Buckets<ScaledActivation> & code, const Penalty & penalty, float ofInterest);
   /** Fills the summary and `m_Entries`. Does not correlate if no correlation can exceed `ofInterest`. */

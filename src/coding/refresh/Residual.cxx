@@ -120,4 +120,36 @@ Residual::StrongestPatch(const Index & size)
   });
   return strongest;
 }
+
+std::optional<double>
+Residual::BoundPatches(const Index & size, double limit)
+{
+  // Each block of a grid lies in some patch, and each patch in two blocks along each axis.
+  const Grid          grid(m_Box, size);
+  const Box           blocks{ {}, grid.Shape() };
+  std::vector<double> energies(grid.Count());
+  for (std::size_t block = 0; block < grid.Count(); ++block)
+  {
+    const Box         part = grid.Block(block);
+    const float *     first = Pixels() + m_Box.Offset(part.lower) * m_Channels;
+    const loops::Rows rows = RowsOf(part, m_Box, m_Channels);
+    energies[block] = loops::Dot(first, rows, first, rows);
+    if (energies[block] > limit)
+    {
+      return {};
+    }
+  }
+  double bound = 0;
+  ForEachIndex(blocks, [&](const Index & block) {
+    double sum = 0;
+    ForEachIndex(Around(block, {}).Grown({}, Ones).Intersection(blocks),
+                 [&](const Index & near) { sum += energies[blocks.Offset(near)]; });
+    bound = std::max(bound, sum);
+  });
+  if (bound > limit)
+  {
+    bound = StrongestPatch(size).energy;
+  }
+  return bound <= limit ? std::optional(bound) : std::nullopt;
+}
 } // namespace dicodile

@@ -5,6 +5,8 @@
 #include "coding/Scene.h"
 #include "geometry/Grid.h"
 
+#include <optional>
+
 namespace dicodile
 {
 /** Sorts a code, which lies within reach of `region`, for lookups by box. */
@@ -56,6 +58,10 @@ public:
   /** The patch of this size that has the largest sum of squares. */
   Patch
   StrongestPatch(const Index & size);
+
+  /** A bound on that sum, if there is one of at most `limit`. Most often it is much quicker to find. */
+  std::optional<double>
+  BoundPatches(const Index & size, double limit);
 
 private:
   Box                 m_Box;
