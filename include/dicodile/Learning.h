@@ -37,7 +37,8 @@ struct LearningOptions : CodingOptions
   /** Each atom is one spectrum, over the channels, times one shape. */
   bool rankOneAtoms = false;
   /** Below 1, the iterations run on seeded random windows that cover this fraction of the pixels, and one more then
-   * runs on everything. Only that one counts in the result's `iterations` and `costs`. */
+   * runs on everything. Only that one counts in the result's `iterations` and `costs`. At 1, a large
+   * image may still start on such windows, and then has all its iterations on everything. */
   double sample = 1;
 
   [[nodiscard]] int

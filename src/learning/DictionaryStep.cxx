@@ -13,7 +13,7 @@ using Columns = Eigen::ArrayXXf;
 
 constexpr int MostSteps = 100;
 /** The search ends once a step adds less than this to what it has gained: the code is about to change anyway. */
-constexpr double LeastGain = 1e-3;
+constexpr double LeastGain = 1e-2;
 constexpr float  LargestBound = 1e12F;
 constexpr float  OverRelaxation = 1.5F;
 

@@ -2,83 +2,68 @@
 
 namespace dicodile
 {
-FourierHessian::FourierHessian(const Dictionary & dictionary, const Statistics & statistics)
-  : m_Support{ {}, dictionary.atomSize }
-  , m_Atoms(dictionary.atoms)
-  , m_Channels(dictionary.channels)
-  , m_Size(Fourier::GoodSize(Statistics::Shifts(dictionary).Size()))
-  , m_Fourier(m_Size, m_Size)
-  , m_Length(m_Fourier.Input().length)
-  , m_Phi(Buffer::Zeros(m_Length * m_Atoms * m_Atoms))
-  , m_Spectra(Buffer::Zeros(m_Length * m_Atoms))
-  , m_Padded(Buffer::Zeros(m_Length))
-  , m_Sum(m_Length)
-  , m_Output(m_Length)
-  , m_Scratch(m_Fourier.ScratchLength())
+namespace
 {
-  const Box                shifts = Statistics::Shifts(dictionary);
-  std::vector<std::size_t> wrapped;
-  ForEachIndex(shifts, [&](const Index & shift) {
-    wrapped.push_back(
-      m_Fourier.Input().At(PerAxis([&](int axis) { return (shift[axis] + m_Size[axis]) % m_Size[axis]; })));
-  });
-
-  // Row a holds the transforms of phi[b][a], which is phi[a][b] reversed.
-  const double normalisation = 1.0 / static_cast<double>(Volume(m_Size));
-  for (int a = 0; a < m_Atoms; ++a)
+/** Atom a, at shift s and in channel b, is the sum over p of z_b[p] z_a[p + s]. */
+Dictionary
+RowsOfPhi(const Dictionary & dictionary, const Statistics & statistics)
+{
+  const Box          shifts = Statistics::Shifts(dictionary);
+  const std::int64_t all = shifts.Count();
+  const std::int64_t ahead = Statistics::Ahead(dictionary).Count();
+  const int          atoms = dictionary.atoms;
+  Dictionary         rows{ shifts.Size(), atoms, atoms, std::vector<float>(all * atoms * atoms) };
+  for (std::int64_t shift = 0; shift < ahead; ++shift)
   {
-    for (int b = 0; b < m_Atoms; ++b)
+    for (int a = 0; a < atoms; ++a)
     {
-      const double * phi = &statistics.phi[Statistics::PairStart(dictionary, std::min(a, b), std::max(a, b))];
-      for (std::size_t shift = 0; shift < wrapped.size(); ++shift)
+      const double * phi = &statistics.phi[(a * ahead + shift) * atoms];
+      for (int b = 0; b < atoms; ++b)
       {
-        m_Padded.Data()[wrapped[shift]] =
-          static_cast<float>(normalisation * phi[b <= a ? shift : wrapped.size() - 1 - shift]);
+        rows.Atom(b)[(all - ahead + shift) * atoms + a] = rows.Atom(a)[(ahead - 1 - shift) * atoms + b] =
+          static_cast<float>(phi[b]);
       }
-      m_Fourier.Run(m_Padded.Data(), m_Phi.Data() + (m_Length * a * m_Atoms) + (m_Length * b), m_Scratch.Data());
     }
   }
+  return rows;
 }
+} // namespace
 
-template <typename TVisitor>
-void
-FourierHessian::ForEachValue(int firstChannel, const TVisitor & visit) const
-{
-  const std::size_t width = m_Support.upper[0];
-  for (int part = 0; part < std::min(2, m_Channels - firstChannel); ++part)
-  {
-    ForEachRow(m_Support, [&](const Index & row) {
-      const std::size_t inAtom = m_Support.Offset(row) * m_Channels + firstChannel + part;
-      const std::size_t inTransform = m_Fourier.Input().At(row) + part;
-      for (std::size_t x = 0; x < width; ++x)
-      {
-        visit(inAtom + x * m_Channels, inTransform + 2 * x);
-      }
-    });
-  }
-}
+FourierHessian::FourierHessian(const Dictionary & dictionary, const Statistics & statistics)
+  : m_Support{ {}, dictionary.atomSize }
+  , m_Channels(dictionary.channels)
+  , m_Phi(RowsOfPhi(dictionary, statistics))
+  // What wraps around the tile meets only the zeros in front of the direction.
+  , m_Spectra(m_Phi, { Fourier::GoodSize(m_Phi.atomSize), dictionary.atomSize }, INFINITY)
+  , m_Correlator(m_Spectra)
+  , m_Tile(m_Support.Count() * dictionary.atoms)
+{}
 
 void
 FourierHessian::Apply(const float * direction, float * product)
 {
-  const std::size_t atomLength = m_Support.Count() * m_Channels;
-  for (int channel = 0; channel < m_Channels; channel += 2)
+  const std::size_t pixels = m_Support.Count();
+  const std::size_t atoms = m_Phi.atoms;
+  for (int channel = 0; channel < m_Channels; ++channel)
   {
-    std::fill_n(m_Padded.Data(), m_Length, 0.0F);
-    for (int atom = 0; atom < m_Atoms; ++atom)
+    for (std::size_t atom = 0; atom < atoms; ++atom)
     {
-      ForEachValue(
-        channel, [&](std::size_t from, std::size_t to) { m_Padded.Data()[to] = direction[atom * atomLength + from]; });
-      m_Fourier.Run(m_Padded.Data(), m_Spectra.Data() + atom * m_Length, m_Scratch.Data());
+      for (std::size_t pixel = 0; pixel < pixels; ++pixel)
+      {
+        m_Tile[pixel * atoms + atom] = direction[(atom * pixels + pixel) * m_Channels + channel];
+      }
     }
-    for (int atom = 0; atom < m_Atoms; ++atom)
+    m_Correlator.Load(m_Tile.data(), m_Support.upper, Subtract(m_Support.upper, Ones));
+    float * to = product + channel;
+    for (int atom = 0; atom < m_Phi.atoms; ++atom)
     {
-      loops::SumConjugateProducts(
-        m_Sum.Data(), m_Spectra.Data(), m_Phi.Data() + m_Length * atom * m_Atoms, m_Atoms, m_Length);
-      m_Fourier.Run(m_Sum.Data(), m_Output.Data(), m_Scratch.Data());
-      // Transforming twice with the same sign leaves the result conjugated.
-      ForEachValue(channel, [&](std::size_t to, std::size_t from) {
-        product[atom * atomLength + to] = from % 2 == 0 ? m_Output.Data()[from] : -m_Output.Data()[from];
+      const float * sums = m_Correlator.Correlate(atom);
+      ForEachRow(m_Support, [&](const Index & row) {
+        const float * from = sums + m_Correlator.Layout().At(row);
+        for (int x = 0; x < m_Support.upper[0]; ++x, to += m_Channels)
+        {
+          *to = from[x];
+        }
       });
     }
   }

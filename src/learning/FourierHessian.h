@@ -1,12 +1,14 @@
 #ifndef dicodile_FourierHessian_h
 #define dicodile_FourierHessian_h
 
-#include "kernels/Fourier.h"
+#include "kernels/Correlator.h"
 #include "learning/Statistics.h"
 
 namespace dicodile
 {
-/** The misfit's Hessian in the dictionary: convolution with phi, done in the Fourier domain. */
+/** The misfit's Hessian in the dictionary: correlation with phi, done in the Fourier domain.
+ *
+ * To the correlator, phi's rows are atoms, and the atoms of a direction are the channels of a tile. */
 class FourierHessian
 {
 public:
@@ -17,23 +19,12 @@ public:
   Apply(const float * direction, float * product);
 
 private:
-  /** Calls `visit(place in an atom, place in a transform)` for two channels, which share one complex transform. */
-  template <typename TVisitor>
-  void
-  ForEachValue(int firstChannel, const TVisitor & visit) const;
-
-  Box         m_Support;
-  int         m_Atoms;
-  int         m_Channels;
-  Index       m_Size;
-  Fourier     m_Fourier;
-  std::size_t m_Length;
-  Buffer      m_Phi;
-  Buffer      m_Spectra;
-  Buffer      m_Padded;
-  Buffer      m_Sum;
-  Buffer      m_Output;
-  Buffer      m_Scratch;
+  Box                m_Support;
+  int                m_Channels;
+  Dictionary         m_Phi;
+  AtomSpectra        m_Spectra;
+  Correlator         m_Correlator;
+  std::vector<float> m_Tile;
 };
 } // namespace dicodile
 

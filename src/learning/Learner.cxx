@@ -1,16 +1,32 @@
 #include "learning/Learner.h"
 
-#include "learning/FourierHessian.h"
 #include "learning/DictionaryStep.h"
 #include "learning/Seeding.h"
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace dicodile
 {
 namespace
 {
+/** Smaller gains cannot be told from rounding. */
+constexpr double LeastChange = 1e-6;
+
+/** The momentum after n iterations is n / (n + 1), up to this. From 0.8 to 0.9 the benchmark's learning took as long.
+ */
+constexpr float MostMomentum = 0.85F;
+/** The violation of the first code, whose atoms are about to change much. */
+constexpr double FirstTolerance = 0.5;
+
+/** The first sample holds this many of the activations that one descent finds, which are about a tenth of all. On a
+ * mosaic of photographs, atoms from a sample with a fifth as many fitted the rest little better than patches did. */
+constexpr double ActivationsPerAtom = 150;
+/** Larger samples saved less there than it cost to start the code anew. */
+constexpr double LargestSample = 0.125;
+constexpr double SampleGrowth = 4;
+
 std::vector<double>
 Identity(const LearningOptions & options)
 {
@@ -52,7 +68,7 @@ Learner::Learner(Driver & driver, Exchange & exchange, Coder & coder, const Lear
   , m_Options(options)
   , m_Checkpoint(exchange, coder, options, Identity(options))
   , m_Shapes(FirstShapes(exchange, coder, options))
-  , m_Sampling(options.sample < 1)
+  , m_Sample(options.sample)
 {
   m_Coder.SetDictionary(m_Shapes.Windowed());
 }
@@ -65,30 +81,62 @@ Learner::Run()
   return m_Checkpoint.SaveAfter([this] { return RunStages(); }, [this] { return State(); });
 }
 
+/** A large image with many activations is first learned from a part of it. */
+void
+Learner::ChooseSample()
+{
+  const double least = LeastSample(m_Coder.GetScene(), m_Shapes.free.atoms);
+  if (least <= LargestSample)
+  {
+    const auto activations = static_cast<double>(m_Coder.Advance(RuleFor(1), Scope::Likely).activations);
+    if (const double sample = std::max(least, ActivationsPerAtom * m_Shapes.free.atoms / (activations + 1));
+        sample <= LargestSample)
+    {
+      m_Sample = sample;
+    }
+  }
+}
+
 SolverState
 Learner::RunStages()
 {
-  if (m_Sampling)
+  const bool isGiven = m_Options.sample < 1;
+  if (!isGiven && m_Steps == 0 && m_Sample == 1)
   {
-    const Scene whole = m_Coder.GetScene();
-    m_Coder.SetScene(whole.Cropped(SampleWindows(whole, m_Options.sample, m_Options.seed)));
+    ChooseSample();
+  }
+  const Scene whole = m_Coder.GetScene();
+  while (m_Sample < 1)
+  {
+    m_Coder.SetScene(whole.Cropped(SampleWindows(whole, m_Sample, m_Options.seed)));
     const Ending ending = Alternate(m_Options.iterations).ending;
-    m_Coder.SetScene(whole);
-    if (ending == Ending::Aborted || ending == Ending::TimeLimit)
+    const bool   isOver = ending == Ending::Aborted || ending == Ending::TimeLimit;
+    const bool   isLast = isGiven || SampleGrowth * m_Sample > LargestSample;
+    if (isLast || isOver)
+    {
+      m_Coder.SetScene(whole);
+    }
+    if (isOver)
     {
       return Stop(ending);
     }
-    m_Sampling = false;
+    m_Sample = isLast ? 1 : SampleGrowth * m_Sample;
     m_Costs.clear();
+    m_Run = 0;
   }
-  return Alternate(m_Options.sample < 1 ? 1 : m_Options.iterations);
+  return Alternate(isGiven ? 1 : m_Options.iterations);
 }
 
 SolverState
 Learner::Alternate(int iterations)
 {
-  const auto left = [&] { return iterations - static_cast<int>(m_Costs.size()); };
-  m_State = SolveFor(left() > 0 ? m_Change : 0);
+  const auto   left = [&] { return iterations - static_cast<int>(m_Costs.size()); };
+  StoppingRule first = RuleFor(left() > 0 ? m_Change : 0);
+  if (m_Costs.empty() && iterations > 1)
+  {
+    first.tolerance = std::max(first.tolerance, FirstTolerance);
+  }
+  m_State = m_Coder.Solve(first);
   if (m_State.activations == 0)
   {
     m_State = SolveFor(0);
@@ -99,11 +147,13 @@ Learner::Alternate(int iterations)
   }
   if (left() <= 0)
   {
-    m_Costs.back() = Driver::UserCost(m_Coder, m_State.cost);
     return Stop(Ending::IterationLimit);
   }
 
-  const int planned = m_Options.iterations + (m_Options.sample < 1 ? 1 : 0);
+  // Samples that are chosen here are not known beforehand, so the whole images' iterations stand for the second half.
+  const double planned = m_Options.sample < 1 ? m_Options.iterations + 1
+                         : m_Sample < 1       ? m_Steps + 2 * iterations
+                                              : m_Steps + left();
   for (;;)
   {
     // The last iterations are left to mend what a move cuts off.
@@ -114,7 +164,7 @@ Learner::Alternate(int iterations)
     const std::optional<Ending> ending = Iterate(left() == 1);
     ++m_Steps;
     m_Checkpoint.SaveIfDue(State());
-    if (m_Exchange.Any(!m_Driver.Report(m_Exchange, m_Coder, m_State, m_Steps, 1.0 * m_Steps / planned)))
+    if (m_Exchange.Any(!m_Driver.Report(m_Exchange, m_Coder, m_State, m_Steps, m_Steps / planned)))
     {
       return Stop(Ending::Aborted);
     }
@@ -135,36 +185,47 @@ Learner::Centre()
   {
     return false;
   }
-  CopyShapes(m_Exchange.Broadcast(decides, { m_Shapes.free.values.begin(), m_Shapes.free.values.end() }).data(),
-             m_Shapes);
+  ShareShapes();
   m_Coder.SetDictionary(m_Shapes.Windowed());
   m_Coder.SetCode({});
+  m_Run = 0;
   return true;
 }
 
 std::optional<Ending>
 Learner::Iterate(bool last)
 {
-  // Smaller gains cannot be told from rounding.
-  constexpr double LeastChange = 1e-6;
-  const Shapes     shapesBefore = m_Shapes;
-  const Code       codeBefore = m_Coder.GetCode().Items();
-  ImproveShapes();
-  m_Coder.SetDictionary(m_Shapes.Windowed());
-  const SolverState next = SolveFor(last ? 0 : m_Change);
-  m_Change = 1 - next.cost / m_State.cost;
-  m_State = next;
-
-  const bool gained = m_Change > LeastChange;
-  if (!gained)
-  {
+  const Shapes shapesBefore = m_Shapes;
+  const Code   codeBefore = m_Coder.GetCode().Items();
+  const auto   gains = [&](const SolverState & state) { return state.cost < m_State.cost * (1 - LeastChange); };
+  const auto   undo = [&] {
     m_Shapes = shapesBefore;
     m_Coder.SetDictionary(m_Shapes.Windowed());
     m_Coder.SetCode(codeBefore);
+  };
+  // A small gain ends the run only if the momentum is not to blame.
+  bool        hadMomentum = m_Run > 0;
+  SolverState next = Step(true, last);
+  if (!gains(next))
+  {
+    undo();
+    hadMomentum = false;
+    next = Step(false, last);
+  }
+  const bool gained = gains(next);
+  m_Change = 1 - next.cost / m_State.cost;
+  m_State = next;
+  if (!gained)
+  {
+    undo();
   }
   const bool drifted =
     m_Options.centredAtoms && !last && m_Steps < m_Options.iterations / 2 && m_Exchange.Any(Shapes(m_Shapes).Centre());
-  const bool settled = !gained || (m_Change < m_Options.costTolerance && !drifted);
+  const bool settled = !gained || (m_Change < m_Options.costTolerance && !drifted && !hadMomentum);
+  if (m_Change < m_Options.costTolerance)
+  {
+    m_Run = 0;
+  }
   if (settled)
   {
     m_State = SolveFor(0);
@@ -184,6 +245,38 @@ Learner::Iterate(bool last)
     return m_State.ending != Ending::Converged || settled ? m_State.ending : Ending::IterationLimit;
   }
   return m_Exchange.Any(Clock::now() > m_Driver.Deadline()) ? std::optional(Ending::TimeLimit) : std::nullopt;
+}
+
+/** Steps the shapes and codes with them. A plain step cannot raise the cost. A bold one usually gains several times as
+ * much: it steps the values and the shapes once more, which needs no transform, and then adds momentum. */
+SolverState
+Learner::Step(bool isBold, bool last)
+{
+  {
+    const bool                    byPhi = UsesPhi();
+    std::optional<FourierHessian> hessian;
+    ImproveShapes(byPhi, hessian, true);
+    if (isBold)
+    {
+      m_Coder.SetDictionary(m_Shapes.Windowed());
+      m_Coder.Advance(RuleFor(m_Change), Scope::Support);
+      ImproveShapes(byPhi, hessian, false);
+    }
+  }
+  m_Run = isBold ? m_Run + 1 : 1;
+  const Dictionary former = std::exchange(m_Stepped, m_Shapes.free);
+  if (const auto run = static_cast<float>(m_Run - 1); run > 0)
+  {
+    m_Shapes.Extrapolate(former, std::min(MostMomentum, run / (run + 1)));
+    ShareShapes();
+  }
+  ReplaceUnused(m_Exchange, m_Coder, GatherUse(m_Exchange, m_Coder), m_Shapes);
+  m_Coder.SetDictionary(m_Shapes.Windowed());
+  if (last || !isBold)
+  {
+    return SolveFor(last ? 0 : m_Change);
+  }
+  return m_Coder.Advance(RuleFor(m_Change), Scope::Likely);
 }
 
 /** Phi knows nothing of the precisions, which could make it a very loose bound. Otherwise the quicker way is taken. */
@@ -208,11 +301,10 @@ Learner::UsesPhi() const
 }
 
 void
-Learner::ImproveShapes()
+Learner::ImproveShapes(bool byPhi, std::optional<FourierHessian> & hessian, bool isFirst)
 {
   m_Coder.ForgetRefresh();
-  const bool       byPhi = UsesPhi();
-  const Statistics statistics = GatherStatistics(m_Exchange, m_Coder, byPhi);
+  const Statistics statistics = GatherStatistics(m_Exchange, m_Coder, byPhi && isFirst);
   // One worker steps for all: ranks on different CPUs would round differently. The others only serve it.
   const bool steps = m_Exchange.Worker() == 0;
   Dictionary direction = m_Shapes.free;
@@ -224,8 +316,11 @@ Learner::ImproveShapes()
   };
   if (steps && byPhi)
   {
-    FourierHessian hessian(m_Shapes.free, statistics);
-    StepDictionary(m_Shapes, statistics, [&](const float * along, float * product) { hessian.Apply(along, product); });
+    if (isFirst)
+    {
+      hessian.emplace(m_Shapes.free, statistics);
+    }
+    StepDictionary(m_Shapes, statistics, [&](const float * along, float * product) { hessian->Apply(along, product); });
   }
   else if (steps)
   {
@@ -240,19 +335,32 @@ Learner::ImproveShapes()
   {
     multiplyTogether();
   }
-  CopyShapes(m_Exchange.Broadcast(steps, { m_Shapes.free.values.begin(), m_Shapes.free.values.end() }).data(),
-             m_Shapes);
-  ReplaceUnused(m_Exchange, m_Coder, GatherUse(m_Exchange, m_Coder), m_Shapes);
+  ShareShapes();
+}
+
+/** One worker's hold for all: ranks on different CPUs would round differently. */
+void
+Learner::ShareShapes()
+{
+  CopyShapes(
+    m_Exchange.Broadcast(m_Exchange.Worker() == 0, { m_Shapes.free.values.begin(), m_Shapes.free.values.end() }).data(),
+    m_Shapes);
 }
 
 /** Codes as finely as is worthwhile while an iteration changes the cost by this fraction.
  *
  * A code's excess cost goes with the square of its violation. */
+StoppingRule
+Learner::RuleFor(double change) const
+{
+  const double loose = std::min(0.1, 0.5 * std::sqrt(std::max(change, 0.0)));
+  return { std::max(m_Options.tolerance, loose), m_Driver.Deadline() };
+}
+
 SolverState
 Learner::SolveFor(double change)
 {
-  const double loose = std::min(0.1, 0.5 * std::sqrt(std::max(change, 0.0)));
-  return m_Coder.Solve({ std::max(m_Options.tolerance, loose), m_Driver.Deadline() });
+  return m_Coder.Solve(RuleFor(change));
 }
 
 /** Certifies the code as it stands, which costs nothing if it has just been solved. */
@@ -261,7 +369,11 @@ Learner::Stop(Ending ending)
 {
   SolverState reached = m_Coder.Solve({ INFINITY });
   reached.ending = ending;
-  reached.refreshes = m_Sampling ? 0 : static_cast<int>(m_Costs.size());
+  if (m_Sample == 1 && !m_Costs.empty())
+  {
+    m_Costs.back() = Driver::UserCost(m_Coder, reached.cost);
+  }
+  reached.refreshes = m_Sample < 1 ? 0 : static_cast<int>(m_Costs.size());
   return reached;
 }
 
@@ -272,7 +384,7 @@ Learner::State() const
   {
     return {};
   }
-  std::vector<double> state{ m_Sampling ? 1.0 : 0.0, m_Change, 1.0 * m_Steps };
+  std::vector<double> state{ m_Sample == 1 ? 0 : m_Options.sample < 1 ? 1 : m_Sample, m_Change, 1.0 * m_Steps };
   state.insert(state.end(), m_Shapes.free.values.begin(), m_Shapes.free.values.end());
   state.insert(state.end(), m_Costs.begin(), m_Costs.end());
   return state;
@@ -285,7 +397,7 @@ Learner::Restore(const std::vector<double> & state)
   m_Checkpoint.Require(state.size() >= costsStart, "it lacks the atoms");
   // A cost may be infinite: in the user's unit it overflows for pixels above 1e154.
   m_Checkpoint.Require(
-    (state[0] == 0 || m_Options.sample < 1) && std::isfinite(state[1]) && state[2] >= 0 &&
+    state[0] >= 0 && (state[0] <= LargestSample || m_Options.sample < 1) && std::isfinite(state[1]) && state[2] >= 0 &&
       state[2] < std::numeric_limits<int>::max() &&
       std::all_of(
         state.data() + costsStart, state.data() + state.size(), [](double cost) { return cost >= 0; }),
@@ -297,7 +409,7 @@ Learner::Restore(const std::vector<double> & state)
     m_Checkpoint.Require(std::inner_product(shape, shape + length, shape, 0.0) < RoundedOne,
                          "it holds an impossible atom");
   }
-  m_Sampling = state[0] != 0;
+  m_Sample = state[0] == 0 ? 1 : m_Options.sample < 1 ? m_Options.sample : state[0];
   m_Change = state[1];
   m_Steps = static_cast<int>(state[2]);
   CopyShapes(&state[3], m_Shapes);

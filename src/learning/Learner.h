@@ -4,6 +4,7 @@
 #include "coding/Checkpointer.h"
 #include "coding/Driver.h"
 #include "dicodile/Learning.h"
+#include "learning/FourierHessian.h"
 #include "learning/Shapes.h"
 
 namespace dicodile
@@ -21,7 +22,7 @@ public:
   [[nodiscard]] std::vector<double>
   Costs() const
   {
-    return m_Sampling ? std::vector<double>() : m_Costs;
+    return m_Sample < 1 ? std::vector<double>() : m_Costs;
   }
 
 private:
@@ -29,14 +30,23 @@ private:
   RunStages();
   SolverState
   Alternate(int iterations);
+  void
+  ChooseSample();
   bool
   Centre();
   std::optional<Ending>
   Iterate(bool last);
   [[nodiscard]] bool
   UsesPhi() const;
+  SolverState
+  Step(bool isBold, bool last);
+  /** Keeps phi's Hessian in `hessian`, if it uses it, for the next call. */
   void
-  ImproveShapes();
+  ImproveShapes(bool byPhi, std::optional<FourierHessian> & hessian, bool isFirst);
+  void
+  ShareShapes();
+  [[nodiscard]] StoppingRule
+  RuleFor(double change) const;
   SolverState
   SolveFor(double change);
   SolverState
@@ -53,10 +63,13 @@ private:
   Checkpointer            m_Checkpoint;
   Shapes                  m_Shapes;
   SolverState             m_State;
-  /** Whether the iterations on a sample are still to finish. */
-  bool m_Sampling;
+  /** The fraction of the pixels that the present stage iterates on. */
+  double m_Sample;
   /** The last iteration's relative fall in cost. */
   double m_Change = 1;
+  /** The shapes that the last dictionary step gave, and the iterations since the momentum started anew. */
+  Dictionary m_Stepped;
+  int        m_Run = 0;
   /** Iterations so far, those on a sample included. */
   int m_Steps = 0;
   /** Of the present stage. */

@@ -7,6 +7,9 @@ namespace dicodile
 {
 namespace
 {
+/** Of a sample's window. Narrower ones would lose too many positions at their edges. */
+constexpr int AtomsAcross = 8;
+
 /** A corner drawn evenly from all frames. The standard distributions are avoided: they differ between libraries. */
 class CornerDraw
 {
@@ -247,10 +250,28 @@ ReplaceUnused(Exchange & exchange, const Coder & coder, const std::vector<double
   }
 }
 
+double
+LeastSample(const Scene & scene, int atoms)
+{
+  // It has room for so many of each atom, has enough windows to meet an image's different parts, and is not so
+  // small that the dictionary step would take most of the time.
+  constexpr double RoomForEachAtom = 64;
+  constexpr double LeastWindows = 24;
+  constexpr double LeastPixels = 250000;
+
+  double pixels = 0;
+  for (const Scene::Frame & frame : scene.Frames())
+  {
+    pixels += static_cast<double>(frame.extent.Count());
+  }
+  const auto   atom = static_cast<double>(Volume(scene.AtomSize()));
+  const double window = atom * std::pow(AtomsAcross, CountLongAxes(scene.AtomSize()));
+  return std::max({ RoomForEachAtom * atoms * atom, LeastWindows * window, LeastPixels }) / pixels;
+}
+
 std::vector<Box>
 SampleWindows(const Scene & scene, double fraction, std::uint64_t seed)
 {
-  constexpr int    AtomsAcross = 8;
   std::vector<Box> all;
   for (const Scene::Frame & frame : scene.Frames())
   {

@@ -15,6 +15,10 @@ FirstShapes(Exchange & exchange, const Coder & coder, const LearningOptions & op
 void
 ReplaceUnused(Exchange & exchange, const Coder & coder, const std::vector<double> & use, Shapes & shapes);
 
+/** The least fraction of a scene whose windows can stand for all of it. Above 1 for a small scene. */
+double
+LeastSample(const Scene & scene, int atoms);
+
 /** Seeded windows, eight atoms wide, that cover about this fraction of the scene. They are spread evenly over it. */
 std::vector<Box>
 SampleWindows(const Scene & scene, double fraction, std::uint64_t seed);

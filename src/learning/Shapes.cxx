@@ -1,5 +1,6 @@
 #include "learning/Shapes.h"
 
+#include "kernels/Loops.h"
 #include "coding/Driver.h"
 
 #include <Eigen/Core>
@@ -125,6 +126,26 @@ Shapes::Project(float * shape) const
   Constrain(shape);
   Eigen::Map<Eigen::VectorXf> values(shape, static_cast<Eigen::Index>(free.ValuesPerAtom()));
   values /= std::max(1.0F, values.norm());
+}
+
+void
+Shapes::Extrapolate(const Dictionary & former, float momentum)
+{
+  const std::size_t  length = free.ValuesPerAtom();
+  std::vector<float> ahead(length);
+  for (int atom = 0; atom < free.atoms; ++atom)
+  {
+    std::transform(
+      free.Atom(atom), free.Atom(atom + 1), former.Atom(atom), ahead.begin(), [&](float now, float before) {
+        return now + momentum * (now - before);
+      });
+    Constrain(ahead.data());
+    if (const double squares = loops::SumOfSquares(ahead.data(), length); squares > 0)
+    {
+      const double factor = std::sqrt(loops::SumOfSquares(free.Atom(atom), length) / squares);
+      loops::CopyScaled(free.Atom(atom), static_cast<float>(factor), ahead.data(), length);
+    }
+  }
 }
 
 bool

@@ -24,6 +24,10 @@ public:
   bool
   Assign(int atom, const double * values);
 
+  /** Carries each shape on by `momentum` times its change from `former`, and keeps its norm. */
+  void
+  Extrapolate(const Dictionary & former, float momentum);
+
   /** Moves each pattern by whole pixels to the middle. Returns whether any moved. */
   bool
   Centre();

@@ -1,5 +1,6 @@
 #include "learning/Statistics.h"
 
+#include "kernels/PacketLoops.h"
 #include "kernels/Patch.h"
 
 #include <utility>
@@ -8,32 +9,58 @@ namespace dicodile
 {
 namespace
 {
-void
-AddPhi(const Coder & coder, double * phi)
+std::vector<double>
+OwnPhi(const Coder & coder)
 {
-  const Dictionary & dictionary = coder.GetDictionary();
-  const Box          shifts = Statistics::Shifts(dictionary);
-  const std::int64_t lastShift = shifts.Count() - 1;
-  // Each pair is met from its lower end on the slowest axis. Pairs that are level there are met twice, and count half.
-  const int axis = SlowestLongAxis(dictionary.atomSize);
-  coder.GetCode().ForEachIn(coder.Region(), [&](const ScaledActivation & activation) {
-    const Box around = Around(activation.corner, dictionary.Reach());
-    Box       ahead = around;
-    ahead.lower[axis] = activation.corner[axis];
-    coder.GetCode().ForEachIn(ahead, [&](const ScaledActivation & other) {
-      const double product =
-        (other.corner[axis] == activation.corner[axis] ? 0.5 : 1.0) * activation.value * other.value;
-      const std::int64_t shift = around.Offset(other.corner);
-      if (activation.atom <= other.atom)
-      {
-        phi[Statistics::PairStart(dictionary, activation.atom, other.atom) + shift] += product;
-      }
-      if (other.atom <= activation.atom)
-      {
-        phi[Statistics::PairStart(dictionary, other.atom, activation.atom) + lastShift - shift] += product;
-      }
-    });
-  });
+  const std::int64_t atoms = coder.GetDictionary().atoms;
+  const Box          ahead = Statistics::Ahead(coder.GetDictionary());
+  const Code &       code = coder.GetCode().Items();
+  // Only differences of keys matter, and those are small, so a key may wrap around.
+  const auto keyOf = [&](const Index & corner, int atom) {
+    return static_cast<std::int32_t>(static_cast<std::uint32_t>(ahead.Offset(corner) * atoms + atom));
+  };
+
+  std::array<std::vector<std::int32_t>, MaximumAxes + 1> columns;
+  columns.fill(std::vector<std::int32_t>(code.size() + loops::Padding));
+  std::vector<float> values(code.size());
+  // One atom after another, so that its sums stay in the cache.
+  std::vector<std::vector<int>> ownByAtom(atoms);
+  for (std::size_t at = 0; at < code.size(); ++at)
+  {
+    for (int axis = 0; axis < MaximumAxes; ++axis)
+    {
+      columns[axis][at] = code[at].corner[axis];
+    }
+    columns.back()[at] = keyOf(code[at].corner, code[at].atom);
+    values[at] = code[at].value;
+    if (coder.Region().Contains(code[at].corner))
+    {
+      ownByAtom[code[at].atom].push_back(static_cast<int>(at));
+    }
+  }
+
+  const loops::Places     places{ { columns[0].data(), columns[1].data(), columns[2].data() }, columns.back().data() };
+  std::vector<double>     phi(atoms * ahead.Count() * atoms);
+  std::vector<loops::Run> runs;
+  for (int atom = 0; atom < atoms; ++atom)
+  {
+    for (const int at : ownByAtom[atom])
+    {
+      const Box box{ Add(code[at].corner, ahead.lower), Add(code[at].corner, ahead.upper) };
+      runs.clear();
+      coder.GetCode().ForEachRun(box, [&](std::size_t first, std::size_t end) {
+        runs.push_back({ static_cast<int>(first), static_cast<int>(end) });
+      });
+      loops::ScatterRow(&phi[atom * ahead.Count() * atoms],
+                        { runs.data(), runs.data() + runs.size() },
+                        places,
+                        box,
+                        keyOf(box.lower, 0),
+                        values[at],
+                        values.data());
+    }
+  }
+  return phi;
 }
 
 /** The code's correlation with the residual; or given a direction, with that of a blank image under those atoms. */
@@ -85,8 +112,7 @@ GatherStatistics(Exchange & exchange, const Coder & coder, bool withPhi)
   Statistics         statistics{ {}, {}, std::vector<double>(dictionary.atoms) };
   if (withPhi)
   {
-    statistics.phi.resize(Statistics::PairStart(dictionary, 0, dictionary.atoms));
-    AddPhi(coder, statistics.phi.data());
+    statistics.phi = OwnPhi(coder);
   }
   statistics.negativeGradient = OwnNegativeGradient(coder, nullptr, statistics.lipschitz);
   for (std::vector<double> * sums : { &statistics.phi, &statistics.negativeGradient, &statistics.lipschitz })

@@ -8,8 +8,8 @@ namespace dicodile
 /** All that the dictionary step needs to know of the images and their code. Its size does not depend on theirs. */
 struct Statistics
 {
-  /** For each pair of atoms a <= b, and each shift s within reach, the sum over p of z_a[p] z_b[p + s]. May be empty.
-   */
+  /** For each atom a, each shift s of Ahead() and each atom b, the sum over p of z_a[p] z_b[p + s]. Any other shift is
+   * one of these with a and b exchanged. May be empty. */
   std::vector<double> phi;
   /** psi - phi * D, laid out like the dictionary: the code's correlation with the residual, and minus the gradient.
    *
@@ -25,11 +25,13 @@ struct Statistics
     return Around({}, dictionary.Reach());
   }
 
-  /** Where the shifts of a pair start in `phi`. */
-  static std::size_t
-  PairStart(const Dictionary & dictionary, std::int64_t a, std::int64_t b)
+  /** The shifts that are not negative on the slowest axis. */
+  static Box
+  Ahead(const Dictionary & dictionary)
   {
-    return (b * (b + 1) / 2 + a) * Shifts(dictionary).Count();
+    Box shifts = Shifts(dictionary);
+    shifts.lower[SlowestLongAxis(dictionary.atomSize)] = 0;
+    return shifts;
   }
 };
 
