@@ -1,3 +1,4 @@
+#include "SimulatedSolve.h"
 #include "Truth.h"
 
 #include "coding/AtomTables.h"
@@ -8,7 +9,6 @@
 #include "kernels/Patch.h"
 #include "kernels/Targets.h"
 
-#include <fftw3.h>
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
@@ -109,11 +109,18 @@ struct Shape
   Index atom;
   int   channels;
 };
-constexpr std::array<Shape, 5> Shapes{ { { { 96, 1, 1 }, { 11, 1, 1 }, 2 },
-                                         { { 32, 20, 1 }, { 6, 5, 1 }, 3 },
-                                         { { 64, 64, 1 }, { 1, 7, 1 }, 1 },
-                                         { { 16, 12, 8 }, { 4, 3, 5 }, 2 },
-                                         { { 1, 16, 8 }, { 1, 3, 2 }, 1 } } };
+// Between them: every radix, one to three steps on an axis, a folded x, and leading axes of length 1.
+constexpr std::array<Shape, 11> Shapes{ { { { 256, 1, 1 }, { 11, 1, 1 }, 2 },
+                                          { { 9216, 1, 1 }, { 3, 1, 1 }, 1 },
+                                          { { 32, 20, 4 }, { 6, 5, 1 }, 3 },
+                                          { { 64, 64, 1 }, { 1, 7, 1 }, 1 },
+                                          { { 320, 16, 1 }, { 2, 3, 1 }, 1 },
+                                          { { 144, 48, 1 }, { 5, 2, 1 }, 6 },
+                                          { { 128, 6, 1 }, { 9, 2, 1 }, 1 },
+                                          { { 10, 12, 8 }, { 4, 3, 5 }, 2 },
+                                          { { 3, 2, 40 }, { 3, 1, 2 }, 1 },
+                                          { { 1, 72, 16 }, { 1, 3, 2 }, 1 },
+                                          { { 1, 1, 512 }, { 1, 1, 20 }, 1 } } };
 
 TEST_P(Kernels, TileCorrelationEqualsDirectSums)
 {
@@ -123,14 +130,14 @@ TEST_P(Kernels, TileCorrelationEqualsDirectSums)
     const std::vector<double> pixels = ResidualOf(problem, {});
     for (const double bytes : { 1e9, 0.0 })
     {
-      const AtomSpectra spectra(problem.dictionary, shape.tile, problem.Positions().upper, bytes);
+      const AtomSpectra spectra(problem.dictionary, { shape.tile, problem.Positions().upper }, bytes);
       Correlator        correlator(spectra);
       correlator.Load(problem.pixels.data(), shape.tile);
       for (int atom = 0; atom < 3; ++atom)
       {
-        const float * pair = correlator.Correlate(atom / 2);
+        const float * correlations = correlator.Correlate(atom);
         ForEachIndex(problem.Positions(), [&](const Index & at) {
-          ASSERT_NEAR(pair[correlator.Layout().At(at) + atom % 2], Correlation(problem, pixels, atom, at), 1e-5);
+          ASSERT_NEAR(correlations[correlator.Layout().At(at)], Correlation(problem, pixels, atom, at), 1e-5);
         });
       }
     }
@@ -219,7 +226,7 @@ TEST_P(Kernels, PacketLoopsEqualScalarOnes)
     std::generate_n(std::back_inserter(column), Count, [&] { return random() % 6; });
   }
   const loops::Places places{ { columns[0].data(), columns[1].data(), columns[2].data() }, columns[3].data() };
-  const std::array<loops::Run, 2> list{ { { 8, 24 }, { 32, 64 } } };
+  const std::array<loops::Run, 2> list{ { { 0, 16 }, { 32, 64 } } };
   const loops::Runs               runs{ list.data(), list.data() + 2 };
   const Box                       box{ { 1, 0, 1 }, { 5, 5, 6 } };
   std::vector<float>              table = Noise(10, 8);
@@ -237,17 +244,17 @@ TEST_P(Kernels, PacketLoopsEqualScalarOnes)
   float                          largestInBox = 0;
   for (int entry = 0; entry < Count; ++entry)
   {
-    const bool hit = entry >= 8 && (entry < 24 || entry >= 32) &&
-                     box.Contains({ columns[0][entry], columns[1][entry], columns[2][entry] });
+    const bool hit =
+      (entry < 16 || entry >= 32) && box.Contains({ columns[0][entry], columns[1][entry], columns[2][entry] });
     EXPECT_NEAR(beta[entry], before[entry] - (hit ? 2 * table[columns[3][entry] + 4] : 0), 1e-6);
     steps.push_back(
       std::abs(std::copysign(std::max(std::abs(beta[entry]) - 0.5F, 0.0F), beta[entry]) - weights[entry]));
     largestInBox = std::max(largestInBox, hit ? steps.back() : 0);
   }
   EXPECT_EQ(loops::LargestStepIn(coordinates, runs, places, box), largestInBox);
-  const auto largest = std::max_element(steps.begin() + 8, steps.end());
-  EXPECT_EQ(loops::SelectLargestStep(coordinates, { 8, Count }, 0), largest - steps.begin());
-  EXPECT_EQ(loops::SelectLargestStep(coordinates, { 8, Count }, *largest), -1);
+  const auto largest = std::max_element(steps.begin() + 16, steps.end());
+  EXPECT_EQ(loops::SelectLargestStep(coordinates, { 16, Count }, 0), largest - steps.begin());
+  EXPECT_EQ(loops::SelectLargestStep(coordinates, { 16, Count }, *largest), -1);
 }
 
 TEST_P(Kernels, CodingIsCertified)
@@ -256,23 +263,60 @@ TEST_P(Kernels, CodingIsCertified)
   ExpectCertified(problem, Encode(problem.View(), problem.dictionary), {});
 }
 
-TEST(Transforms, TakeNoThreadsFromTheHostsPlannerAndLeaveItAsItWas)
+TEST_P(Kernels, EveryMethodOfDescentReachesTheOptimum)
 {
-  static int spawned = 0;
-  ASSERT_NE(fftwf_init_threads(), 0);
-  fftwf_plan_with_nthreads(4);
-  fftwf_threads_set_callback([](void * (*)(char *), char *, std::size_t, int, void *) { ++spawned; }, nullptr);
+  for (const Index & atom : { Index{ 7, 3, 1 }, Index{ 19, 2, 1 } })
+  {
+    const Problem problem = Plant({ 50, 21, 1 }, RandomAtoms(atom, 1, 3, 11), 30, 0.05, 12);
+    for (const Method method : { Method::Table, Method::Sweeps, Method::Gradient })
+    {
+      SimulatedSolve solve(problem.View(), problem.dictionary, 1);
+      solve.method = method;
+      const auto                    instantly = [](auto) { return 1.0; };
+      const SimulatedSolve::Outcome outcome = solve.Run({ instantly, instantly, instantly });
+      EXPECT_LE(Judge(problem, outcome.activations, outcome.lambda).violation, 0.01);
+    }
+  }
+}
 
-  const Fourier fourier({ 256, 256, 1 }, { 256, 256, 1 });
-  const Buffer  input(fourier.Input().length);
-  const Buffer  output(fourier.Output().length);
-  const Buffer  scratch(fourier.ScratchLength());
-  fourier.Run(input.Data(), output.Data(), scratch.Data());
-  EXPECT_EQ(spawned, 0);
-  EXPECT_EQ(fftwf_planner_nthreads(), 4);
+TEST_P(Kernels, AScatteredRowEqualsDirectSums)
+{
+  constexpr int                            Count = 700;
+  std::mt19937                             random(7);
+  std::array<std::vector<std::int32_t>, 4> columns;
+  for (auto & column : columns)
+  {
+    std::generate_n(std::back_inserter(column), Count + loops::Packet, [&] { return random() % 6; });
+  }
+  const std::array<loops::Run, 2> runs{ { { 3, 20 }, { 21, Count } } };
+  const Box                       box{ { 1, 0, 0 }, { 6, 5, 6 } };
+  const std::vector<float>        values = Noise(Count, 8);
+  std::vector<double>             sums(8);
+  loops::ScatterRow(sums.data(),
+                    { runs.data(), runs.data() + 2 },
+                    { { columns[0].data(), columns[1].data(), columns[2].data() }, columns[3].data() },
+                    box,
+                    -2,
+                    0.5F,
+                    values.data());
+  for (int entry = 3; entry < Count; ++entry)
+  {
+    if (entry != 20 && box.Contains({ columns[0][entry], columns[1][entry], columns[2][entry] }))
+    {
+      sums[columns[3][entry] + 2] -= 0.5 * values[entry];
+    }
+  }
+  EXPECT_LT(std::inner_product(sums.begin(), sums.end(), sums.begin(), 0.0), 1e-20);
+}
 
-  fftwf_threads_set_callback(nullptr, nullptr);
-  fftwf_plan_with_nthreads(1);
+TEST(Transforms, AnyShapeHasATileThatSuits)
+{
+  ForEachIndex({ {}, { 6, 6, 6 } }, [](const Index & choice) {
+    const Index least = PerAxis([&](int axis) { return std::array{ 1, 2, 3, 7, 17, 90 }[choice[axis]]; });
+    const Index size = Fourier::GoodSize(least);
+    EXPECT_TRUE(Fourier::Suits(size));
+    EXPECT_TRUE((Box{ {}, size }.Encloses({ {}, least })));
+  });
 }
 
 TEST(Residuals, StrongestPatchEqualsDirectSums)
@@ -295,6 +339,12 @@ TEST(Residuals, StrongestPatchEqualsDirectSums)
     EXPECT_NEAR(found.energy, Correlation(problem, squares, 0, found.corner), 1e-4);
     ForEachIndex(problem.Positions(),
                  [&](const Index & at) { EXPECT_LE(Correlation(problem, squares, 0, at), found.energy + 1e-4); });
+
+    EXPECT_FALSE(residual.BoundPatches(shape.atom, 0.999 * found.energy));
+    for (const double limit : { 1.001 * found.energy, 10 * found.energy })
+    {
+      EXPECT_GE(residual.BoundPatches(shape.atom, limit).value_or(0), 0.9999 * found.energy);
+    }
   }
 }
 } // namespace

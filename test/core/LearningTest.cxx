@@ -156,6 +156,46 @@ TEST(Learning, SampleFindsTheAtomsAndTheLastPassCodesEverything)
   EXPECT_NEAR(Learn({ problem.View() }, options).certificate.lambdaMax, lambdaMax, 1e-5 * lambdaMax);
 }
 
+TEST(Learning, ALargeImageStartsOnASampleOnlyIfItHasManyActivations)
+{
+  for (const int count : { 40, 20000 })
+  {
+    const Problem   problem = Plant({ 2200000, 1, 1 }, RandomAtoms({ 6, 1, 1 }, 1, 1, 1), count, 0.01, 2);
+    LearningOptions options = Options(1, { 6, 1, 1 });
+    options.initialDictionary = problem.dictionary;
+    options.initialDictionary->values[0] += 0.5F;
+    options.iterations = 5;
+    std::vector<double> costs;
+    options.observer = [&](const Progress & progress) {
+      costs.push_back(progress.cost);
+      return true;
+    };
+    const LearningResult result = Learn({ problem.View() }, options);
+    ExpectSound(problem, result, options);
+    EXPECT_EQ(costs.front() < 0.5 * costs.back(), count > 40);
+    EXPECT_GE(BestMatch(problem.dictionary, 0, result.dictionary), 0.99);
+  }
+}
+
+// The faint half does not correlate with the first atom, so its tiles are passed over until the atom has turned.
+TEST(Learning, TilesThatWereEmptyAreCodedOnceTheAtomsFitThem)
+{
+  Problem problem = Plant({ 30000, 1, 1 }, { { 4, 1, 1 }, 1, 1, { 0.5F, -0.5F, 0.5F, -0.5F } }, 0, 0.001, 2);
+  for (std::size_t at = 0; at < problem.pixels.size(); at += 50)
+  {
+    for (std::size_t pixel = 0; pixel < 4; ++pixel)
+    {
+      problem.pixels[at + pixel] += (at < 15000 ? 1 : 0.15F) * problem.dictionary.values[pixel];
+    }
+  }
+  LearningOptions options;
+  options.initialDictionary = Dictionary{ { 4, 1, 1 }, 1, 1, { 0.6F, 0.4F, 0.6F, 0.35F } };
+  options.lambda = 0.1;
+  const LearningResult result = Learn({ problem.View() }, options);
+  ExpectSound(problem, result, options);
+  EXPECT_GT(result.activations.back().corner[0], 29000);
+}
+
 TEST(Learning, StopsWhenTheCostSettles)
 {
   const Problem   problem = Ordinary();

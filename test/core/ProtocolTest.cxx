@@ -73,6 +73,40 @@ TEST(Protocol, RecoversWhenWorkersWithoutLocksOrNewsRaiseTheCost)
   EXPECT_GT(ExpectOptimumOnSimulatedNetwork(problem, 16, 1, Locks::None), 0);
 }
 
+/** The gradient steps that the solver chose to take on its way to the optimum. */
+std::int64_t
+CountGradientSteps(const Problem & problem, int workers)
+{
+  std::mt19937   random(1);
+  SimulatedSolve solve(problem.View(), problem.dictionary, workers);
+  solve.method.reset();
+  solve.regularization = 0.02;
+  const SimulatedSolve::Outcome outcome = solve.Run(Erratic(random));
+  EXPECT_LE(Judge(problem, outcome.activations, outcome.lambda).violation, 0.01);
+  EXPECT_TRUE(std::is_sorted(outcome.costs.rbegin(), outcome.costs.rend()));
+  return outcome.counts.gradientSteps;
+}
+
+TEST(Protocol, DenseCodesOfLargeUnlikeAtomsDescendByTheGradient)
+{
+  for (Problem problem : { Plant({ 1500, 1, 1 }, RandomAtoms({ 100, 1, 1 }, 4, 6, 1), 500, 0.3, 2),
+                           Plant({ 60, 50, 1 }, RandomAtoms({ 12, 11, 1 }, 3, 5, 3), 500, 0.3, 4),
+                           Plant({ 20, 18, 17 }, RandomAtoms({ 6, 5, 6 }, 3, 3, 5), 500, 0.3, 6) })
+  {
+    EXPECT_GT(CountGradientSteps(problem, 1), 0);
+    for (std::size_t at = 0; at < problem.pixels.size(); at += 13)
+    {
+      problem.pixels[at] = NAN;
+    }
+    EXPECT_GT(CountGradientSteps(problem, 3), 0);
+  }
+}
+
+TEST(Protocol, SmoothAtomsDoNotDescendByTheGradient)
+{
+  EXPECT_EQ(CountGradientSteps(Plant({ 3000, 1, 1 }, SmoothAtoms({ 400, 1, 1 }, 2, 1), 500, 0.3, 2), 1), 0);
+}
+
 TEST(Protocol, EitherMethodGivesTheSameBitsUnderAnyDelays)
 {
   const Problem problem = Plant({ 48, 44, 1 }, SmoothAtoms({ 5, 5, 1 }, 2, 3), 150, 0.05, 4);

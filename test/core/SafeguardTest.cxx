@@ -119,16 +119,17 @@ TEST(Safeguard, ADescentGoesOnWhileNewsIsUnderWay)
 
 TEST(Safeguard, AChangeRefreshesEveryTileThatItReaches)
 {
-  const Problem    problem = Plant({ 600, 1, 1 }, SmoothAtoms({ 5, 1, 1 }, 1, 1), 0, 0, 0);
+  const Problem    problem = Plant({ 7000, 1, 1 }, SmoothAtoms({ 5, 1, 1 }, 1, 1), 0, 0, 0);
   const Scene      scene({ problem.View() }, problem.dictionary.atomSize, 1);
   const AtomTables atoms(problem.dictionary, scene.Positions().Size());
   const Penalty    penalty{ 1e-3F, false };
-  ASSERT_LT(3 * atoms.tileStep[0], 600);
-  for (int x = atoms.tileStep[0] - 6; x < atoms.tileStep[0] + 6; ++x)
+  ASSERT_LT(3 * atoms.tiles.step[0], 7000);
+  for (int x = atoms.tiles.step[0] - 6; x < atoms.tiles.step[0] + 6; ++x)
   {
     const Buckets<ScaledActivation> code = IndexCode({ { { x, 0, 0 }, 0, 1 } }, scene.Positions(), scene.AtomSize());
-    Refresher                       fresh(scene, scene.Positions(), atoms, [] { return false; });
-    Refresher                       skipping(scene, scene.Positions(), atoms, [] { return false; });
+    std::array<std::vector<EmptyTile>, 2> known;
+    Refresher                             fresh(scene, scene.Positions(), atoms, known[0], [] { return false; });
+    Refresher                             skipping(scene, scene.Positions(), atoms, known[1], [] { return false; });
     skipping.Refresh({}, penalty);
     skipping.Invalidate(code);
     EXPECT_EQ(skipping.Refresh(code, penalty).sums.misfit, fresh.Refresh(code, penalty).sums.misfit) << x;

@@ -65,6 +65,7 @@ SimulatedSolve::Run(const NetworkModel & model)
     outcome.lambda = coder.Lambda() / scale;
     outcome.counts.moves += coder.GetCounts().moves;
     outcome.counts.refusals += coder.GetCounts().refusals;
+    outcome.counts.gradientSteps += coder.GetCounts().gradientSteps;
     outcome.counts.undoneRounds = coder.GetCounts().undoneRounds;
   });
   return outcome;
