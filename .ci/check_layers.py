@@ -32,7 +32,7 @@ SIBLINGS = ({"code", "detect", "restore"}, {"cli", "python", "paraview"})
 # From the filters on, nothing may reach past the public headers into the solver.
 SOLVER = r"src/(kernels|checkpoint|image|coding|learning|jobs)/"
 LIBRARIES = {
-    r"hwy/|fftw3": {"kernels"},
+    r"hwy/": {"kernels"},
     r"mpi\.h": {"exchange"},
     r"Eigen/": {"image", "coding", "learning", "detect", "restore"},
     r"itk": {"filters", "io", "cli", "paraview"},

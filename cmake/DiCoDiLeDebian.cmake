@@ -18,7 +18,7 @@ math(EXPR _next "${ITK_VERSION_MINOR} + 1")
 set(_itk libinsighttoolkit${ITK_VERSION_MAJOR}-dev)
 string(JOIN ", " CPACK_DEBIAN_LIBRARIES_PACKAGE_DEPENDS
   "${_itk} (>= ${ITK_VERSION_MAJOR}.${ITK_VERSION_MINOR})" "${_itk} (<< ${ITK_VERSION_MAJOR}.${_next})"
-  itk-dicodile libfftw3-dev libhwy-dev libcfitsio-dev zlib1g-dev libbz2-dev
+  itk-dicodile libhwy-dev libcfitsio-dev zlib1g-dev libbz2-dev
   # ITK's CMake package looks for these, and its Debian package does not depend on them.
   libpng-dev libjpeg-dev libtiff-dev libexpat1-dev libeigen3-dev)
 

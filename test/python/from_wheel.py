@@ -17,6 +17,6 @@ assert itk_dicodile.encode(image, learned.dictionary).converged
 assert len(itk_dicodile.detect(image, significance=6).catalogue) == 16
 assert (itk_dicodile.restore(image).reconstruction - truth).std() < 1.5
 
-loaded = set(re.findall(r"/\S*/lib(?:fftw|hwy|mpi)[^/\s]*", Path("/proc/self/maps").read_text()))
-assert any("fftw" in path for path in loaded) and all(path.startswith(sys.prefix) for path in loaded), loaded
+loaded = set(re.findall(r"/\S*/lib(?:hwy|mpi)[^/\s]*", Path("/proc/self/maps").read_text()))
+assert any("hwy" in path for path in loaded) and all(path.startswith(sys.prefix) for path in loaded), loaded
 print(f"itk-dicodile {itk_dicodile.__version__} learns, encodes, detects and restores from its wheel.")

@@ -5,10 +5,9 @@ project(DiCoDiLePython LANGUAGES C CXX)
 find_package(hwy CONFIG QUIET)
 find_package(Eigen3 CONFIG QUIET)
 find_package(ZLIB QUIET)
-find_path(DiCoDiLe_FFTW_INCLUDE_DIR fftw3.h)
-if(NOT (hwy_FOUND AND Eigen3_FOUND AND ZLIB_FOUND AND DiCoDiLe_FFTW_INCLUDE_DIR))
-  message(FATAL_ERROR "itk-dicodile needs FFTW, Highway, Eigen and zlib. On Debian or Ubuntu:\n"
-    "  sudo apt install libfftw3-dev libhwy-dev libeigen3-dev zlib1g-dev")
+if(NOT (hwy_FOUND AND Eigen3_FOUND AND ZLIB_FOUND))
+  message(FATAL_ERROR "itk-dicodile needs Highway, Eigen and zlib. On Debian or Ubuntu:\n"
+    "  sudo apt install libhwy-dev libeigen3-dev zlib1g-dev")
 endif()
 
 set(MPI_CXX_SKIP_MPICXX ON)
