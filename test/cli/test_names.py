@@ -41,7 +41,8 @@ class NameTest(ProgramTest):
         of_all = setters("FilterBase")
         self.assertEqual(of_all - self.flags, {"communicator", "number-of-work-units"} | OF_LAUNCHERS)
         self.assertEqual(
-            (of_all & self.flags | setters("*Coding*") | setters("*Learning*") | setters("Reconstruction*")) ^ self.flags,
+            (of_all & self.flags | setters("*Coding*") | setters("*Learning*") | setters("Reconstruction*"))
+            ^ self.flags,
             {"gather", "piece", "auto-high-pass"},
         )
         of_panels = of_all & self.flags | setters("Panel*")
