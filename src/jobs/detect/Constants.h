@@ -94,6 +94,10 @@ constexpr double LargestVarianceOverRobust = 1.2;
 /** The least sigma, as a share of the height of a typical local extreme. It is about a hundred roundings of a float.
  * In noise such extremes are the noise's own, so it matters only to images that have none. */
 constexpr float LeastRelativeSigma = 1e-5F;
+/** An image that turns at fewer of its values than this has no noise. Its first list is made as if it had this many
+ * times the least. By trial: with less, stars were split in a third of such fields. */
+constexpr double LeastTurns = 0.25;
+constexpr float  FirstSigmaOverLeast = 10000;
 /** The quantile of those heights that is typical. Without noise, up to half are mere hollows between sources. */
 constexpr double ExtremeQuantile = 0.75;
 /** Typical values are taken from one in this many, for speed. It is prime, to stay out of step with the rows. */

@@ -39,6 +39,22 @@ SecondDifferences(const Image & image)
   return Details(image, 2);
 }
 
+/** Along a row, white noise turns at two values in three, and a smooth image at hardly any. */
+bool
+ShowsNoise(const Image & image)
+{
+  const std::vector<float> & values = image.values;
+  double                     steps = 0;
+  double                     turns = 0;
+  for (std::size_t at = std::size_t{ 2 } * image.channels, next = image.channels; at < values.size(); ++at)
+  {
+    const double product = double{ values[at] - values[at - next] } * (values[at - next] - values[at - 2 * next]);
+    steps += std::abs(product) > 0 ? 1 : 0;
+    turns += product < 0 ? 1 : 0;
+  }
+  return turns >= noise::LeastTurns * steps;
+}
+
 float
 MedianRatio(const Image & numerators, const Image & denominators)
 {
@@ -120,6 +136,14 @@ PanelNoise::PanelNoise(const PanelData & data, Image givenVariance, const Index 
     const Index cell = PerAxis([&](int axis) { return knotSpacing[axis] > 1 ? std::max(side, knotSpacing[axis]) : 1; });
     m_VarianceMap.emplace(data.Extent(), cell, data.Channels());
     EstimateVariance(SecondDifferences(data.Pixels()));
+    // Without noise, the first fit would follow a source's faintest wings alone, and split it.
+    if (const float least = data.LeastSigma() * data.LeastSigma(); !ShowsNoise(data.Pixels()))
+    {
+      for (float & variance : m_Variance.values)
+      {
+        variance = std::max(variance, least * noise::FirstSigmaOverLeast * noise::FirstSigmaOverLeast);
+      }
+    }
   }
   else
   {
