@@ -195,10 +195,10 @@ constexpr CodingRule InpaintingRule{ 0.5, false, 1 };
 constexpr double LambdaOnNoisy = 3.5;
 constexpr double LambdaOnPilot = 1.5;
 constexpr double LambdaOnClean = 1;
-/** Finer codings and longer learning gained under 0.05 dB. */
-constexpr double CodingTolerance = 0.1;
+/** Finer codings and longer learning gained under 0.05 dB; 15 iterations began to fit the noise. */
+constexpr double CodingTolerance = 0.075;
 constexpr double LearningTolerance = 0.05;
-constexpr int    LearningIterations = 15;
+constexpr int    LearningIterations = 5;
 /** The orientations in which a dictionary is used: all that a square has, and all of a cube's flips. */
 constexpr unsigned MostOrientations = 8;
 /** A signal has only two orientations, so it gets as many codings from dictionaries of several seeds. */

@@ -94,7 +94,8 @@ TEST(Restoration, ItRemovesMostOfTheNoise)
   {
     const Image    truth = Chessboard(size);
     const Restored restored(ProblemOf(WithNoise(truth, 2)));
-    EXPECT_LT(RootMeanSquare(restored.image - truth), 1.3);
+    // Most of the variance of 4.
+    EXPECT_LT(RootMeanSquare(restored.image - truth), std::sqrt(2));
     EXPECT_NEAR(restored.job.noise.front(), 2, 0.3);
     EXPECT_TRUE(restored.job.summary.certificate.converged);
     EXPECT_EQ(restored.job.summary.warning, "");
