@@ -26,10 +26,11 @@ class DetectionTest(ProgramTest):
             [tuple(map(float, line.split(","))) for line in lines[1:]], [(n, float) for n in lines[0].split(",")]
         )
 
-    def expect_all(self, found, places, radius=1.0):
+    def expect_all(self, found, places, radius=1.0, spare=0):
         """Returns the rows in the order of the places."""
         planted, rows = match(places, found, radius)
-        self.assertEqual((len(planted), len(found)), (len(places), len(places)))
+        self.assertEqual(len(planted), len(places))
+        self.assertLessEqual(len(found), len(places) + spare)
         return found[rows]
 
 
@@ -98,7 +99,8 @@ class FindingTest(DetectionTest):
         self.put("variance.mha", light)
         for flags in ("", "--variance variance.mha"):
             found = self.detect(random.poisson(light), f"--significance 5 --dictionary psf.mha {flags}")
-            found = self.expect_all(found, places)
+            # One such field in four has a row by chance.
+            found = self.expect_all(found, places, spare=1)
             for name, truth in (("i", places[:, 0]), ("j", places[:, 1]), ("flux", fluxes)):
                 within = abs(found[name] - truth) < found[f"{name}_error"]
                 for part in (fluxes < 6000, fluxes >= 6000):

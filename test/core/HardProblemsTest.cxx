@@ -121,8 +121,7 @@ TEST(Weights, LearningLowersTheWeightedCost)
   ImageView                view = problem.View();
   view.precisions = precisions.data();
   LearningOptions options;
-  options.atoms = 3;
-  options.atomSize = { 5, 5, 1 };
+  options.initialDictionary = RandomAtoms({ 5, 5, 1 }, 2, 3, 4);
   options.overhang = true;
   options.iterations = 12;
   options.threads = 3;
@@ -139,7 +138,7 @@ TEST(Weights, LearningLowersTheWeightedCost)
   }
   EXPECT_NEAR(result.certificate.cost, cost, 1e-5 * cost);
   EXPECT_TRUE(std::is_sorted(result.costs.rbegin(), result.costs.rend()));
-  EXPECT_LT(result.costs.back(), 0.97 * result.costs.front());
+  EXPECT_LT(result.costs.back(), 0.97 * 2 * Encode(view, *options.initialDictionary, options).certificate.cost);
 }
 
 TEST(Weights, EachChannelsNoiseIsFoundAndWeighed)
