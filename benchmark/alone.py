@@ -54,12 +54,13 @@ def large(folder: Path) -> str:
     coding.append(["head MRI", head.seconds, 1e9 * head.seconds / (181 * 217 * 181), head.megabytes])
 
     learning = []
-    for share in (1, 0.1):
-        print(f"learning on a share of {share}", flush=True)
-        run = product.run(*big.learn, "--iterations", 20, "--cost-tolerance", 0, "--sample", share, threads=2)
-        learning.append([str(share), f"{run.report['cost']:.0f}", run.seconds, run.megabytes])
+    mosaic = cases.mosaic()
+    for iterations in (8, 40):
+        print(f"learning for at most {iterations} iterations", flush=True)
+        run = product.run("learn", mosaic.image, "--atoms", 25, "--atom-size", 32, "--iterations", iterations)
+        learning.append([run.report["iterations"], f"{run.report['cost']:.0f}", run.seconds, run.megabytes])
     coded = table(["coding, 1 thread", "seconds", "ns a pixel", "MB"], coding)
-    return coded + "\n" + table(["learning, 2 threads: sample", "cost", "seconds", "MB"], learning)
+    return coded + "\n" + table(["learning, 1 thread: iterations", "cost", "seconds", "MB"], learning)
 
 
 def ranks(folder: Path) -> str:

@@ -13,6 +13,7 @@ from PIL import Image
 from scipy import ndimage
 
 MADE = product.WORK / "cases"
+PHOTOGRAPHS = Path("/usr/share/backgrounds/mate/nature")
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,10 @@ def patches(image: Array, count: int, sides: tuple[int, ...]) -> Array:
     )
 
 
+def high_passed(image: Array, sigma: float) -> Array:
+    return np.asarray(image - ndimage.gaussian_filter(image, (sigma, sigma, 0)))
+
+
 def mirrored(case: Case, height: int, width: int) -> Case:
     image = metaimage.read(case.image)
     margins = ((0, height - image.shape[0]), (0, width - image.shape[1]), (0, 0))
@@ -81,6 +86,14 @@ def mirrored(case: Case, height: int, width: int) -> Case:
 def large(folder: Path) -> Case:
     """The size of the paper's Hubble image."""
     return mirrored(Case(folder, "hubble"), 3600, 6000)
+
+
+def mosaic() -> Case:
+    """As large, of twelve high-passed photographs. A mirrored image would flatter learning from a sample."""
+    pictures = [Image.open(path).convert("RGB").resize((1500, 1200)) for path in sorted(PHOTOGRAPHS.glob("*.jpg"))]
+    details = [high_passed(np.asarray(picture, np.float32) / np.float32(255), 8) for picture in pictures]
+    image = np.vstack([np.hstack(details[first : first + 4]) for first in (0, 4, 8)])
+    return save("mosaic", image, patches(image, 25, (32, 32)))
 
 
 def vast(folder: Path) -> Case:
@@ -101,7 +114,7 @@ def synthetic_signal(name: str, atoms_long: int) -> Case:
 def make() -> Path:
     """Makes a folder of cases. Each optimum is the dual bound of a fine solve, so it errs on the low side."""
     sky = np.asarray(Image.open(product.ROOT / "examples/data/hubble_deep_field.jpg"), np.float32) / np.float32(255)
-    detail = sky - ndimage.gaussian_filter(sky, (4, 4, 0))
+    detail = high_passed(sky, 4)
     part = sky[:512, :512]
     save("hubble-learn", part, patches(part, 25, (16, 16)))
     coding = {}
