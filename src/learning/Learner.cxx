@@ -14,8 +14,7 @@ namespace
 /** Smaller gains cannot be told from rounding. */
 constexpr double LeastChange = 1e-6;
 
-/** The momentum after n iterations is n / (n + 1), up to this. From 0.8 to 0.9 the benchmark's learning took as long.
- */
+/** The momentum after n iterations is n / (n + 1), up to this. From 0.8 to 0.9, learning took as long. */
 constexpr float MostMomentum = 0.85F;
 /** The violation of the first code, whose atoms are about to change much. */
 constexpr double FirstTolerance = 0.5;
@@ -150,10 +149,12 @@ Learner::Alternate(int iterations)
     return Stop(Ending::IterationLimit);
   }
 
-  // Samples that are chosen here are not known beforehand, so the whole images' iterations stand for the second half.
-  const double planned = m_Options.sample < 1 ? m_Options.iterations + 1
-                         : m_Sample < 1       ? m_Steps + 2 * iterations
-                                              : m_Steps + left();
+  // For the progress. What follows a sample that was chosen here is taken to be as long again.
+  double planned = m_Steps + left() + (m_Sample < 1 ? iterations : 0);
+  if (m_Options.sample < 1)
+  {
+    planned = m_Options.iterations + 1;
+  }
   for (;;)
   {
     // The last iterations are left to mend what a move cuts off.
@@ -270,7 +271,16 @@ Learner::Step(bool isBold, bool last)
     m_Shapes.Extrapolate(former, std::min(MostMomentum, run / (run + 1)));
     ShareShapes();
   }
-  ReplaceUnused(m_Exchange, m_Coder, GatherUse(m_Exchange, m_Coder), m_Shapes);
+  const std::vector<double> use = GatherUse(m_Exchange, m_Coder);
+  ReplaceUnused(m_Exchange, m_Coder, use, m_Shapes);
+  for (int atom = 0; atom < m_Stepped.atoms; ++atom)
+  {
+    // A replaced atom has no past to take momentum from.
+    if (use[atom] == 0)
+    {
+      std::copy(m_Shapes.free.Atom(atom), m_Shapes.free.Atom(atom + 1), m_Stepped.Atom(atom));
+    }
+  }
   m_Coder.SetDictionary(m_Shapes.Windowed());
   if (last || !isBold)
   {
