@@ -74,10 +74,14 @@ CensusOf(const std::vector<double> & values, std::size_t channels)
       {
         census.firsts[channel] = value;
       }
-      else if (value != last && (++changes < 100 * Thinning || changes % Thinning == 0))
+      else if (value != last)
       {
-        changed.push_back(value);
-        steps.push_back(std::min(std::abs(value - last), std::numeric_limits<double>::max()));
+        ++changes;
+        if (changes < 100 * Thinning || changes % Thinning == 0)
+        {
+          changed.push_back(value);
+          steps.push_back(std::min(std::abs(value - last), std::numeric_limits<double>::max()));
+        }
       }
       if (const double step = value - last; std::isfinite(step) && step != 0)
       {
