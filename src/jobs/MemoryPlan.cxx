@@ -1,6 +1,7 @@
 #include "jobs/MemoryPlan.h"
 
 #include "coding/Budget.h"
+#include "kernels/Correlator.h"
 #include "dicodile/Jobs.h"
 #include "dicodile/Limits.h"
 #include "exchange/Resources.h"
@@ -124,7 +125,7 @@ struct Spending
     , isOfPanels(panel.pixels > 0)
     , margin(4 * problem.HighPass() + 1)
     , tileBytes(40 + 32.0 * workload.channels)
-    , leastTile(CountPixels(problem, load, workload.learning ? 5 : 3))
+    , leastTile(std::max<double>(Fourier::LeastLine, CountPixels(problem, load, workload.learning ? 5 : 3)))
     , leastSlab(std::max(panel.pixels, CountPixels(problem, load, workload.learning ? 5 : 3, margin)))
     , fixed(workload.AtomBytes() + Budget::BytesPerActivation * static_cast<double>(problem.activations.size()) +
             (paged ? load.decoding : load.kept))
@@ -165,7 +166,8 @@ struct Spending
     const double slab = std::max(leastSlab, std::min(leastSlab + slabSpare / images.slabBytes, ample));
     const double inSlab = isPaged ? std::pow(std::max(0.0, std::pow(slab, 1.0 / axes) - 2 * margin), axes) : INFINITY;
     const double tile = std::max(leastTile, std::min(leastTile + spare / tileBytes, inSlab));
-    const double usualTile = std::max({ leastTile, CountPixels(problem, images, 8), std::pow(64, axes) });
+    const double usualTile =
+      std::max({ leastTile, CountPixels(problem, images, 8), std::pow(axes == 1 ? UsualLine : UsualSide, axes) });
     const double taken = perThread + (isPaged ? (slab - leastSlab) * images.slabBytes : 0) +
                          (std::min(tile, usualTile) - leastTile) * tileBytes;
     return { isPaged ? static_cast<std::int64_t>(slab) : 0,

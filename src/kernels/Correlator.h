@@ -11,6 +11,10 @@
 
 namespace dicodile
 {
+/** However small the atoms are, a tile may be this long: along a signal, and along each axis of anything else. */
+constexpr int UsualLine = 2048;
+constexpr int UsualSide = 80;
+
 /** How the overlap-save method cuts an image. */
 struct Tiles
 {

@@ -227,7 +227,7 @@ Fourier::ForEachSize(const Index & least, const Index & most, const std::functio
   const int leading = LeadingOnes(most);
   const int second = leading + 1 + LeadingOnes(WithoutFirst(leading + 1, most));
   const int grown = second < MaximumAxes ? second : most[leading] > 1 ? leading : 0;
-  const int multiple = second < MaximumAxes ? Widest : Widest * Widest;
+  const int multiple = second < MaximumAxes ? Widest : LeastLine;
 
   std::array<std::vector<int>, MaximumAxes> sizes;
   for (int axis = 0; axis < MaximumAxes; ++axis)

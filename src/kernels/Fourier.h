@@ -11,6 +11,9 @@ namespace dicodile
 class Fourier : public loops::FourierPlan
 {
 public:
+  /** The shortest tile of one axis: a square of the widest vectors. */
+  static constexpr int LeastLine = static_cast<int>(loops::Padding * loops::Padding);
+
   /** The size must be one that it suits. */
   explicit Fourier(const Index & size);
 
