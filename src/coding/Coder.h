@@ -195,6 +195,9 @@ public:
                   const Dictionary *                                   onBlank = nullptr) const;
 
 private:
+  /** After this many rounds that gain little, the descents spare no means. */
+  static constexpr int SlowRoundsAllowed = 3;
+
   void
   MeasurePieces();
   /** Reduces, and throws Interrupted if any worker is. */
@@ -239,8 +242,6 @@ private:
   Collect(std::vector<CoordinateChange> reached, const Regions & from, Code & code);
   Method
   ChooseMethod(const WorkEstimate & estimate, const Round & round);
-  bool
-  PrefersGradient(const WorkEstimate & estimate);
   [[nodiscard]] Partition
   Cut(WorkMap map, int slowRounds, const Index & shift = {}) const;
   /** None if every worker's region fits its memory. */

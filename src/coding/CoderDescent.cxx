@@ -1,4 +1,4 @@
-// One round's descent: its method, its regions and their windows.
+// One round's descent: its regions and their windows.
 #include "coding/Coder.h"
 
 #include "coding/descent/Precisions.h"
@@ -10,73 +10,9 @@ namespace dicodile
 {
 namespace
 {
-/** After this many rounds that gain little, the descents spare no means. */
-constexpr int SlowRoundsAllowed = 3;
 /** Borders take this many places in turn, so that in one round or another every point is clear of all of them. */
 constexpr int Shifts = MaximumAxes + 1;
-
-/** Nanoseconds of a sweep's visit. This and the other times here are from profiles of the benchmark's cases. */
-double
-VisitTime(const AtomTables & atoms)
-{
-  constexpr double FixedTime = 12;
-  constexpr double ValueTime = 0.07;
-  return FixedTime + ValueTime * atoms.padded.atomLength;
-}
 } // namespace
-
-bool
-Coder::PrefersGradient(const WorkEstimate & estimate)
-{
-  constexpr double IterationsPerSweep = 0.7;
-  constexpr double MostBytes = 1e9;
-  const double     sweep = estimate.EntriesNear(m_Scene.Positions()) * VisitTime(*m_Atoms);
-  const double     iteration = std::accumulate(
-    m_Scene.Frames().begin(), m_Scene.Frames().end(), 0.0, [&](double time, const Scene::Frame & frame) {
-      return time + static_cast<double>(frame.positions.Count()) * ProximalGradient::IterationTime(*m_Atoms);
-    });
-  // Iterations outnumber sweeps by about the root of the eigenvalue. Ranks on different CPUs would round it
-  // differently.
-  return sweep > iteration && m_Atoms->gram.AllFit() &&
-         ProximalGradient::Bytes(*m_Atoms, m_LargestPiece) < std::min(MostBytes, m_Budget.Descent()) &&
-         sweep > iteration * IterationsPerSweep * std::sqrt(m_Exchange.Largest(m_Atoms->gram.TypicalEigenvalue()));
-}
-
-Method
-Coder::ChooseMethod(const WorkEstimate & estimate, const Round & round)
-{
-  if (round.mayUseGradient && m_Penalty.scope != Scope::Support && PrefersGradient(estimate))
-  {
-    return Method::Gradient;
-  }
-  // The table knows nothing of missing pixels, so it only bounds their cost; nor can it solve clusters.
-  if (m_IsStuck || m_Scene.HasPrecisions() || !m_Atoms->gram.AllFit() || round.slowRounds >= SlowRoundsAllowed)
-  {
-    return Method::Sweeps;
-  }
-  if (m_Penalty.scope == Scope::Support && m_Penalty.lambda > 0)
-  {
-    // A few sweeps settle a support, but need a buffer of all pixels. The table must be made, and its rows gathered.
-    constexpr double Sweeps = 8;
-    constexpr double ClearingTime = 0.4;
-    constexpr double TableTime = 0.3;
-    constexpr double RowTime = 400;
-    constexpr double NeighbourTime = 2;
-    const double     entries = estimate.EntriesNear(m_Scene.Positions());
-    return ClearingTime * static_cast<double>(m_Scene.Positions().Count()) * m_Scene.Channels() +
-                 entries * Sweeps * VisitTime(*m_Atoms) <
-               TableTime * m_Atoms->gram.Bytes() + entries * (RowTime + NeighbourTime * estimate.MeanNeighbours())
-             ? Method::Sweeps
-             : Method::Table;
-  }
-  // Sweeps need small atoms and a dense set. The bounds are where the two methods took the same time on the
-  // benchmark's cases. Missing pixels cost the table more rounds.
-  const double handicap = 1 + 15 * std::min(0.2, m_Scene.MissingFraction());
-  const double neighbours = handicap * estimate.MeanNeighbours();
-  const auto   positions = static_cast<double>(Around({}, m_Atoms->dictionary.Reach()).Count());
-  return neighbours > 100 + 0.8 * m_Atoms->padded.atomLength && neighbours > 0.7 * positions ? Method::Sweeps
-                                                                                             : Method::Table;
-}
 
 /** A border through a cluster keeps it from being solved as one. So after slow rounds the regions are several atoms
  * wide, and their borders wander. */
@@ -136,9 +72,8 @@ Coder::ChooseWindow(const WorkEstimate & estimate, const Box & region, Method me
 Code
 Coder::Descend(Round & round)
 {
-  const Index & atom = m_Scene.AtomSize();
-  const Index   reach = m_Atoms->dictionary.Reach();
-  m_IsStuck = m_Exchange.Any(m_IsStuck);
+  const Index &      atom = m_Scene.AtomSize();
+  const Index        reach = m_Atoms->dictionary.Reach();
   const WorkEstimate estimate(m_Exchange, m_Scene.Positions(), atom, *m_Refresher, m_Penalty, round.threshold);
   round.method = round.stopping.method.value_or(ChooseMethod(estimate, round));
   Code code;
