@@ -157,7 +157,7 @@ protected:
     for (const double strength : { 1.0, 0.0 })
     {
       ofSolver([&] {
-        const auto restorer = Make<Restorer>();
+        auto restorer = Make<Restorer>();
         restorer->SetStrength(strength);
         restorer->GlobalWarningDisplayOff();
         return restorer;

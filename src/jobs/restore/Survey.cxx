@@ -119,7 +119,7 @@ ChooseAmong(std::vector<Window> windows, int channels)
   const std::int64_t varied =
     std::count_if(windows.begin(), windows.end(), [](const Window & window) { return window.variation > 0; });
   const std::int64_t affordable =
-    SamplePixels / (windows.front().box.Count() * DivideUp(channels, ChannelsOfFullSample));
+    SamplePixels / std::max<std::int64_t>(1, windows.front().box.Count() * DivideUp(channels, ChannelsOfFullSample));
   const std::int64_t count = std::max<std::int64_t>(1, std::min(affordable, varied));
   std::vector<Box>   chosen(count);
   for (std::int64_t number = 0; number < count; ++number)

@@ -13,6 +13,7 @@
 #include <stdexcept>
 #include <system_error>
 #include <utility>
+#include <tuple>
 
 namespace dicodile::fits
 {
@@ -153,7 +154,8 @@ File::Hold(bool onlyHeaders)
     {
       throw std::bad_alloc();
     }
-    static_cast<void>(m_Held.release());
+    // realloc has taken the old block over.
+    std::ignore = m_Held.release();
     m_Held.reset(static_cast<char *>(memory));
   };
   HeaderCollector headers;

@@ -164,8 +164,9 @@ CodestreamInBoxes(std::string_view rest)
 std::uint32_t
 CountSamples(std::uint64_t start, std::uint64_t end, std::uint64_t step)
 {
+  const std::uint64_t divisor = std::max<std::uint64_t>(step, 1);
   Require(start < end && step > 0, "the JPEG 2000 image is empty");
-  return (end + step - 1) / step - (start + step - 1) / step;
+  return (end + step - 1) / divisor - (start + step - 1) / divisor;
 }
 } // namespace
 
@@ -210,7 +211,10 @@ CheckJpeg2000(std::string_view stream)
   {
     stream = CodestreamInBoxes(stream);
   }
-  Require(TakeNumber(stream, 2) == SOC && TakeNumber(stream, 2) == SIZ, "a frame does not start as JPEG 2000");
+  for (const std::uint32_t marker : { SOC, SIZ })
+  {
+    Require(TakeNumber(stream, 2) == marker, "a frame does not start as JPEG 2000");
+  }
   std::string_view size = TakeSegment(stream);
   Take(size, 2); // The capabilities.
   const std::uint32_t right = TakeNumber(size, 4);

@@ -52,7 +52,8 @@ struct Parser
   Take()
   {
     Skip(sizeof(TNumber));
-    return Load<TNumber>(source.Read(at - sizeof(TNumber), sizeof(TNumber)).data(), bigEndian);
+    const std::string_view bytes = source.Read(at - sizeof(TNumber), sizeof(TNumber));
+    return Load<TNumber>(&bytes.front(), bigEndian);
   }
 
   std::uint32_t
