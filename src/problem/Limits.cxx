@@ -40,7 +40,7 @@ Workload::AtomBytes() const
     values *= side;
     shifts *= 2.0 * side - 1;
   }
-  return (learning ? 84 : 32) * values + 8 * shifts * (channels + 3);
+  return (learning ? 72 : 32) * values + 8 * shifts * (channels + 3);
 }
 
 void
