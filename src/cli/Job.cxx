@@ -28,8 +28,10 @@ Job::Job(const Arguments & given, const Team & ranks, Console & terminal)
     inputs.problem.Check();
     inputs.problem.outputBytes = CountOutputBytes();
     inputs.problem.outputAdvice = "only images in .mha, .mhd and .fits are written by region";
-    CheckWorkload(
-      { inputs.problem.AtomSize(), inputs.problem.CountAtoms(), inputs.problem.inputs.front().pixels.channels });
+    CheckWorkload({ inputs.problem.AtomSize(),
+                    inputs.problem.CountAtoms(),
+                    inputs.problem.inputs.front().pixels.channels,
+                    inputs.problem.GetTask() == Task::Learn });
   });
   RequireSameFiles(arguments, team);
   team.Together([&] {

@@ -133,7 +133,12 @@ struct Spending
     , threads(problem.options.As<RunOptions>().threads)
   {
     const double window = 8.0 * workload.channels * CountPixels(problem, load, Budget::LeastAtomsAcrossWindow + 1);
-    const double solving = problem.GetTask() == Task::Reconstruct ? 0 : 2e6 + tileBytes * leastTile + window;
+    // Each thread that learns holds its own shapes and sums. Measured with 600 atoms of 100 x 100.
+    constexpr double BytesPerLearnedValue = 55;
+    const double     shapes = workload.learning ? BytesPerLearnedValue * workload.atoms * workload.channels *
+                                                static_cast<double>(Volume(workload.atomSize))
+                                                : 0;
+    const double solving = problem.GetTask() == Task::Reconstruct ? 0 : 2e6 + tileBytes * leastTile + window + shapes;
     perThread = (isOfPanels ? panel.bytes : solving) + (paged ? leastSlab * load.slabBytes : 0);
   }
 
