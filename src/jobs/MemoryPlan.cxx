@@ -125,7 +125,8 @@ struct Spending
     , isOfPanels(panel.pixels > 0)
     , margin(4 * problem.HighPass() + 1)
     , tileBytes(40 + 32.0 * workload.channels)
-    , leastTile(std::max<double>(Fourier::LeastLine, CountPixels(problem, load, workload.learning ? 5 : 3)))
+    , leastTile(std::max<double>(CountLongAxes(load.size) <= 1 ? Fourier::LeastLine : 1,
+                                 CountPixels(problem, load, workload.learning ? 5 : 3)))
     , leastSlab(std::max(panel.pixels, CountPixels(problem, load, workload.learning ? 5 : 3, margin)))
     , fixed(workload.AtomBytes() + Budget::BytesPerActivation * static_cast<double>(problem.activations.size()) +
             (paged ? load.decoding : load.kept))
