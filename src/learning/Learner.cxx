@@ -16,8 +16,9 @@ constexpr double LeastChange = 1e-6;
 
 /** The momentum after n iterations is n / (n + 1), up to this. From 0.8 to 0.9, learning took as long. */
 constexpr float MostMomentum = 0.85F;
-/** The violation of the first code, whose atoms are about to change much. */
+/** The violation of the first code, whose atoms are about to change much, if so many iterations can make up for it. */
 constexpr double FirstTolerance = 0.5;
+constexpr int    IterationsToMakeUp = 5;
 
 /** The first sample holds this many of the activations that one descent finds, which are about a tenth of all. On a
  * mosaic of photographs, atoms from a sample with a fifth as many fitted the rest little better than patches did. */
@@ -131,7 +132,7 @@ Learner::Alternate(int iterations)
 {
   const auto   left = [&] { return iterations - static_cast<int>(m_Costs.size()); };
   StoppingRule first = RuleFor(left() > 0 ? m_Change : 0);
-  if (m_Costs.empty() && iterations > 1)
+  if (m_Costs.empty() && iterations >= IterationsToMakeUp)
   {
     first.tolerance = std::max(first.tolerance, FirstTolerance);
   }
