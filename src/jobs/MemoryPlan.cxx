@@ -125,8 +125,7 @@ struct Spending
     , isOfPanels(panel.pixels > 0)
     , margin(4 * problem.HighPass() + 1)
     , tileBytes(40 + 32.0 * workload.channels)
-    , leastTile(std::max<double>(CountLongAxes(load.size) <= 1 ? Fourier::LeastLine : 1,
-                                 CountPixels(problem, load, workload.learning ? 5 : 3)))
+    , leastTile(CountPixels(problem, load, workload.learning ? 5 : 3))
     , leastSlab(std::max(panel.pixels, CountPixels(problem, load, workload.learning ? 5 : 3, margin)))
     , fixed(workload.AtomBytes() + Budget::BytesPerActivation * static_cast<double>(problem.activations.size()) +
             (paged ? load.decoding : load.kept))
@@ -139,7 +138,10 @@ struct Spending
     const double     shapes = workload.learning ? BytesPerLearnedValue * workload.atoms * workload.channels *
                                                 static_cast<double>(Volume(workload.atomSize))
                                                 : 0;
-    const double solving = problem.GetTask() == Task::Reconstruct ? 0 : 2e6 + tileBytes * leastTile + window + shapes;
+    // A signal's tile cannot be shorter than this, and takes its pixels and their spectrum.
+    const double line = CountLongAxes(load.size) <= 1 ? 12.0 * workload.channels * Fourier::LeastLine : 0;
+    const double solving =
+      problem.GetTask() == Task::Reconstruct ? 0 : 2e6 + tileBytes * leastTile + window + shapes + line;
     perThread = (isOfPanels ? panel.bytes : solving) + (paged ? leastSlab * load.slabBytes : 0);
   }
 
