@@ -241,7 +241,7 @@ private:
   void
   Collect(std::vector<CoordinateChange> reached, const Regions & from, Code & code);
   Method
-  ChooseMethod(const WorkEstimate & estimate, const Round & round);
+  ChooseMethod(const WorkEstimate & estimate, Round & round);
   [[nodiscard]] Partition
   Cut(WorkMap map, int slowRounds, const Index & shift = {}) const;
   /** None if every worker's region fits its memory. */

@@ -57,7 +57,7 @@ SweepsAreQuicker(const AtomTables & atoms, const Scene & scene, double neighbour
 } // namespace
 
 Method
-Coder::ChooseMethod(const WorkEstimate & estimate, const Round & round)
+Coder::ChooseMethod(const WorkEstimate & estimate, Round & round)
 {
   constexpr double MostGradientBytes = 1e9;
   const double     entries = estimate.EntriesNear(m_Scene.Positions());
@@ -71,8 +71,10 @@ Coder::ChooseMethod(const WorkEstimate & estimate, const Round & round)
   {
     return Method::Gradient;
   }
+  // A cluster that defeats the table must not be cut by a border either.
+  round.slowRounds += isStuck > 0 ? SlowRoundsAllowed : 0;
   // The table knows nothing of missing pixels, so it only bounds their cost; nor can it solve clusters.
-  if (isStuck > 0 || m_Scene.HasPrecisions() || !m_Atoms->gram.AllFit() || round.slowRounds >= SlowRoundsAllowed)
+  if (m_Scene.HasPrecisions() || !m_Atoms->gram.AllFit() || round.slowRounds >= SlowRoundsAllowed)
   {
     return Method::Sweeps;
   }
