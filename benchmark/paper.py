@@ -128,7 +128,7 @@ def scaling(folder: Path) -> str:
     sky = cases.large(folder)
     rows = _predict("coding 6000 x 3600", sky, (2, 16, 64, 400))
     rows += _predict("coding 12000 x 12000", cases.vast(folder), (400,))
-    rows += _predict("learning 6000 x 3600, 2 iterations", sky, (2, 16, 400), iterations=2)
+    rows += _predict("learning 6000 x 3600, 2 iterations", sky, (2, 16, 64, 400), iterations=2)
     real = []
     for name, arguments in (
         ("coding", sky.encode),
