@@ -125,10 +125,9 @@ Refresher::Invalidate()
 void
 Refresher::Invalidate(const Buckets<ScaledActivation> & changes)
 {
-  const Index reach = m_Atoms.dictionary.Reach();
   for (Tile & tile : m_Tiles)
   {
-    changes.ForEachIn(tile.positions.Grown(reach, reach), [&](const ScaledActivation &) { tile.fresh = false; });
+    tile.fresh = tile.fresh && IsEmpty(tile, changes);
   }
 }
 
