@@ -42,11 +42,11 @@ ChooseTiles(const Dictionary & dictionary, const Index & positions, double spect
   // Larger tiles gain little, and fewer of them can be skipped.
   constexpr int MostAtomsAcross = 8;
   const Index & atom = dictionary.atomSize;
-  const int least = Volume(positions) == *std::max_element(positions.begin(), positions.end()) ? UsualLine : UsualSide;
-  const Index most = PerAxis([&](int axis) {
+  const int     least = CountLongAxes(positions) <= 1 ? UsualLine : UsualSide;
+  const Index   most = PerAxis([&](int axis) {
     return std::min(positions[axis] + atom[axis] - 1, std::max(least, MostAtomsAcross * atom[axis]));
   });
-  Tiles       best{};
+  Tiles         best{};
   // The pixels beyond the limit, and then the time.
   std::pair<double, double> bestScore{ INFINITY, INFINITY };
   Fourier::ForEachSize(atom, most, [&](const Index & size) {
