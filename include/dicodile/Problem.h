@@ -14,6 +14,15 @@ struct TableRow
   double value = 0;
 };
 
+/** The distance between pixels along each axis, x first, in any one unit. All 0 if it is unknown. That of an axis with
+ * one pixel means nothing, and may be 0. */
+using Spacing = std::array<double, MaximumAxes>;
+
+/** For a spacing that came with an image, and that the user did not state: its magnitudes, or unknown if it is unfit.
+ */
+Spacing
+SpacingOrUnknown(Spacing spacing, const Index & size);
+
 struct Input
 {
   /** NaN is missing. */
@@ -24,6 +33,9 @@ struct Input
   std::optional<Raster> variance{};
   /** Whole numbers, whose bits mark bad pixels. With the image's channels it hides each on its own. */
   std::optional<Raster> quality{};
+  /** The region to restore: where any of its channels is neither zero nor NaN. The rest stays as it is. */
+  std::optional<Raster> within{};
+  Spacing               spacing{};
 };
 
 /** What a user states, in any front end. Only solving it reads pixels or the dictionary's values. */

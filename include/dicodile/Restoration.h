@@ -19,7 +19,9 @@ public:
 
   /** Each channel's standard deviation, as found or as typical of the variance. */
   std::vector<double> noise;
-  /** The factor on it that was applied. At 0, known pixels are unchanged. */
+  /** The noise that was found, in plain words. */
+  std::string noiseModel;
+  /** The factor on the noise that was applied. At 0, known pixels are unchanged. */
   double strength = 0;
   /** How many values kept their noise because they stand far out of the image, as hot pixels and bright stars do. */
   std::int64_t extremeValues = 0;
@@ -27,7 +29,7 @@ public:
   [[nodiscard]] bool
   ReadsInputFor(Picture picture) const override
   {
-    return picture == Picture::Residual || strength == 0 || extremeValues > 0;
+    return picture != Picture::Reconstruction || strength == 0 || extremeValues > 0 || m_HasRegion;
   }
   [[nodiscard]] std::vector<Figure>
   Report() const override;
@@ -35,6 +37,11 @@ public:
 private:
   void
   DrawModel(Picture picture, std::size_t image, const Box & box, Target values) const override;
+
+  void
+  DrawNoise(const Box & box, Target values) const;
+
+  bool m_HasRegion = false;
 
   struct Model;
   std::shared_ptr<Model> m_Model;

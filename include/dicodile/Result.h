@@ -18,7 +18,9 @@ enum class Picture : std::uint8_t
   /** What the job's model makes of the image, with the background. */
   Reconstruction,
   /** The image less the reconstruction; NaN where it is missing. */
-  Residual
+  Residual,
+  /** The standard deviation of the noise, in the input's unit. Only a Restoration has it. */
+  Noise
 };
 
 /** What one thread takes of a job that works panel by panel. */
@@ -92,7 +94,8 @@ public:
 protected:
   using Target = std::variant<float *, double *>;
 
-  /** Draws the codes; or for another picture the reconstruction, less any background that a high-pass took off. */
+  /** Draws the codes or the noise; or for another picture the reconstruction, less any background that a high-pass took
+   * off. */
   virtual void
   DrawModel(Picture picture, std::size_t image, const Box & box, Target values) const = 0;
 

@@ -144,6 +144,15 @@ RequireOneJob(const Problem & problem, const std::vector<ImageView> & views, con
   {
     Refuse(problem, "images' sizes");
   }
+  const Input & input = problem.inputs.front();
+  if (!team.Agree(serial::Write(input.spacing)))
+  {
+    Refuse(problem, "images' spacings");
+  }
+  if (!team.Agree(serial::Write(input.within.has_value())))
+  {
+    Refuse(problem, "regions to restore");
+  }
   const std::size_t values =
     problem.dictionary ? std::hash<std::string>()(serial::Write(problem.dictionary->values)) : 0;
   if (!team.Agree(serial::Write(problem.AtomSize()) + serial::Write(problem.dictionaryIsPlainImage) +
@@ -152,5 +161,49 @@ RequireOneJob(const Problem & problem, const std::vector<ImageView> & views, con
     Refuse(problem, "atoms");
   }
   RequireOneImage(problem, views, shares);
+}
+
+void
+RequireOneRegion(const Problem & problem, const PagedImage & image, const Share & share)
+{
+  const Team &  team = problem.team;
+  const Input & input = problem.inputs.front();
+  if (team.Size() == 1 || !input.within)
+  {
+    return;
+  }
+  const Box              own = ReadablePart(input, share.needed);
+  const std::vector<Box> boxes = GatherEach(team, own);
+  const auto             digestWith = [&](int rank) {
+    std::uint64_t digest = 0;
+    const Box     common = own.Intersection(boxes[rank]);
+    if (common.Empty())
+    {
+      return digest;
+    }
+    const Grid bands = Bands(common, BandValues);
+    for (std::size_t band = 0; band < bands.Count(); ++band)
+    {
+      for (const float inside : image.ReadWithin(bands.Block(band)).values)
+      {
+        digest = 31 * digest + (inside != 0 ? 1 : 0);
+      }
+    }
+    return digest;
+  };
+  const int     next = (team.Rank() + 1) % team.Size();
+  std::uint64_t mine = 0;
+  std::uint64_t forPrevious = 0;
+  team.Together([&] {
+    mine = digestWith(next);
+    forPrevious = digestWith((team.Rank() + team.Size() - 1) % team.Size());
+  });
+  const std::uint64_t theirs = GatherEach(team, forPrevious)[next];
+  team.Together([&] {
+    if (mine != theirs)
+    {
+      Refuse(problem, "regions to restore");
+    }
+  });
 }
 } // namespace dicodile

@@ -1,7 +1,7 @@
 #ifndef dicodile_Agreement_h
 #define dicodile_Agreement_h
 
-#include "dicodile/Problem.h"
+#include "jobs/PagedImage.h"
 
 namespace dicodile
 {
@@ -10,6 +10,10 @@ namespace dicodile
  * one result, or wait for each other for ever. */
 void
 RequireOneJob(const Problem & problem, const std::vector<ImageView> & views, const std::vector<Share> & shares);
+
+/** Collective, after RequireOneJob. Throws on every rank if their regions to restore differ where their shares meet. */
+void
+RequireOneRegion(const Problem & problem, const PagedImage & image, const Share & share);
 } // namespace dicodile
 
 #endif

@@ -27,7 +27,7 @@ struct ImageLoad
     const bool isFiltered = problem.HighPass() != 0;
     for (const Input & input : problem.inputs)
     {
-      const auto & [pixels, mask, variance, quality] = input;
+      const auto & [pixels, mask, variance, quality, within, spacing] = input;
       const double all = 1.0 * pixels.size[0] * pixels.size[1] * pixels.size[2];
       const double count = all / (problem.preparesWhole ? 1 : problem.team.Size());
       const double floats = count * pixels.channels * sizeof(float);
@@ -36,13 +36,18 @@ struct ImageLoad
       const double background = isFiltered ? copy : 0;
       kept += (IsBorrowed(input, problem.HighPass()) ? 0 : copy) + (variance ? floats : 0) + (asDoubles ? floats : 0) +
               (problem.keepsBackground ? background : 0);
+      // A region is kept as one byte for each pixel.
+      kept += within && !within->inMemory ? count : 0;
       unkept = std::max(unkept, problem.keepsBackground ? 0 : background);
       sweeps += floats * (variance || mask ? 2 : 1);
 
       // A reader may hold the stored values beside the converted ones, and a blur its weights.
       double reading = 0;
-      for (const Raster * raster :
-           { &pixels, mask ? &*mask : nullptr, variance ? &*variance : nullptr, quality ? &*quality : nullptr })
+      for (const Raster * raster : { &pixels,
+                                     mask ? &*mask : nullptr,
+                                     variance ? &*variance : nullptr,
+                                     quality ? &*quality : nullptr,
+                                     within ? &*within : nullptr })
       {
         if (raster != nullptr && !raster->inMemory)
         {
@@ -57,11 +62,12 @@ struct ImageLoad
         }
       }
       passing = std::max({ passing, reading + decoding, background });
-      slabBytes =
-        std::max(slabBytes,
-                 pixels.channels * ((pixels.precise ? 8.0 : 4.0) * (isFiltered ? 3 : 2) + (variance ? 4 : 0)) +
-                   (variance ? 8.0 * (pixels.channels + variance->channels) : 0) +
-                   16.0 * std::max(mask ? mask->channels : 0, quality ? quality->channels : 0));
+      slabBytes = std::max(
+        slabBytes,
+        pixels.channels * ((pixels.precise ? 8.0 : 4.0) * (isFiltered ? 3 : 2) + (variance ? 4 : 0)) +
+          (variance ? 8.0 * (pixels.channels + variance->channels) : 0) +
+          16.0 *
+            std::max({ mask ? mask->channels : 0, quality ? quality->channels : 0, within ? within->channels : 0 }));
       size = PerAxis([&](int axis) { return std::max(size[axis], input.pixels.size[axis]); });
     }
   }

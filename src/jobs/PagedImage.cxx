@@ -5,6 +5,8 @@
 #include "kernels/Slabs.h"
 #include "kernels/FlushDenormals.h"
 
+#include <cmath>
+
 namespace dicodile
 {
 namespace
@@ -23,6 +25,24 @@ TakeTurns(Raster & raster, const std::shared_ptr<std::mutex> & turn)
     raster.readDoubles = read;
   }
 }
+
+/** Fills a buffer that holds the box with 1 inside the region and 0 outside. */
+template <typename TFlag>
+void
+ReadRegion(const Raster & region, const Box & box, TFlag * inside)
+{
+  if (box.Empty())
+  {
+    return;
+  }
+  // A float would take the smallest doubles for zero.
+  std::vector<double> marks(box.Count() * region.channels);
+  region.Read(box, marks.data());
+  for (auto pixel = marks.begin(); pixel != marks.end(); pixel += region.channels)
+  {
+    *inside++ = std::any_of(pixel, pixel + region.channels, [](double mark) { return mark != 0 && !std::isnan(mark); });
+  }
+}
 } // namespace
 
 PagedImage::PagedImage(const Problem &                     problem,
@@ -34,6 +54,16 @@ PagedImage::PagedImage(const Problem &                     problem,
   , m_How(PreparationOf(problem))
   , m_UserFlushes(FlushDenormals::IsOn())
 {
+  if (m_Input.within && !m_Input.within->inMemory && plan.slabPixels == 0)
+  {
+    m_InsideBox = ReadablePart(m_Input, wanted);
+    m_Inside.resize(m_InsideBox.Count());
+    ReadRegion(*m_Input.within, m_InsideBox, m_Inside.data());
+  }
+  else if (m_Input.within)
+  {
+    TakeTurns(*m_Input.within, turn);
+  }
   if (plan.slabPixels == 0 || IsBorrowed(m_Input, m_How.highPass))
   {
     m_Whole.emplace(m_Input, wanted, m_How);
@@ -79,6 +109,25 @@ PagedImage::Read(const Box & box, double * pixels, double * variances) const
     return m_Whole->Read(box, pixels, variances);
   }
   Prepare(box, false)->Read(box, pixels, variances);
+}
+
+Image
+PagedImage::ReadWithin(const Box & box) const
+{
+  if (!m_Input.within)
+  {
+    return {};
+  }
+  Image inside(box, 1);
+  if (m_Inside.empty())
+  {
+    ReadRegion(*m_Input.within, box, inside.values.data());
+  }
+  else
+  {
+    CopyBox(m_Inside.data(), m_InsideBox, inside.values.data(), box, box, 1);
+  }
+  return inside;
 }
 
 void

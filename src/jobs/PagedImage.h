@@ -1,6 +1,7 @@
 #ifndef dicodile_PagedImage_h
 #define dicodile_PagedImage_h
 
+#include "image/Image.h"
 #include "jobs/MemoryPlan.h"
 #include "jobs/PreparedImage.h"
 
@@ -32,6 +33,11 @@ public:
   void
   Read(const Box & box, double * pixels, double * variances) const;
 
+  /** One channel: 1 inside the region to restore, and 0 outside. Empty if there is no region. Any thread may call it.
+   */
+  [[nodiscard]] Image
+  ReadWithin(const Box & box) const;
+
   /** Collective. Frees what only the solver needs, and completes the background. */
   void
   Finish(const Team & team, const Box & piece);
@@ -57,6 +63,9 @@ private:
   ImageView                    m_View;
   std::vector<double>          m_BackgroundTotals;
   bool                         m_UserFlushes;
+  /** The region over `m_InsideBox`, if it was read once and for all. */
+  std::vector<std::uint8_t> m_Inside;
+  Box                       m_InsideBox;
 };
 } // namespace dicodile
 

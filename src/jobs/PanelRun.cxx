@@ -21,8 +21,9 @@ struct CoreCensus
   std::vector<double> firsts;
   std::vector<double> medians;
   /** Of the steps between neighbours that differ. */
-  double medianStep = NAN;
-  bool   hasNaN = false;
+  double       medianStep = NAN;
+  std::int64_t values = 0;
+  std::int64_t missing = 0;
   /** How many steps there are, and how many of them reverse the one before. */
   double steps = 0;
   double reversals = 0;
@@ -32,7 +33,7 @@ struct CoreCensus
   auto
   Fields()
   {
-    return std::tie(firsts, medians, medianStep, hasNaN, steps, reversals, steepestSlope);
+    return std::tie(firsts, medians, medianStep, values, missing, steps, reversals, steepestSlope);
   }
 };
 
@@ -51,6 +52,7 @@ CensusOf(const std::vector<double> & values, std::size_t channels)
   constexpr std::size_t Thinning = 7;
   CoreCensus            census{ std::vector<double>(channels, NAN), {} };
   std::vector<double>   steps;
+  census.values = static_cast<std::int64_t>(values.size());
   for (std::size_t channel = 0; channel < channels; ++channel)
   {
     // Runs of one value are padding or emptiness, and may cover most of an image.
@@ -67,7 +69,7 @@ CensusOf(const std::vector<double> & values, std::size_t channels)
       }
       if (std::isnan(value))
       {
-        census.hasNaN = true;
+        ++census.missing;
         continue;
       }
       if (std::isnan(last))
@@ -98,6 +100,25 @@ CensusOf(const std::vector<double> & values, std::size_t channels)
   }
   census.medianStep = MedianOf(std::move(steps));
   return census;
+}
+
+/** Drops the pixels at which `inside` is 0, unless that is empty. */
+void
+KeepInside(const Image & inside, std::size_t channels, std::vector<double> & values)
+{
+  if (inside.values.empty())
+  {
+    return;
+  }
+  std::size_t kept = 0;
+  for (std::size_t at = 0; at < values.size(); ++at)
+  {
+    if (inside.values[at / channels] != 0)
+    {
+      values[kept++] = values[at];
+    }
+  }
+  values.resize(kept);
 }
 
 /** In an image without noise, most steps may lie in tails that are next to nothing, and the median step would then
@@ -144,10 +165,21 @@ PanelRun::MeasurePixels(bool keepsZero)
       const Box           core = tiling.Cores().Block(ownPanels[own]);
       std::vector<double> values(core.Count() * channels);
       images.front()->Read(core, values.data(), nullptr);
+      KeepInside(ReadWithin(core), channels, values);
       cores[own] = CensusOf(values, channels);
     });
   });
   cores = GatherItems(team, std::move(cores));
+  for (const CoreCensus & core : cores)
+  {
+    valueCount += core.values;
+    missingCount += core.missing;
+  }
+  hasMissingPixels = missingCount > 0;
+  if (valueCount == 0)
+  {
+    throw std::invalid_argument("the region to restore is empty: no pixel of the image lies within it");
+  }
   const auto medianOverCores = [&](const auto & get) {
     std::vector<double> values(cores.size());
     std::transform(cores.begin(), cores.end(), values.begin(), get);
@@ -181,7 +213,6 @@ PanelRun::MeasurePixels(bool keepsZero)
   }
   step = std::max(step, LeastUnitOf(cores));
   scale.unit = step > 0 && std::isfinite(step) ? std::ldexp(1.0, std::ilogb(step)) : 1;
-  hasMissingPixels = std::any_of(cores.begin(), cores.end(), std::mem_fn(&CoreCensus::hasNaN));
 }
 
 WeightedImage

@@ -78,6 +78,14 @@ public:
   [[nodiscard]] WeightedImage
   Read(const Box & box) const;
 
+  /** A box of this rank's share, in one channel: 1 inside the region to restore, and 0 outside. Empty if there is no
+   * region. Read does not heed the region. Any thread may call it. */
+  [[nodiscard]] Image
+  ReadWithin(const Box & box) const
+  {
+    return images.front()->ReadWithin(box);
+  }
+
   /** Calls `work` for each number below the count, on this rank's threads. */
   void
   ForEach(std::size_t count, const std::function<void(std::size_t)> & work);
@@ -103,9 +111,13 @@ public:
   /** The numbers of this rank's cores, in order. */
   const std::vector<std::size_t> ownPanels;
   const int                      threads;
-  WorkingScale                   scale;
-  bool                           isConstant = true;
-  bool                           hasMissingPixels = false;
+  /** These describe the region to restore, if there is one, and nothing outside it. */
+  WorkingScale scale;
+  bool         isConstant = true;
+  bool         hasMissingPixels = false;
+  /** Each channel of a pixel counts as one value. */
+  std::int64_t valueCount = 0;
+  std::int64_t missingCount = 0;
 
 private:
   using Clock = std::chrono::steady_clock;

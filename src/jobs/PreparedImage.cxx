@@ -135,7 +135,7 @@ Box
 ReadablePart(const Input & input, const Box & wanted)
 {
   Box part = wanted.Intersection(input.pixels.held);
-  for (const auto * other : { &input.mask, &input.variance, &input.quality })
+  for (const auto * other : { &input.mask, &input.variance, &input.quality, &input.within })
   {
     if (*other)
     {

@@ -57,7 +57,7 @@ Result::Draw(Picture picture, std::size_t image, const Box & box, TValue * value
     return;
   }
   DrawModel(picture, image, box, values);
-  if (picture != Picture::Codes)
+  if (picture == Picture::Reconstruction || picture == Picture::Residual)
   {
     input.Complete(picture, box, values);
   }

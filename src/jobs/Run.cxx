@@ -23,6 +23,7 @@ Run::Run(const Problem & stated, Demand (*demandOf)(const Problem &))
     }
   });
   RequireOneJob(problem, Views(), demand.shares);
+  RequireOneRegion(problem, *images.front(), demand.shares.front());
 }
 
 bool

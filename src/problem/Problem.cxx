@@ -2,10 +2,37 @@
 
 #include "image/Blur.h"
 
+#include <cmath>
 #include <stdexcept>
 
 namespace dicodile
 {
+namespace
+{
+bool
+IsFit(const Spacing & spacing, const Index & size)
+{
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    if (!std::isfinite(spacing[axis]) || spacing[axis] < 0 || (spacing[axis] == 0 && size[axis] > 1))
+    {
+      return false;
+    }
+  }
+  return true;
+}
+} // namespace
+
+Spacing
+SpacingOrUnknown(Spacing spacing, const Index & size)
+{
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    spacing[axis] = size[axis] > 1 ? std::abs(spacing[axis]) : 0;
+  }
+  return IsFit(spacing, size) ? spacing : Spacing{};
+}
+
 Index
 Problem::AtomSize() const
 {
@@ -92,6 +119,11 @@ Problem::Check() const
     require(variance.has_value() == inputs.front().variance.has_value(), "give a variance for every image or for none");
     require(!variance || coding == nullptr || !coding->weighChannels,
             "give a variance or weigh the channels by their noise, not both");
+    const std::optional<Raster> & within = inputs[image].within;
+    require(!within || task == Task::Restore, "only restoration can work within a region");
+    require(!within || within->size == pixels.size, "the region to restore does not have the size of " + name);
+    require(inputs[image].spacing == Spacing{} || IsFit(inputs[image].spacing, pixels.size),
+            "the spacing of " + name + " must be positive and finite on every axis");
     if (HighPass() != 0)
     {
       BlurRadius(pixels.size, HighPass());

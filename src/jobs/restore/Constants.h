@@ -63,6 +63,11 @@ constexpr float LargestRankedStep = 256;
  * the rows. */
 constexpr std::size_t LevelThinning = 17;
 
+/** Filling more than this share of the values earns a warning, since a mask of a head or an organ is then more likely
+ * meant as a region. Hiding half of the pixels at random is a usual task, and in 2500 pixels or more it stays five
+ * standard deviations below this. */
+constexpr double MostFilledWithoutWarning = 0.55;
+
 // Extreme values
 
 /** The bulk of a channel's values leaves out this share, at each end, of those that differ from the one before, so that

@@ -6,6 +6,7 @@
 #include "jobs/restore/Restorer.h"
 
 #include <cmath>
+#include <sstream>
 #include <stdexcept>
 
 namespace dicodile
@@ -14,9 +15,12 @@ using namespace restoration;
 
 struct Restoration::Model
 {
-  Tiling       tiling;
-  WorkingScale scale;
-  Raster       input;
+  Tiling                tiling;
+  WorkingScale          scale;
+  Raster                input;
+  std::optional<Raster> variance;
+  std::string           varianceKind;
+  Spacing               spacing;
   /** As the restorer gives them. */
   std::unique_ptr<PanelStore> panels{};
   std::int64_t                codings = 0;
@@ -117,6 +121,38 @@ GatherPanels(const PanelRun & run, PanelStore & panels)
     });
   }
 }
+
+void
+Warn(CodingResult & summary, const std::string & warning)
+{
+  summary.warning += (summary.warning.empty() ? "" : "; also, ") + warning;
+}
+
+void
+WarnIfMostIsFilled(const PanelRun & run, CodingResult & summary)
+{
+  const double share = static_cast<double>(run.missingCount) / static_cast<double>(run.valueCount);
+  if (share > MostFilledWithoutWarning)
+  {
+    const Problem & problem = run.problem;
+    Warn(summary,
+         std::to_string(std::lround(100 * share)) + "% of the " + (problem.inputs.front().within ? "region" : "image") +
+           " is hidden or missing, and is filled with estimates; to restore a region and leave the rest as it is, "
+           "give that region by " +
+           Spell(problem.frontEnd, "within") + " and not by " + Spell(problem.frontEnd, "mask"));
+  }
+}
+
+std::string
+DescribeNoise(const std::vector<double> & noise, bool hasVariance)
+{
+  std::ostringstream text;
+  text.precision(4);
+  text << (hasVariance ? "white noise of the given variance, with a typical" : "white noise with a")
+       << " standard deviation of " << (noise.size() > 1 ? "at most " : "")
+       << *std::max_element(noise.begin(), noise.end());
+  return text.str();
+}
 } // namespace
 
 Demand
@@ -148,9 +184,12 @@ Restoration::DemandOf(const Problem & problem)
 
 Restoration::Restoration(const Problem & problem)
 {
-  const auto & options = problem.options.As<RestoreOptions>();
-  PanelRun     run(problem, DemandOf, TilingOf, options.rician);
-  m_Model = std::make_shared<Model>(Model{ run.tiling, run.scale, problem.inputs.front().pixels });
+  const auto &  options = problem.options.As<RestoreOptions>();
+  PanelRun      run(problem, DemandOf, TilingOf, options.rician);
+  const Input & input = problem.inputs.front();
+  m_Model = std::make_shared<Model>(
+    Model{ run.tiling, run.scale, input.pixels, input.variance, options.varianceKind, input.spacing });
+  m_HasRegion = input.within.has_value();
   std::optional<Restorer> restorer;
   Tally                   own;
   try
@@ -178,7 +217,9 @@ Restoration::Restoration(const Problem & problem)
   });
   m_Model->codings = restorer->ensemble.CountCodings();
   strength = normalisation.removesNoise ? options.strength.value_or(1) : 0;
-  extremeValues = normalisation.removesNoise ? total.kept : 0;
+  noiseModel = DescribeNoise(noise, input.variance.has_value());
+  const std::int64_t outside = Volume(input.pixels.size) * input.pixels.channels - run.valueCount;
+  extremeValues = normalisation.removesNoise ? total.kept - outside : 0;
   const bool unchanged = !normalisation.removesNoise && !run.hasMissingPixels;
   summary.certificate = total.worst.Whole();
   summary.ending = unchanged ? Ending::NothingToCode : Ending::Converged;
@@ -197,13 +238,44 @@ Restoration::Restoration(const Problem & problem)
                       " in all; if they are defects, hide them by " + Spell(problem.frontEnd, "mask") +
                       " to have them filled";
   }
+  WarnIfMostIsFilled(run, summary);
   run.Summarise(summary);
   Conclude(run);
 }
 
 void
-Restoration::DrawModel(Picture /*picture*/, std::size_t /*image*/, const Box & box, Target values) const
+Restoration::DrawNoise(const Box & box, Target values) const
 {
+  const Model &       model = *m_Model;
+  const std::int64_t  channels = model.input.channels;
+  const std::int64_t  given = model.variance ? model.variance->channels : 0;
+  std::vector<double> variances(box.Count() * given);
+  if (model.variance)
+  {
+    model.variance->Read(box, variances.data());
+  }
+  const double power = model.varianceKind == "error" ? 1 : (model.varianceKind == "weight" ? -0.5 : 0.5);
+  const auto   draw = [&](auto * deviations) {
+    for (std::int64_t at = 0; at < box.Count() * channels; ++at)
+    {
+      deviations[at] = noise[at % channels];
+      if (model.variance)
+      {
+        const double variance = variances[given == 1 ? at / channels : at];
+        deviations[at] = variance > 0 && std::isfinite(variance) ? std::pow(variance, power) : NAN;
+      }
+    }
+  };
+  std::visit(draw, values);
+}
+
+void
+Restoration::DrawModel(Picture picture, std::size_t /*image*/, const Box & box, Target values) const
+{
+  if (picture == Picture::Noise)
+  {
+    return DrawNoise(box, values);
+  }
   const Model & model = *m_Model;
   const int     channels = model.input.channels;
   const auto    draw = [&](auto * pixels) {
@@ -235,6 +307,11 @@ Restoration::DrawModel(Picture /*picture*/, std::size_t /*image*/, const Box & b
 std::vector<Figure>
 Restoration::Report() const
 {
-  return ReportWith({ { "channel_noise", noise }, { "strength", strength }, { "codings", m_Model->codings } });
+  const Spacing & spacing = m_Model->spacing;
+  return ReportWith({ { "channel_noise", noise },
+                      { "strength", strength },
+                      { "codings", m_Model->codings },
+                      { "noise_model", noiseModel },
+                      { "spacing", std::vector(spacing.begin(), spacing.end()), spacing != Spacing{} } });
 }
 } // namespace dicodile

@@ -103,9 +103,18 @@ Image
 Restorer::Restore(const Box & core, const Executor & executor, WorstCertificate & worst) const
 {
   const Box           box = m_Run.tiling.WithHalo(core);
-  WeightedImage       panel = m_Run.Read(box);
+  WeightedImage       panel = ReadInside(m_Run, box);
   const WeightedImage given{ panel.pixels.Over(core), panel.variance.Over(core) };
-  if (!normalisation.removesNoise && !given.pixels.HasNaN())
+  const Image         inside = m_Run.ReadWithin(core);
+  const auto          isOutside = [&](std::size_t at) {
+    return !inside.values.empty() && inside.values[at / given.pixels.channels] == 0;
+  };
+  bool changes = false;
+  for (std::size_t at = 0; at < given.pixels.values.size() && !changes; ++at)
+  {
+    changes = !isOutside(at) && (normalisation.removesNoise || std::isnan(given.pixels.values[at]));
+  }
+  if (!changes)
   {
     return { core, given.pixels.channels, NAN };
   }
@@ -119,11 +128,12 @@ Restorer::Restore(const Box & core, const Executor & executor, WorstCertificate 
     for (int channel = 0; channel < restored.channels; ++channel, ++inCore)
     {
       const std::size_t inPanel = box.Offset(pixel) * restored.channels + channel;
-      if (extremes.KindAt(inPanel) == Extremes::Kind::HoleInFeature)
+      if (!isOutside(inCore) && extremes.KindAt(inPanel) == Extremes::Kind::HoleInFeature)
       {
         restored.values[inCore] = surface.values[inPanel];
       }
-      else if (extremes.IsKept(inPanel) || (!normalisation.removesNoise && !std::isnan(given.pixels.values[inCore])))
+      else if (isOutside(inCore) || extremes.IsKept(inPanel) ||
+               (!normalisation.removesNoise && !std::isnan(given.pixels.values[inCore])))
       {
         restored.values[inCore] = NAN;
       }

@@ -34,7 +34,7 @@ MeasureCores(PanelRun & run, const TMeasure & measure)
   run.Together([&] {
     for (const std::size_t panel : run.ownPanels)
     {
-      own.push_back({ panel, measure(run.Read(run.tiling.Cores().Block(panel))) });
+      own.push_back({ panel, measure(ReadInside(run, run.tiling.Cores().Block(panel))) });
       run.Report(0);
     }
   });
@@ -139,6 +139,28 @@ RequireMagnitudes(const Image & pixels)
 }
 } // namespace
 
+WeightedImage
+ReadInside(const PanelRun & run, const Box & box)
+{
+  WeightedImage image = run.Read(box);
+  const Image   inside = run.ReadWithin(box);
+  if (inside.values.empty())
+  {
+    return image;
+  }
+  for (Image * plane : { &image.pixels, &image.variance })
+  {
+    for (std::size_t at = 0; at < plane->values.size(); ++at)
+    {
+      if (inside.values[at / plane->channels] == 0)
+      {
+        plane->values[at] = NAN;
+      }
+    }
+  }
+  return image;
+}
+
 Sample
 GatherSample(PanelRun & run)
 {
@@ -171,7 +193,7 @@ GatherSample(PanelRun & run)
     run.Together([&] {
       if (run.demand.shares.front().piece.Encloses(window))
       {
-        own.push_back(run.Read(window));
+        own.push_back(ReadInside(run, window));
       }
     });
     sample.windows.push_back(GatherItems(run.team, std::move(own)).front());

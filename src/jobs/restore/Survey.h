@@ -15,6 +15,10 @@ struct Sample
   std::vector<std::vector<float>> windowLevels;
 };
 
+/** A box of the run's image, in which the pixels outside the region to restore are missing. */
+WeightedImage
+ReadInside(const PanelRun & run, const Box & box);
+
 /** Collective. Every rank gets it. */
 Sample
 GatherSample(PanelRun & run);
