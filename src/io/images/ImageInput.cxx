@@ -183,6 +183,23 @@ ImageInput::AsRaster() const
   return raster;
 }
 
+Spacing
+ImageInput::KnownSpacing() const
+{
+  // The axes of FITS each have a unit of their own, and NPY has no geometry.
+  if (const std::string format = m_File.FormatName(); format == "FITS" || format == "NPY")
+  {
+    return {};
+  }
+  Spacing spacing{};
+  for (std::size_t axis = 0; axis < std::min<std::size_t>(m_StoredAxes.size(), MaximumAxes); ++axis)
+  {
+    // A later axis that has moved down, such as time, is no length.
+    spacing[axis] = m_StoredAxes[axis] < MaximumAxes ? m_Layout.axes[axis].spacing : 0;
+  }
+  return SpacingOrUnknown(spacing, m_Layout.Extent().upper);
+}
+
 std::string
 ImageInput::Unit() const
 {

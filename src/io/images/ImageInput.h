@@ -1,7 +1,7 @@
 #ifndef dicodile_io_ImageInput_h
 #define dicodile_io_ImageInput_h
 
-#include "dicodile/Raster.h"
+#include "dicodile/Problem.h"
 #include "io/images/ImageReader.h"
 
 namespace dicodile::io
@@ -58,6 +58,17 @@ public:
   /** Of the values, if a FITS header gives one. */
   [[nodiscard]] std::string
   Unit() const;
+
+  /** Of our axes. Unknown unless the file gives them all as lengths. */
+  [[nodiscard]] Spacing
+  KnownSpacing() const;
+
+  /** Whether the file declares padding, as a CT may. It reads as NaN, and ReadOptions::onlyPadding gives its values. */
+  [[nodiscard]] bool
+  HasPadding() const
+  {
+    return !m_File.Entry<std::string>(HasPaddingKey).empty();
+  }
 
   /** Valid while this lives. */
   [[nodiscard]] Raster

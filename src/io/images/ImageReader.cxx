@@ -74,6 +74,7 @@ ImageReader::ImageReader(std::string path, const std::optional<ReadOptions> & gi
     if (auto * ours = dynamic_cast<Format *>(m_Format.GetPointer()))
     {
       ours->SetFrontEnd(given ? std::optional(options.frontEnd) : std::nullopt);
+      ours->SetReadsOnlyPadding(options.onlyPadding);
     }
     itk::EncapsulateMetaData(m_Format->GetMetaDataDictionary(), SeriesKey, options.series);
     m_Format->SetFileName(m_Path);

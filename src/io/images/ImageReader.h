@@ -13,6 +13,8 @@ struct ReadOptions
   std::string series;
   /** Whose options the messages name. */
   FrontEnd frontEnd = FrontEnd::CommandLine;
+  /** Of a file that has padding: read its values, and all else as NaN. */
+  bool onlyPadding = false;
 };
 
 /** One file or DICOM folder, as it is stored. */

@@ -21,6 +21,10 @@ Format::ReadImageInformation()
     m_Layout.CheckSize();
     Describe(*this, m_Layout);
     itk::EncapsulateMetaData(this->GetMetaDataDictionary(), NotesKey, m_Notes);
+    if (m_HasPadding)
+    {
+      itk::EncapsulateMetaData<std::string>(this->GetMetaDataDictionary(), HasPaddingKey, "yes");
+    }
   });
 }
 

@@ -37,6 +37,13 @@ public:
     m_FrontEnd = frontEnd;
   }
 
+  /** Has Read give only the padding's values, and NaN elsewhere. Otherwise it is the padding that is NaN. */
+  void
+  SetReadsOnlyPadding(bool only)
+  {
+    m_ReadsOnlyPadding = only;
+  }
+
   /** The memory that Read takes beside its buffer, however small the region is. */
   [[nodiscard]] double
   GetDecoderBytes() const
@@ -90,6 +97,8 @@ protected:
 
   ImageLayout              m_Layout;
   bool                     m_ReadsRegions = true;
+  bool                     m_HasPadding = false;
+  bool                     m_ReadsOnlyPadding = false;
   double                   m_DecoderBytes = 0;
   std::optional<FrontEnd>  m_FrontEnd = FrontEnd::Filter;
   std::string              m_Choice;

@@ -80,13 +80,14 @@ Survey(const std::string & folder, std::vector<std::string> & notes)
   return all;
 }
 
-/** Appends the measured values of a pixel. */
+/** Appends the measured values of a pixel; or NaN for padding, or if `onlyPadding` for all else. */
 template <typename TValue>
 TValue *
-Measure(const Slice & slice, const double * stored, TValue * values)
+Measure(const Slice & slice, const double * stored, bool onlyPadding, TValue * values)
 {
   const auto & [table, padding] = std::tie(slice.file->table, slice.file->padding);
-  if (padding && *stored >= padding->first && *stored <= padding->second)
+  const bool isPadding = padding && *stored >= padding->first && *stored <= padding->second;
+  if (isPadding != onlyPadding)
   {
     return std::fill_n(values, slice.file->Channels(), std::numeric_limits<TValue>::quiet_NaN());
   }
@@ -132,6 +133,8 @@ private:
     }
     m_Slices = all[Choose(descriptions, uids)];
     m_ReadsRegions = m_Slices.front().file != m_Slices.back().file;
+    m_HasPadding =
+      std::any_of(m_Slices.begin(), m_Slices.end(), [](const Slice & slice) { return slice.file->padding; });
     for (const Slice & slice : m_Slices)
     {
       m_DecoderBytes = std::max(m_DecoderBytes, slice.file->storage.CountDecoderBytes());
@@ -176,8 +179,10 @@ private:
         auto * values = static_cast<decltype(zero) *>(buffer) + first;
         ForEachIndex(face, [&](const Index & at) {
           const Index inFrame = Add(at, slice.inFrame.lower);
-          values = Measure(
-            slice, &frame[(std::size_t{ storage.columns } * inFrame[1] + inFrame[0]) * storage.samples], values);
+          values = Measure(slice,
+                           &frame[(std::size_t{ storage.columns } * inFrame[1] + inFrame[0]) * storage.samples],
+                           m_ReadsOnlyPadding,
+                           values);
         });
       });
     }
