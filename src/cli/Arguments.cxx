@@ -164,6 +164,12 @@ AddRestorationFlags(CLI::App & restore, Arguments & arguments)
   AddVarianceFlags(restore, arguments);
   AddImageFlags(restore, arguments);
   restore.get_option("--reconstruction")->description("The restored image")->required();
+  CLI::Option * within =
+    AddFile(restore, "--within", arguments.within, "Restore only where this image is not zero, and keep the rest");
+  within->group("Inputs");
+  restore.add_option("--within-hdu", arguments.withinHdu, "That image's HDU")->needs(within)->group("Inputs");
+  AddFile(restore, "--noise-map", arguments.noiseMaps, "The standard deviation of the noise at each pixel")
+    ->group("Outputs");
   AddFile(restore, "--report", arguments.report, "The run's figures, as JSON")->group("Outputs");
 }
 
@@ -233,6 +239,10 @@ Verify(const Arguments & arguments)
       throw std::invalid_argument("give --codes, --reconstruction and --residual once for each image or not at all");
     }
   }
+  if (arguments.noiseMaps.size() > 1)
+  {
+    throw std::invalid_argument("give --noise-map once");
+  }
 }
 
 std::string
@@ -298,7 +308,7 @@ Arguments::InputPaths() const
   std::vector<std::string> paths = images;
   paths.insert(paths.end(), masks.begin(), masks.end());
   paths.insert(paths.end(), variances.begin(), variances.end());
-  paths.insert(paths.end(), { quality, inputDictionary, inputTable });
+  paths.insert(paths.end(), { quality, within, inputDictionary, inputTable });
   paths.erase(std::remove(paths.begin(), paths.end(), ""), paths.end());
   return paths;
 }

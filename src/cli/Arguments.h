@@ -30,6 +30,8 @@ struct Arguments
   std::string              varianceHdu;
   std::string              quality;
   std::string              qualityHdu;
+  std::string              within;
+  std::string              withinHdu;
   /** The activations to start from or to draw. */
   std::string inputTable;
   /** The dictionary to code with or to start learning from. */
@@ -50,6 +52,7 @@ struct Arguments
   std::vector<std::string> codes;
   std::vector<std::string> reconstructions;
   std::vector<std::string> residuals;
+  std::vector<std::string> noiseMaps;
 
   /** What was typed, less what may differ between the ranks of one job. */
   std::string signature;

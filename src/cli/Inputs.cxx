@@ -2,6 +2,7 @@
 
 #include "io/images/DictionaryFile.h"
 #include "io/tables/ActivationTable.h"
+#include "problem/Padding.h"
 
 #include <filesystem>
 #include <stdexcept>
@@ -109,6 +110,7 @@ Inputs::Open(const Arguments & arguments, const Team & team)
     const std::size_t number = problem.inputs.size();
     Input &           input = problem.inputs.emplace_back(Input{ image.AsRaster() });
     input.pixels.precise = real == io::Component::DOUBLE;
+    input.spacing = image.KnownSpacing();
     if (const auto & masks = arguments.masks; !masks.empty())
     {
       input.mask = OpenBeside(image, "mask", masks[number % masks.size()], arguments.maskHdu, arguments.asChannels);
@@ -135,6 +137,15 @@ Inputs::Open(const Arguments & arguments, const Team & team)
                                  arguments.quality.empty() ? image.Path() : arguments.quality,
                                  arguments.qualityHdu,
                                  arguments.asChannels);
+    }
+    if (!arguments.within.empty())
+    {
+      input.within =
+        OpenBeside(image, "region to restore", arguments.within, arguments.withinHdu, arguments.asChannels);
+    }
+    if (problem.GetTask() == Task::Restore && image.HasPadding())
+    {
+      LeaveOutPadding(input, OpenPadding(image, arguments));
     }
   }
   if (auto * learning = problem.options.Find<LearningOptions>())
@@ -180,6 +191,20 @@ Inputs::OpenBeside(const io::ImageInput & image,
                                 image.Path());
   }
   return other.AsRaster();
+}
+
+Raster
+Inputs::OpenPadding(const io::ImageInput & image, const Arguments & arguments)
+{
+  io::ReadOptions options{ arguments.hdu, arguments.series };
+  options.onlyPadding = true;
+  io::ImageInput & padding = m_Others.emplace_back(image.Path(), options);
+  if (arguments.asChannels)
+  {
+    padding.TakeLastAxisAsChannels();
+  }
+  padding.RequireVolume();
+  return padding.AsRaster();
 }
 
 void

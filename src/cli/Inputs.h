@@ -29,6 +29,9 @@ private:
              const std::string &    path,
              const std::string &    hdu,
              bool                   asChannels);
+  /** Of an image that has some. */
+  Raster
+  OpenPadding(const io::ImageInput & image, const Arguments & arguments);
   void
   OpenDictionary(const Arguments & arguments);
 

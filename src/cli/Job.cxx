@@ -69,7 +69,8 @@ Job::CountOutputBytes() const
     passing =
       std::max({ passing,
                  isHeldWhole(arguments.codes) ? bytes / input.Layout().channels * inputs.problem.CountAtoms() : 0,
-                 isHeldWhole(arguments.reconstructions) || isHeldWhole(arguments.residuals) ? bytes : 0 });
+                 isHeldWhole(arguments.reconstructions) || isHeldWhole(arguments.residuals) ? bytes : 0,
+                 isHeldWhole(arguments.noiseMaps) ? bytes : 0 });
   }
   // Under a budget the format's library counts too, which may copy what it is given. So does the overlay's picture.
   return std::isfinite(ParseBytes(arguments.options.As<JobOptions>().memory))
@@ -139,7 +140,8 @@ Job::WritePictures(const Result & result)
 {
   for (const auto & [picture, paths] : { std::pair(Picture::Codes, arguments.codes),
                                          std::pair(Picture::Residual, arguments.residuals),
-                                         std::pair(Picture::Reconstruction, arguments.reconstructions) })
+                                         std::pair(Picture::Reconstruction, arguments.reconstructions),
+                                         std::pair(Picture::Noise, arguments.noiseMaps) })
   {
     for (std::size_t image = 0; image < paths.size(); ++image)
     {

@@ -85,6 +85,7 @@ Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRa
     const auto pathIn = [&](const std::vector<std::string> & paths) { return paths.empty() ? "" : paths[image]; };
     ReserveImage("--codes", pathIn(arguments.codes), inputs.images[image].StoredGrid(planned.atoms, inputs.real));
     ReserveImage("--residual", pathIn(arguments.residuals), stored);
+    ReserveImage("--noise-map", pathIn(arguments.noiseMaps), stored);
     // Only a reconstruction is on the input's own scale, so only it still means something when rounded.
     ReserveImage("--reconstruction",
                  pathIn(arguments.reconstructions),

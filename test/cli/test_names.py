@@ -11,10 +11,10 @@ from harness import ProgramTest
 ROOT = Path(__file__).parents[2]
 # The other front ends get images and give results as objects.
 OF_FILES = {"hdu", "mask-hdu", "variance-hdu", "series", "as-channels", "help", "report", "mosaic"}
-OF_FILES |= {"quality-hdu", "overlay", "regions"}
+OF_FILES |= {"quality-hdu", "within-hdu", "overlay", "regions"}
 # Python and ParaView never join a launcher's ranks of their own accord.
 OF_LAUNCHERS = {"alone"}
-RESULTS = {"activations", "codes", "reconstruction", "residual", "catalogue", "patterns"}
+RESULTS = {"activations", "codes", "reconstruction", "residual", "catalogue", "patterns", "noise-map"}
 
 
 def as_flag(name: str) -> str:
@@ -58,7 +58,9 @@ class NameTest(ProgramTest):
             tree = ast.parse((ROOT / f"wrapping/python/itk_dicodile/{module}.py").read_text())
             functions = [node for node in tree.body if getattr(node, "name", "") in ("encode", "learn", module[1:])]
             names = {as_flag(name.arg) for node in functions for name in node.args.args + node.args.kwonlyargs}
-            self.assertEqual(names ^ flags, {"image", "channel-axis", "communicator", "progress"})
+            # Files and images have a spacing of their own, and arrays do not.
+            of_arrays = {"channel-axis", "spacing"} if module == "_restore" else {"channel-axis"}
+            self.assertEqual(names ^ flags, {"image", "communicator", "progress"} | of_arrays)
 
     def test_paraview_has_every_flag(self) -> None:
         tree = ElementTree.parse(ROOT / "paraview-plugin/DiCoDiLe/Filters.xml")

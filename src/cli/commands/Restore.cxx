@@ -13,6 +13,7 @@ RunRestore(Job & job)
   const Restoration restoration(job.WatchedProblem());
   job.WritePictures(restoration);
   job.Commit(restoration.Report());
+  job.console.Print("noise: " + restoration.noiseModel + '\n');
   std::ostringstream summary;
   summary << std::setprecision(4)
           << (restoration.strength > 0 ? "removed noise of " : "left the known pixels, with noise of ")
