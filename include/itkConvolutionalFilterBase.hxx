@@ -39,6 +39,9 @@ ConvolutionalFilterBase<TInputImage, TOutputImage>::StateProblem(bool /*solving*
     problem.inputs.push_back({ DiCoDiLeDetail::RasterOf(this->GetInput(image), m_Streams),
                                this->RasterBeside(image, this->GetMask(image), "mask"),
                                this->RasterBeside(image, this->GetVariance(image), "variance") });
+    dicodile::Input & input = problem.inputs.back();
+    std::copy_n(this->GetInput(image)->GetSpacing().Begin(), ImageDimension, input.spacing.begin());
+    input.spacing = dicodile::SpacingOrUnknown(input.spacing, input.pixels.size);
   }
   problem.outputBytes = m_OutputBytes;
   problem.outputAdvice = "call Solve(), or stream the output";

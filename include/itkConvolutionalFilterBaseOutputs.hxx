@@ -124,6 +124,13 @@ ConvolutionalFilterBase<TInputImage, TOutputImage>::DrawPicture(dicodile::Pictur
     // The input may have been released since the solve.
     this->GenerateInputRequestedRegion();
     DiCoDiLeDetail::UpdateRequested(this->ProcessObject::GetInput(image));
+    if (picture == dicodile::Picture::Noise)
+    {
+      for (const ImageBase<ImageDimension> * input : this->GetInputsOnGridOf(image))
+      {
+        DiCoDiLeDetail::UpdateRequested(const_cast<ImageBase<ImageDimension> *>(input));
+      }
+    }
   }
   m_Result->Draw(picture, image, box, DiCoDiLeDetail::Allocate(output, DiCoDiLeDetail::ToRegion(box, output)));
 }

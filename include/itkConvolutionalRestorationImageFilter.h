@@ -35,6 +35,13 @@ public:
   itkNewMacro(Self);
   itkOverrideGetNameOfClassMacro(ConvolutionalRestorationImageFilter);
 
+  using ReconstructionImageType = typename Superclass::ReconstructionImageType;
+  using MaskImageType = typename Superclass::MaskImageType;
+
+  /** Restores only where this is not zero, and leaves the rest as it is. It has the input's largest possible region. */
+  itkSetInputMacro(Within, MaskImageType);
+  itkGetInputMacro(Within, MaskImageType);
+
   /** A factor on the noise to remove; at 0 known pixels stay as they are. Unless set, 1, or 0 for a clean image. */
   void
   SetStrength(double strength)
@@ -56,16 +63,59 @@ public:
   std::vector<double>
   GetChannelNoise()
   {
-    this->Solve();
-    return static_cast<const dicodile::Restoration &>(*this->m_Result).noise;
+    return this->GetRestoration().noise;
+  }
+
+  /** The noise that was found, in plain words. */
+  std::string
+  GetNoiseModel()
+  {
+    return this->GetRestoration().noiseModel;
+  }
+
+  /** The standard deviation of the noise at each pixel, in the input's unit. It holds no pixels until it is updated. */
+  ReconstructionImageType *
+  GetNoiseMapOutput()
+  {
+    return static_cast<ReconstructionImageType *>(this->ProcessObject::GetOutput("NoiseMap"));
+  }
+
+  /** That output, brought up to date over all that this rank has. */
+  ReconstructionImageType *
+  GetNoiseMap()
+  {
+    return this->UpdateOwnPiece(this->GetNoiseMapOutput());
   }
 
 protected:
-  ConvolutionalRestorationImageFilter()
-    : Superclass(dicodile::Task::Restore)
-  {}
+  ConvolutionalRestorationImageFilter();
   ~ConvolutionalRestorationImageFilter() override = default;
+
+  using Superclass::MakeOutput;
+  DataObject::Pointer
+  MakeOutput(const ProcessObject::DataObjectIdentifierType & name) override;
+
+  std::vector<const ImageBase<TInputImage::ImageDimension> *>
+  GetInputsOnGridOf(unsigned int image) const override;
+  dicodile::Problem
+  StateProblem(bool solving) const override;
+  void
+  GenerateOutputInformation() override;
+  void
+  Draw(DataObject * output) override;
+
+private:
+  const dicodile::Restoration &
+  GetRestoration()
+  {
+    this->Solve();
+    return static_cast<const dicodile::Restoration &>(*this->m_Result);
+  }
 };
 } // namespace itk
+
+#ifndef ITK_MANUAL_INSTANTIATION
+#include "itkConvolutionalRestorationImageFilter.hxx"
+#endif
 
 #endif

@@ -375,6 +375,30 @@ TEST_F(RestorerOnRanks, GatherGivesEachTheWholeAtAnyStrength)
     EXPECT_EQ(SquaredDistance(*filter->GetOutput(), *alone->GetReconstruction()), 0);
   }
 }
+
+TEST_F(RestorerOnRanks, WorksWithinOneRegionAndRefusesSeveral)
+{
+  const auto region = Blank<Restorer::MaskImageType>(whole);
+  ForEachIndex(*region, [&](const auto & at) { region->SetPixel(at, at[0] > 100 && at[0] < 500 ? 1 : 0); });
+  for (const auto & restorer : { filter, alone })
+  {
+    restorer->SetWithin(region);
+    restorer->SetStrength(1);
+  }
+  filter->Update();
+  const Image::Pointer noise = filter->GetNoiseMap();
+  if (filter->GetPiece().GetNumberOfPixels() > 0)
+  {
+    EXPECT_EQ(SquaredDistance(*filter->GetOutput(), *alone->GetReconstruction()), 0);
+    EXPECT_EQ(noise->GetBufferedRegion(), filter->GetPiece());
+  }
+  if (WorldRank() == 1)
+  {
+    region->FillBuffer(1);
+  }
+  region->Modified();
+  ExpectRefusal(filter, "regions to restore differ");
+}
 } // namespace
 
 int

@@ -66,6 +66,12 @@ assert detector.GetNumberOfSources() == 6
 
 restored = itk.convolutional_restoration_image_filter(itk.image_from_array(spots), strength=1)
 assert itk.array_view_from_image(restored)[::20].std() < spots[::20].std() / 2
+upper = np.indices(spots.shape)[0] < 40
+scan, region = itk.image_from_array(spots), itk.image_from_array(upper.astype(np.uint8))
+restorer = itk.ConvolutionalRestorationImageFilter.New(scan, Strength=1, Within=region)
+assert np.array_equal(itk.array_view_from_image(restorer.GetReconstruction())[~upper], spots[~upper])
+assert 0.7 < np.median(itk.array_view_from_image(restorer.GetNoiseMap())[upper]) < 1.4
+assert restorer.GetNoiseModel()
 
 print(
     json.dumps(
