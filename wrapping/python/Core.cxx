@@ -4,6 +4,7 @@
 #include "dicodile/Jobs.h"
 #include "dicodile/Solution.h"
 #include "problem/MosaicGrid.h"
+#include "problem/Padding.h"
 #include "storage/StagedFile.h"
 
 #include <pybind11/functional.h>
@@ -217,7 +218,8 @@ PYBIND11_MODULE(_core, module)
              [](int atoms, int width, int height) { return MosaicGrid(atoms, { width, height, 1 }, 0).columns; });
   py::enum_<Picture>(module, "Picture")
     .value("RECONSTRUCTION", Picture::Reconstruction)
-    .value("RESIDUAL", Picture::Residual);
+    .value("RESIDUAL", Picture::Residual)
+    .value("NOISE_MAP", Picture::Noise);
 
   py::enum_<Task>(module, "Task")
     .value("ENCODE", Task::Encode)
@@ -237,6 +239,16 @@ PYBIND11_MODULE(_core, module)
          })
     .def("give_quality",
          [](Problem & problem, const py::object & marks) { problem.inputs.at(0).quality = RasterOf(marks); })
+    .def("give_within",
+         [](Problem & problem, const py::object & region) { problem.inputs.at(0).within = RasterOf(region); })
+    .def(
+      "give_padding",
+      [](Problem & problem, const py::object & padding) { LeaveOutPadding(problem.inputs.at(0), RasterOf(padding)); })
+    .def("give_spacing",
+         [](Problem & problem, std::size_t image, const Spacing & spacing) {
+           Input & input = problem.inputs.at(image);
+           input.spacing = SpacingOrUnknown(spacing, input.pixels.size);
+         })
     .def("give_dictionary",
          [](Problem & problem, const Array<float> & atoms, double highPass) {
            problem.dictionary = { { Length(atoms, 3), Length(atoms, 2), Length(atoms, 1) },
@@ -256,6 +268,7 @@ PYBIND11_MODULE(_core, module)
     .def("report", &ReportOf)
     .def("dictionary", &DictionaryOf)
     .def("draw", &Draw)
+    .def("reads_input_for", &Result::ReadsInputFor)
     .def("block_for", [](const Result & result, Picture picture, std::size_t image) {
       return result.BlockFor(picture, image, result.Known(image));
     });

@@ -74,6 +74,11 @@ class ArrayGrid:
         """What the image itself says of it."""
         return None
 
+    @classmethod
+    def padding_of(cls, image: Image) -> Array | None:
+        """The values of the padding that the image declares, and NaN elsewhere."""
+        return None
+
     def __init__(self, image: Image, values: Array, channel_axis: int | None) -> None:
         self.full_shape = tuple(values.shape)
         axes = len(self.full_shape)
@@ -125,6 +130,10 @@ class ArrayGrid:
     def x_first(self, sides: Array) -> Array:
         """Turns the caller's order of axes into the core's, or back."""
         return sides[..., ::-1]
+
+    def spacing(self) -> Array:
+        """In the caller's order of axes; 0 if the image does not say."""
+        return np.zeros(len(self.shape))
 
     def start(self) -> Array:
         return np.zeros(len(self.shape), int)

@@ -5,7 +5,7 @@ import sys
 import numpy as np
 
 from . import _core
-from ._arrays import Array, ArrayGrid, Image
+from ._arrays import Array, ArrayGrid, Image, real_values
 
 
 def is_itk(image: Image) -> bool:
@@ -30,6 +30,30 @@ def high_pass_of(dictionary: Image) -> float:
     return float(note.removeprefix("high-pass=")) if note.startswith("high-pass=") else 0
 
 
+def _dicom_tag(image: Image, key: str) -> str:
+    if is_simple_itk(image):
+        return str(image.GetMetaData(key)).strip() if image.HasMetaDataKey(key) else ""
+    metadata = image.GetMetaDataDictionary()
+    return str(metadata[key]).strip() if metadata.HasKey(key) else ""
+
+
+def _padding_range(image: Image) -> tuple[float, float] | None:
+    """Of a CT's rescaled values, by the tags that ITK's reader leaves on it."""
+    value = _dicom_tag(image, "0028|0120")
+    if not value or _dicom_tag(image, "0008|0060") != "CT":
+        return None
+    try:
+        limits = np.array([int(value), int(_dicom_tag(image, "0028|0121") or value)])
+        slope, intercept = float(_dicom_tag(image, "0028|1053") or 1), float(_dicom_tag(image, "0028|1052") or 0)
+    except ValueError:
+        return None
+    # The tags may be written with either sign, whatever the pixels have.
+    stored = limits.astype(np.int16 if _dicom_tag(image, "0028|0103") == "1" else np.uint16)
+    # Half a step more on each side, since the reader has rounded the rescaled values.
+    low, high = sorted(slope * (np.sort(stored) + np.array([-0.5, 0.5])) + intercept)
+    return low, high
+
+
 def to_itk(values: Array, vector: bool, high_pass: float = 0) -> Image:
     import itk
 
@@ -52,6 +76,13 @@ class PlacedGrid(ArrayGrid):
 
     x_leads = False
 
+    @classmethod
+    def padding_of(cls, image: Image) -> Array | None:
+        if (limits := _padding_range(image)) is None:
+            return None
+        values = real_values(cls.values_of(image), "the image")
+        return np.where((values > limits[0]) & (values < limits[1]), values, np.nan)
+
     def __init__(self, image: Image, values: Array, channel_axis: int | None, direction: Array) -> None:
         if channel_axis is not None:
             raise ValueError("an image of ITK has its channels in its pixels, and takes no channel_axis")
@@ -61,6 +92,9 @@ class PlacedGrid(ArrayGrid):
 
     def x_first(self, sides: Array) -> Array:
         return sides
+
+    def spacing(self) -> Array:
+        return np.array(self._spacing)
 
     def points(self, indices: Array) -> Array:
         return np.asarray(self._origin + (indices * self._spacing) @ self._direction.T)

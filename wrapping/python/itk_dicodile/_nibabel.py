@@ -23,10 +23,15 @@ class NibabelGrid(ArrayGrid):
         self._kind, self._header = type(image), image.header.copy()
         self._affine = np.array(image.header.get_best_affine() if image.affine is None else image.affine)
 
-    def points(self, indices: Array) -> Array:
+    def _steps(self) -> Array:
         axes = [axis for axis in range(len(self.full_shape)) if axis - len(self.full_shape) != self.channel_axis]
-        steps = np.column_stack([self._affine[:3, :3], np.zeros(3)])[:, axes]
-        return np.asarray(indices @ steps.T + self._affine[:3, 3])
+        return np.column_stack([self._affine[:3, :3], np.zeros(3)])[:, axes]
+
+    def spacing(self) -> Array:
+        return np.asarray(np.linalg.norm(self._steps(), axis=0))
+
+    def points(self, indices: Array) -> Array:
+        return np.asarray(indices @ self._steps().T + self._affine[:3, 3])
 
     def catalogue(self, columns: dict[str, Array]) -> Array:
         names = "ijk"[: len(self.shape)]

@@ -21,6 +21,8 @@ class Problem:
         self.pixels: list[Pixels] = []
         # All that the core borrows, and the images that those arrays are views of.
         self.borrowed: list[object] = []
+        # Masks, variances and the like, in the core's form.
+        self.beside: list[Pixels] = []
 
     def _beside(self, grid: ArrayGrid, given: Image, name: str, precise: bool = False) -> Pixels | None:
         if given is None:
@@ -31,6 +33,7 @@ class Problem:
             values = values.T
         pixels = grid.pixels(values.astype(float) if precise and not is_sliced(values) else values, name)
         self.borrowed += [image, pixels]
+        self.beside.append(pixels)
         return pixels
 
     def take_images(self, arguments: dict[str, Any]) -> None:
@@ -55,8 +58,30 @@ class Problem:
             self.borrowed.append(one)
             weights = self._beside(grid, grid.in_own_unit(spread, arguments["variance_kind"]), "the variance")
             self.core.add_image(self.pixels[-1], self._beside(grid, known, "the mask"), weights)
+            self._give_spacing(grid.spacing())
         if len({len(grid.shape) for grid in self.grids}) > 1:
             raise ValueError("the images do not have the same number of axes")
+        if self.task == _core.Task.RESTORE:
+            self._take_spacing(arguments.pop("spacing"))
+            self._take_region(images[0], arguments.pop("within"))
+
+    def _give_spacing(self, spacing: Array) -> None:
+        self.core.give_spacing(len(self.grids) - 1, np.append(self.grids[-1].x_first(spacing), [0, 0])[:3].tolist())
+
+    def _take_spacing(self, stated: Sequence[float] | None) -> None:
+        if stated is None:
+            return
+        spacing, axes = np.atleast_1d(np.asarray(stated, float)), len(self.grids[0].shape)
+        if spacing.shape != (axes,) or not np.all(np.isfinite(spacing) & (spacing > 0)):
+            raise ValueError(f"spacing must have a positive, finite number for each of the image's {axes} axes")
+        self._give_spacing(spacing)
+
+    def _take_region(self, image: Image, within: Image) -> None:
+        grid = self.grids[0]
+        if (region := self._beside(grid, within, "the region to restore")) is not None:
+            self.core.give_within(region)
+        if (padding := self._beside(grid, grid.padding_of(image), "the padding")) is not None:
+            self.core.give_padding(padding)
 
     def take_quality(self, quality: Image) -> None:
         # Floats would lose the low bits of a large number.

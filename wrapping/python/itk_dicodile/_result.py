@@ -13,7 +13,7 @@ from ._sliced import Sliced
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_CHANGED = "the image has been changed since it was coded; ask for the residual first, or pass a copy"
+_CHANGED = "the image has been changed since it was coded; ask for the {} first, or pass a copy"
 
 
 def _without_caches(instance: object) -> dict[str, Any]:
@@ -26,7 +26,9 @@ def _without_caches(instance: object) -> dict[str, Any]:
 
 
 class Pictures:
-    """They are drawn when first asked for. A pickle holds both, since the solver's state cannot travel."""
+    """They are drawn when first asked for. A pickle holds them all, since the solver's state cannot travel."""
+
+    _PICTURES: tuple[str, ...] = ("reconstruction", "residual")
 
     def __init__(self, answer: _core.Result, problem: Problem, number: int = 0) -> None:
         self._answer: _core.Result | None = answer
@@ -40,7 +42,7 @@ class Pictures:
         return zlib.crc32(self._pixels.data) if isinstance(self._pixels, np.ndarray) else 0
 
     def _can_draw(self, picture: str) -> bool:
-        return self._answer is not None and (picture != "residual" or self._sum_up() == self._checksum)
+        return self._answer is not None and (picture == "reconstruction" or self._sum_up() == self._checksum)
 
     def _draw(self, picture: str, lower: list[int], upper: list[int]) -> Array:
         assert self._answer is not None
@@ -51,14 +53,14 @@ class Pictures:
     def _whole(self, picture: str) -> Array:
         if picture not in self._drawn:
             if not self._can_draw(picture):
-                raise RuntimeError(_CHANGED)
+                raise RuntimeError(_CHANGED.format(picture))
             self._drawn[picture] = self._draw(picture, [0, 0, 0], self._size)
         return self._drawn[picture]
 
     def __getstate__(self) -> dict[str, Any]:
         drawn = {
             picture: self._draw(picture, [0, 0, 0], self._size)
-            for picture in ("reconstruction", "residual")
+            for picture in self._PICTURES
             if picture not in self._drawn and self._can_draw(picture)
         }
         return _without_caches(self) | {
@@ -78,10 +80,12 @@ class Pictures:
         """The image less the reconstruction, with NaN where it is missing."""
         return self._grid.residual(self._whole("residual"))
 
-    def draw_into(self, out: Any, picture: Literal["reconstruction", "residual"] = "reconstruction") -> None:
+    def draw_into(
+        self, out: Any, picture: Literal["reconstruction", "residual", "noise_map"] = "reconstruction"
+    ) -> None:
         """Fills an array of the image's shape part by part, so that a memory map or a dataset is never held whole."""
-        if picture not in ("reconstruction", "residual"):
-            raise ValueError(f"the picture is 'reconstruction' or 'residual', not {picture!r}")
+        if picture not in self._PICTURES:
+            raise ValueError(f"the picture is {' or '.join(map(repr, self._PICTURES))}, not {picture!r}")
         if tuple(out.shape) != self._grid.full_shape:
             raise ValueError(f"out has the shape {out.shape}, and the image {self._grid.full_shape}")
         target = Sliced(out, self._grid.channel_axis)
