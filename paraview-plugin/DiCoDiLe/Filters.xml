@@ -218,6 +218,16 @@
         <BooleanDomain name="bool"/>
         <Documentation>The noise is Rician, as in the magnitude images of MRI.</Documentation>
       </IntVectorProperty>
+      <StringVectorProperty name="Within" command="SetInputArrayToProcess" number_of_elements="5"
+        element_types="0 0 0 0 2" default_values="4;0;0;0;None" default_values_delimiter=";">
+        <ArrayListDomain name="array_list" attribute_type="Scalars" input_domain_name="input_array" none_string="None">
+          <RequiredProperties>
+            <Property name="Input" function="Input"/>
+          </RequiredProperties>
+        </ArrayListDomain>
+        <Hints><NoDefault/></Hints>
+        <Documentation>Restore only where this array is not zero, and leave the rest as it is.</Documentation>
+      </StringVectorProperty>
       <StringVectorProperty name="Dictionary" command="SetDictionary" number_of_elements="1" default_values=""
         panel_visibility="advanced">
         <FileListDomain name="files"/>

@@ -1,6 +1,7 @@
 """Runs in pvpython, and in pvbatch on several ranks. The command line's cost is the reference."""
 
 import os
+import re
 import sys
 import unittest
 from pathlib import Path
@@ -13,8 +14,10 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "cli"))
-from harness import ProgramTest, plant, random_atoms
+from harness import plant, random_atoms
 from sources import star_field
+from test_restore import error, noise, shapes
+from test_restore_regions import ScanTest
 
 simple.LoadPlugin(os.environ["DICODILE_PLUGIN"], ns=vars(simple))
 RANKS = servermanager.ActiveConnection.GetNumberOfDataPartitions()
@@ -36,12 +39,26 @@ def all_points(proxy: object) -> object:
     return servermanager.Fetch(points)
 
 
+def planes(proxy: object, shape: tuple[int, int], *names: str, corner: tuple = (0, 0), step: tuple = (1, 1)) -> list:
+    """The arrays of a flat image, from all ranks."""
+    points = all_points(proxy)
+    x, y = np.rint((vtk_to_numpy(points.GetPoints().GetData())[:, :2] - corner) / step).astype(int).T
+    found = np.full((len(names), *shape), np.nan)
+    found[:, y, x] = [vtk_to_numpy(points.GetPointData().GetArray(name)) for name in names]
+    return list(found)
+
+
 def fact(proxy: object, name: str) -> float:
     proxy.UpdatePipeline()
     return fetch(proxy, name, kind="Field")[0]
 
 
-class PluginTest(ProgramTest):
+def text(proxy: object, name: str) -> str:
+    proxy.UpdatePipeline()
+    return proxy.GetClientSideObject().GetOutputDataObject(0).GetFieldData().GetAbstractArray(name).GetValue(0)
+
+
+class PluginTest(ScanTest):
     def setUp(self) -> None:
         super().setUp()
         self.output = vtkStringOutputWindow()
@@ -158,6 +175,35 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
         self.assertIn("hide them by Mask", self.output.GetOutput())
         self.output = vtkStringOutputWindow()
         vtkOutputWindow.SetInstance(self.output)
+
+    def test_restoration_within_a_region_maps_the_noise(self) -> None:
+        truth = shapes(40, 400)
+        noisy = (truth + noise(truth.shape, 15)).astype("f4")
+        self.write("frame.mha", noisy[..., None])
+        source = simple.InstrumentReader(FileName=self.path("frame.mha"))
+        marked = simple.Calculator(Input=source, ResultArrayName="region", Function="coordsX < 250")
+        restorer = simple.ConvolutionalRestoration(
+            Input=marked, InputArray=["POINTS", "Pixels"], Within=["POINTS", "region"]
+        )
+        restored, residual, deviations = planes(restorer, truth.shape, "Reconstruction", "Residual", "NoiseMap")
+        self.assertLess(error(restored[:, :250], truth[:, :250]), 0.65 * 15)
+        assert_array_equal(restored[:, 250:], noisy[:, 250:])
+        assert_array_equal(residual[:, 250:], 0)
+        self.assertAlmostEqual(np.median(deviations[:, :250]), 15, delta=3)
+        self.assertNotEqual(text(restorer, "NoiseModel"), "")
+
+    def test_restoration_takes_the_spacing_of_the_long_axes(self) -> None:
+        noisy = shapes(30, 40) + noise((30, 40), 15)
+        restorer = simple.ConvolutionalRestoration(Input=self.placed(noisy[..., None], [0, 39, 3, 3, 0, 29]))
+        spacing = text(restorer, "Spacing")
+        self.assertEqual([float(word) for word in re.findall(r"[\d.]+", spacing)], [0.5, 4, 0])
+
+    def test_restoration_writes_a_cts_padding_back(self) -> None:
+        _, values, seen = self.save_scan("ct.dcm", (40, 400))
+        restorer = simple.ConvolutionalRestoration(Input=simple.InstrumentReader(FileName=self.path("ct.dcm")))
+        (restored,) = planes(restorer, seen.shape, "Reconstruction", corner=(10, 20), step=(0.5, 0.75))
+        assert_array_equal(restored != values, seen)
+        assert_allclose(restored, self.restored("ct.dcm"), atol=1e-3)
 
     def test_the_codes_hold_the_activations(self) -> None:
         coder = simple.ConvolutionalSparseCoding(Input=self.in_pieces(), Dictionary=self.dictionary, Codes=1)

@@ -2,6 +2,7 @@
 
 #include "dicodile/Jobs.h"
 #include "dicodile/Restoration.h"
+#include "problem/Padding.h"
 
 #include <vtkAOSDataArrayTemplate.h>
 #include <vtkCellData.h>
@@ -26,6 +27,9 @@ struct Facts
   bool                   masked = false;
   int                    varianceChannels = 0;
   bool                   hasQuality = false;
+  bool                   withinFits = true;
+  bool                   hasWithin = false;
+  bool                   hasPadding = false;
   std::array<double, 16> indexToPoint{};
 };
 } // namespace
@@ -48,7 +52,9 @@ Field::Field(vtkInformation & input,
              vtkDataArray *   array,
              vtkDataArray *   mask,
              vtkDataArray *   variance,
-             vtkDataArray *   quality)
+             vtkDataArray *   quality,
+             vtkDataArray *   within,
+             vtkDataArray *   padding)
   : m_Array(array)
   , m_Variance(variance)
   , m_Whole(WholeOf(input))
@@ -68,7 +74,10 @@ Field::Field(vtkInformation & input,
             fits(mask) && fits(quality),
             mask != nullptr,
             variance != nullptr ? variance->GetNumberOfComponents() : 0,
-            quality != nullptr };
+            quality != nullptr,
+            fits(within),
+            within != nullptr,
+            padding != nullptr && fits(padding) && padding->GetNumberOfComponents() == array->GetNumberOfComponents() };
     std::copy_n(image->GetIndexToPhysicalMatrix()->GetData(), own.indexToPoint.size(), own.indexToPoint.begin());
   }
   const std::vector<Facts> all = GatherAll(own);
@@ -90,6 +99,10 @@ Field::Field(vtkInformation & input,
     {
       throw std::invalid_argument("the mask and the array must both be on points, or both on cells");
     }
+    if (!facts.withinFits)
+    {
+      throw std::invalid_argument("the region to restore and the array must both be on points, or both on cells");
+    }
     if (facts.channels > 0 && (facts.channels != channels || !m_Whole.Encloses(facts.points)))
     {
       throw std::invalid_argument("the input's pieces do not fit its whole extent, or differ in their components");
@@ -101,6 +114,14 @@ Field::Field(vtkInformation & input,
     if (facts.hasQuality)
     {
       m_Quality = quality;
+    }
+    if (facts.hasWithin)
+    {
+      m_Within = within;
+    }
+    if (facts.hasPadding)
+    {
+      m_Padding = padding;
     }
     m_VarianceChannels = std::max(m_VarianceChannels, facts.varianceChannels);
     helds.push_back(Squeezed(facts.points));
@@ -195,8 +216,10 @@ Field::GiveTo(Problem & problem) const
   Input & input = problem.inputs.front();
   input.pixels.size = size;
   input.pixels.channels = channels;
-  // Two pictures, and one of them again on its way between the ranks.
-  problem.outputBytes = 3.0 * static_cast<double>(held.Count()) * channels * (doubles ? 8 : 4);
+  input.spacing = KnownSpacing();
+  const bool restores = problem.GetTask() == Task::Restore;
+  // Two pictures or three, and one of them again on its way between the ranks.
+  problem.outputBytes = (restores ? 4.0 : 3.0) * static_cast<double>(held.Count()) * channels * (doubles ? 8 : 4);
   problem.outputAdvice = "ParaView holds the outputs whole";
   Box needed;
   problem.team.Together([&] { needed = SharesOf(problem).front().needed; });
@@ -205,6 +228,24 @@ Field::GiveTo(Problem & problem) const
   input.quality = m_Quality ? std::optional(Fetch<double>(*m_Quality, 1, needed)) : std::nullopt;
   input.variance =
     m_VarianceChannels > 0 ? std::optional(Fetch<double>(m_Variance, m_VarianceChannels, needed)) : std::nullopt;
+  input.within = m_Within ? std::optional(Fetch<double>(*m_Within, 1, needed)) : std::nullopt;
+  if (restores && m_Padding)
+  {
+    LeaveOutPadding(input,
+                    doubles ? Fetch<double>(*m_Padding, channels, needed) : Fetch<float>(*m_Padding, channels, needed));
+  }
+}
+
+Spacing
+Field::KnownSpacing() const
+{
+  Spacing spacing{};
+  for (std::size_t place = 0; place < m_Axes.size(); ++place)
+  {
+    const double * column = &m_IndexToPoint[m_Axes[place]];
+    spacing[place] = std::hypot(column[0], column[4], column[8]);
+  }
+  return SpacingOrUnknown(spacing, size);
 }
 
 std::array<double, 3>

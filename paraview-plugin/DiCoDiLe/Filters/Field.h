@@ -9,6 +9,9 @@
 
 namespace dicodile::paraview
 {
+/** The reader's array of a scan's padding: its values, and NaN where there is none. */
+constexpr const char * PaddingName = "DeclaredPadding";
+
 /** An array of image data, spread over the ranks.
  *
  * Its boxes count from 0 and leave out the axes that are flat, so an image in any plane has its pixels along x and y.
@@ -21,7 +24,9 @@ public:
         vtkDataArray *   array,
         vtkDataArray *   mask,
         vtkDataArray *   variance,
-        vtkDataArray *   quality);
+        vtkDataArray *   quality,
+        vtkDataArray *   within,
+        vtkDataArray *   padding);
 
   /** The axes that are not flat, in order. */
   static std::vector<int>
@@ -43,6 +48,8 @@ public:
   std::optional<Box> piece;
 
 private:
+  [[nodiscard]] Spacing
+  KnownSpacing() const;
   [[nodiscard]] Box
   Squeezed(const Box & box) const;
   void
@@ -56,6 +63,8 @@ private:
   /** If any rank has a mask. */
   std::optional<vtkDataArray *> m_Mask;
   std::optional<vtkDataArray *> m_Quality;
+  std::optional<vtkDataArray *> m_Within;
+  std::optional<vtkDataArray *> m_Padding;
   vtkDataArray *                m_Variance;
   int                           m_VarianceChannels = 0;
   Box                           m_Whole;

@@ -1,5 +1,7 @@
 #include "Fit.h"
 
+#include "dicodile/Restoration.h"
+
 #include <vtkCellArray.h>
 #include <vtkCellData.h>
 #include <vtkDoubleArray.h>
@@ -17,10 +19,11 @@ template <typename TArray>
 void
 PutPicture(vtkDataSetAttributes & arrays, const Field & field, const Result & result, Picture picture)
 {
-  const char * const   name = std::array{ "Codes", "Reconstruction", "Residual" }.at(static_cast<std::size_t>(picture));
-  const Box &          known = result.Known(0);
-  const int            channels = result.Channels(picture);
-  const vtkNew<TArray> array;
+  const char * const name =
+    std::array{ "Codes", "Reconstruction", "Residual", "NoiseMap" }.at(static_cast<std::size_t>(picture));
+  const Box &                             known = result.Known(0);
+  const int                               channels = result.Channels(picture);
+  const vtkNew<TArray>                    array;
   std::vector<typename TArray::ValueType> drawn;
   ParaViewTeam().Together([&] {
     array->SetName(name);
@@ -47,6 +50,10 @@ PutFit(vtkImageData & output, const Field & field, const Result & result, bool w
   const auto             put = field.doubles ? PutPicture<vtkDoubleArray> : PutPicture<vtkFloatArray>;
   put(arrays, field, result, Picture::Reconstruction);
   put(arrays, field, result, Picture::Residual);
+  if (dynamic_cast<const Restoration *>(&result) != nullptr)
+  {
+    put(arrays, field, result, Picture::Noise);
+  }
   if (withCodes)
   {
     put(arrays, field, result, Picture::Codes);

@@ -5,7 +5,7 @@
 
 #include <string>
 
-/** Gives the restored image and its residual. */
+/** Gives the restored image, its residual and a map of its noise. Input array 4 is the region to restore. */
 class VTKDICODILE_EXPORT vtkConvolutionalRestoration : public vtkDiCoDiLeSolver
 {
 public:

@@ -1,5 +1,6 @@
 #include "vtkDiCoDiLeImageReader.h"
 
+#include "Field.h"
 #include "Pieces.h"
 #include "dicodile/Limits.h"
 #include "io/images/ImageInput.h"
@@ -58,6 +59,20 @@ TypeOf(const io::ImageLayout & layout)
 {
   return layout.component == io::Component::DOUBLE ? VTK_DOUBLE : VTK_FLOAT;
 }
+
+/** Into an array of the file's type that holds the box. */
+void
+Read(const io::ImageInput & file, const Box & box, vtkDataArray & array)
+{
+  if (array.GetDataType() == VTK_DOUBLE)
+  {
+    file.AsRaster().Read(box, static_cast<double *>(array.GetVoidPointer(0)));
+  }
+  else
+  {
+    file.AsRaster().Read(box, static_cast<float *>(array.GetVoidPointer(0)));
+  }
+}
 } // namespace
 
 vtkStandardNewMacro(vtkDiCoDiLeImageReader);
@@ -100,12 +115,19 @@ vtkDiCoDiLeImageReader::Execute(vtkInformationVector ** /*inputs*/, vtkInformati
   image.SetExtent(ExtentOf(box).data());
   image.AllocateScalars(TypeOf(file.Layout()), static_cast<int>(file.Layout().channels));
   image.GetPointData()->GetScalars()->SetName("Pixels");
-  if (TypeOf(file.Layout()) == VTK_DOUBLE)
+  Read(file, box, *image.GetPointData()->GetScalars());
+  if (file.HasPadding())
   {
-    file.AsRaster().Read(box, static_cast<double *>(image.GetScalarPointer()));
-  }
-  else
-  {
-    file.AsRaster().Read(box, static_cast<float *>(image.GetScalarPointer()));
+    const auto padding = vtk::TakeSmartPointer(vtkDataArray::CreateDataArray(TypeOf(file.Layout())));
+    padding->SetName(PaddingName);
+    padding->SetNumberOfComponents(static_cast<int>(file.Layout().channels));
+    if (!padding->SetNumberOfValues(box.Count() * file.Layout().channels))
+    {
+      throw std::bad_alloc();
+    }
+    io::ReadOptions options{ this->HDU, this->Series };
+    options.onlyPadding = true;
+    Read(Open(this->FileName, options, this->AsChannels), box, *padding);
+    image.GetPointData()->AddArray(padding);
   }
 }

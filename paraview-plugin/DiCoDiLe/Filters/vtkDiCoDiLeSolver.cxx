@@ -18,6 +18,7 @@ vtkDiCoDiLeSolver::vtkDiCoDiLeSolver(const dicodile::Options & options,
   this->vtkAlgorithm::SetInputArrayToProcess(1, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "None");
   this->vtkAlgorithm::SetInputArrayToProcess(2, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "None");
   this->vtkAlgorithm::SetInputArrayToProcess(3, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "None");
+  this->vtkAlgorithm::SetInputArrayToProcess(4, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS, "None");
 }
 
 vtkDiCoDiLeSolver::~vtkDiCoDiLeSolver() = default;
@@ -143,9 +144,12 @@ vtkDiCoDiLeSolver::TakeField(vtkInformationVector ** inputs)
       array = arrays.GetScalars() != nullptr ? arrays.GetScalars() : arrays.GetArray(0);
     }
   }
+  vtkDataSetAttributes & points = *vtkDataObject::GetData(inputs[0])->GetAttributes(vtkDataObject::POINT);
   return { *inputs[0]->GetInformationObject(0),
            array,
            takeIfNamed(1, "mask"),
            takeIfNamed(2, "variance"),
-           takeIfNamed(3, "quality") };
+           takeIfNamed(3, "quality"),
+           takeIfNamed(4, "region to restore"),
+           points.GetArray(dicodile::paraview::PaddingName) };
 }

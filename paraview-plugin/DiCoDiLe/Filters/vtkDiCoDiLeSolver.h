@@ -17,7 +17,8 @@ class Field;
 }
 } // namespace dicodile
 
-/** What the solving filters share. Input array 0 is the image, 1 its mask, 2 its variance and 3 its quality. */
+/** What the solving filters share. Input array 0 is the image, 1 its mask, 2 its variance, 3 its quality and 4 the
+ * region to restore. */
 class VTKDICODILE_EXPORT vtkDiCoDiLeSolver : public vtkDiCoDiLeAlgorithm
 {
 public:
