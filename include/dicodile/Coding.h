@@ -135,6 +135,13 @@ struct CodingResult
   /** Refreshes (coding) or dictionary steps (learning). */
   int    iterations = 0;
   double seconds = 0;
+
+  /** Adds to the warning. */
+  void
+  Warn(const std::string & text)
+  {
+    warning += (warning.empty() ? "" : "; also, ") + text;
+  }
 };
 
 /** One rank's part of one image. Either box may be empty. */

@@ -17,7 +17,7 @@ public:
   static Demand
   DemandOf(const Problem & problem);
 
-  /** Each channel's standard deviation, as found or as typical of the variance. */
+  /** Each channel's typical standard deviation, as found or as the variance gives it. */
   std::vector<double> noise;
   /** The noise that was found, in plain words. */
   std::string noiseModel;
@@ -29,7 +29,7 @@ public:
   [[nodiscard]] bool
   ReadsInputFor(Picture picture) const override
   {
-    return picture != Picture::Reconstruction || strength == 0 || extremeValues > 0 || m_HasRegion;
+    return picture != Picture::Reconstruction || m_KeepsValues;
   }
   [[nodiscard]] std::vector<Figure>
   Report() const override;
@@ -41,7 +41,8 @@ private:
   void
   DrawNoise(const Box & box, Target values) const;
 
-  bool m_HasRegion = false;
+  /** Whether some values stay as they are in the input. */
+  bool m_KeepsValues = true;
 
   struct Model;
   std::shared_ptr<Model> m_Model;

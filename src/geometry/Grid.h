@@ -235,6 +235,26 @@ CountLongAxes(const Index & size)
   return static_cast<int>(std::count_if(size.begin(), size.end(), [](int side) { return side > 1; }));
 }
 
+/** A setting for signals, one for images and one for volumes. */
+template <typename TValue>
+struct ByDimension
+{
+  TValue signal;
+  TValue image;
+  TValue volume;
+
+  [[nodiscard]] const TValue &
+  For(const Index & size) const
+  {
+    const int axes = CountLongAxes(size);
+    if (axes <= 1)
+    {
+      return signal;
+    }
+    return axes == 2 ? image : volume;
+  }
+};
+
 /** The last axis that has more than one pixel, or else the first. */
 inline int
 SlowestLongAxis(const Index & size)

@@ -56,14 +56,15 @@ BlurColumns(const std::vector<TValue> & weights, std::ptrdiff_t length, std::ptr
 
 template <typename TValue>
 void
-Blur(const Index & size, int channels, double sigma, std::vector<TValue> & values)
+Blur(const Index & size, int channels, const Lengths & sigmas, std::vector<TValue> & values)
 {
-  const std::vector<TValue> weights = GaussianWeights<TValue>(sigma);
-  const auto                count = static_cast<std::ptrdiff_t>(values.size());
-  std::ptrdiff_t            stride = channels;
-  for (const std::ptrdiff_t length : size)
+  const auto     count = static_cast<std::ptrdiff_t>(values.size());
+  std::ptrdiff_t stride = channels;
+  for (int axis = 0; axis < MaximumAxes; ++axis)
   {
-    for (std::ptrdiff_t first = 0; length > 1 && first < count; first += length * stride)
+    const std::ptrdiff_t      length = size[axis];
+    const std::vector<TValue> weights = GaussianWeights<TValue>(sigmas[axis]);
+    for (std::ptrdiff_t first = 0; length > 1 && !weights.empty() && first < count; first += length * stride)
     {
       BlurColumns(weights, length, stride, &values[first]);
     }
@@ -72,9 +73,9 @@ Blur(const Index & size, int channels, double sigma, std::vector<TValue> & value
 }
 
 template void
-Blur(const Index &, int, double, std::vector<float> &);
+Blur(const Index &, int, const Lengths &, std::vector<float> &);
 template void
-Blur(const Index &, int, double, std::vector<double> &);
+Blur(const Index &, int, const Lengths &, std::vector<double> &);
 
 int
 BlurRadius(const Index & size, double sigma)

@@ -23,10 +23,20 @@ Mirrored(std::ptrdiff_t index, std::ptrdiff_t length)
   return folded < length ? folded : 2 * length - 1 - folded;
 }
 
+/** A length along each axis, in pixels or in the image's own unit. */
+using Lengths = std::array<double, MaximumAxes>;
+
 /** A Gaussian blur, in place, of interleaved pixels that are mirrored at their edges. It ends at 4 sigma. */
 template <typename TValue>
 void
-Blur(const Index & size, int channels, double sigma, std::vector<TValue> & values);
+Blur(const Index & size, int channels, const Lengths & sigmas, std::vector<TValue> & values);
+
+template <typename TValue>
+void
+Blur(const Index & size, int channels, double sigma, std::vector<TValue> & values)
+{
+  Blur(size, channels, Lengths{ sigma, sigma, sigma }, values);
+}
 } // namespace dicodile
 
 #endif

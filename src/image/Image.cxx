@@ -1,7 +1,5 @@
 #include "image/Image.h"
 
-#include "image/Blur.h"
-
 #include <cmath>
 
 namespace dicodile
@@ -29,16 +27,87 @@ Image::Over(const Box & other) const
 }
 
 Image
-Image::Blurred(double sigma) const
+Image::Blurred(const Lengths & sigmas) const
 {
   Image result = *this;
-  Blur(box.Size(), channels, sigma, result.values);
+  Blur(box.Size(), channels, sigmas, result.values);
   return result;
+}
+
+Image
+Image::Channel(int channel) const
+{
+  if (values.empty())
+  {
+    return {};
+  }
+  Image result(box, 1);
+  for (std::size_t at = 0; at < result.values.size(); ++at)
+  {
+    result.values[at] = values[at * channels + channel];
+  }
+  return result;
+}
+
+void
+Image::SetChannel(int channel, const Image & from)
+{
+  for (std::size_t at = 0; at < from.values.size(); ++at)
+  {
+    values[at * channels + channel] = from.values[at];
+  }
 }
 
 bool
 Image::HasNaN() const
 {
   return std::any_of(values.begin(), values.end(), [](float value) { return std::isnan(value); });
+}
+
+Image
+KnownOr(const Image & pixels, const Image & fallback)
+{
+  return pixels.With(fallback, [](float value, float otherwise) { return std::isnan(value) ? otherwise : value; });
+}
+
+Image
+LocalMeans(const Image & pixels, const Lengths & sigmas)
+{
+  if (!pixels.HasNaN())
+  {
+    return pixels.Blurred(sigmas);
+  }
+  const Image known = pixels.With(pixels, [](float value, float) { return std::isnan(value) ? 0.0F : 1.0F; });
+  return KnownOr(pixels, known).Blurred(sigmas) / known.Blurred(sigmas);
+}
+
+std::vector<float>
+KnownValues(const std::vector<Image> & images)
+{
+  std::vector<float> known;
+  for (const Image & image : images)
+  {
+    std::copy_if(image.values.begin(), image.values.end(), std::back_inserter(known), [](float value) {
+      return !std::isnan(value);
+    });
+  }
+  return known;
+}
+
+std::vector<Image>
+ChannelOfEach(const std::vector<Image> & images, int channel)
+{
+  std::vector<Image> channels(images.size());
+  std::transform(
+    images.begin(), images.end(), channels.begin(), [&](const Image & image) { return image.Channel(channel); });
+  return channels;
+}
+
+std::vector<Image>
+PixelsOfEach(const std::vector<WeightedImage> & images)
+{
+  std::vector<Image> pixels(images.size());
+  std::transform(images.begin(), images.end(), pixels.begin(), std::mem_fn(&WeightedImage::pixels));
+  return pixels;
 }
 } // namespace dicodile

@@ -3,6 +3,7 @@
 
 #include "dicodile/Model.h"
 #include "geometry/Grid.h"
+#include "image/Blur.h"
 
 namespace dicodile
 {
@@ -32,7 +33,21 @@ struct Image
   Over(const Box & other) const;
 
   [[nodiscard]] Image
-  Blurred(double sigma) const;
+  Blurred(const Lengths & sigmas) const;
+
+  [[nodiscard]] Image
+  Blurred(double sigma) const
+  {
+    return Blurred({ sigma, sigma, sigma });
+  }
+
+  /** An empty image stays so. */
+  [[nodiscard]] Image
+  Channel(int channel) const;
+
+  /** From an image of one channel over the same box. */
+  void
+  SetChannel(int channel, const Image & from);
 
   [[nodiscard]] bool
   HasNaN() const;
@@ -76,6 +91,37 @@ operator+(const Image & a, const Image & b)
   return a.With(b, std::plus<>());
 }
 
+inline Image
+operator*(const Image & a, const Image & b)
+{
+  return a.With(b, std::multiplies<>());
+}
+
+inline Image
+operator/(const Image & a, const Image & b)
+{
+  return a.With(b, std::divides<>());
+}
+
+/** The pixels, with the fallback's values where they are NaN. */
+Image
+KnownOr(const Image & pixels, const Image & fallback);
+
+/** The blur of the known values alone; NaN where it reaches none. */
+Image
+LocalMeans(const Image & pixels, const Lengths & sigmas);
+
+/** Those of all the images that are not NaN. */
+std::vector<float>
+KnownValues(const std::vector<Image> & images);
+
+/** One channel of each image. */
+std::vector<Image>
+ChannelOfEach(const std::vector<Image> & images, int channel);
+
+/** Long steps call it often, on any thread. It throws once the user has asked to stop. */
+using Poll = std::function<void()>;
+
 /** Pixels with what is known of their reliability. */
 struct WeightedImage
 {
@@ -91,6 +137,9 @@ struct WeightedImage
     return std::tie(pixels, variance);
   }
 };
+
+std::vector<Image>
+PixelsOfEach(const std::vector<WeightedImage> & images);
 } // namespace dicodile
 
 #endif

@@ -164,7 +164,15 @@ PanelRun::MeasurePixels(bool keepsZero)
     ForEach(cores.size(), [&](std::size_t own) {
       const Box           core = tiling.Cores().Block(ownPanels[own]);
       std::vector<double> values(core.Count() * channels);
-      images.front()->Read(core, values.data(), nullptr);
+      std::vector<double> variances(View().HasPrecisions() ? values.size() : 0);
+      images.front()->Read(core, values.data(), variances.empty() ? nullptr : variances.data());
+      for (std::size_t at = 0; at < variances.size(); ++at)
+      {
+        if (variances[at] == 0)
+        {
+          values[at] = NAN;
+        }
+      }
       KeepInside(ReadWithin(core), channels, values);
       cores[own] = CensusOf(values, channels);
     });
@@ -239,7 +247,9 @@ PanelRun::Read(const Box & box) const
     constexpr double LeastVariance = 1e-12;
     part.variance = Image(box, channels);
     std::transform(variances.begin(), variances.end(), part.variance.values.begin(), [&](double variance) {
-      return static_cast<float>(std::clamp(variance / scale.unit / scale.unit, LeastVariance, Largest * Largest));
+      return variance == 0
+               ? 0
+               : static_cast<float>(std::clamp(variance / scale.unit / scale.unit, LeastVariance, Largest * Largest));
     });
   }
   return part;

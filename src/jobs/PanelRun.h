@@ -74,7 +74,7 @@ public:
     return images.front()->View();
   }
 
-  /** A box of this rank's share, on the working scale. Any thread may call it. */
+  /** A box of this rank's share, on the working scale. In restoration a variance may be 0. Any thread may call it. */
   [[nodiscard]] WeightedImage
   Read(const Box & box) const;
 

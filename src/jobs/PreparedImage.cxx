@@ -81,15 +81,16 @@ Narrow(const Raster & doubles, const Box & box, float * floats, int exponent = 0
 
 /** Fills in the inverse variances over a unit, which it returns, with 0 for any that is not positive and finite. */
 double
-ReadPrecisions(const Raster & variance, const std::string & kind, const Box & box, int channels, float * precisions)
+ReadPrecisions(const Raster & variance, const Preparation & how, const Box & box, int channels, float * precisions)
 {
-  const bool isWeight = kind == "weight";
-  const bool isError = kind == "error";
+  const bool isWeight = how.varianceKind == "weight";
+  const bool isError = how.varianceKind == "error";
   const auto invert = [&](const Box & part, auto * values) {
     variance.Read(part, values);
     std::transform(values, values + part.Count() * variance.channels, values, [&](double given) {
-      const double precision = isWeight ? given : 1 / (isError ? given * given : given);
-      return given > 0 && std::isfinite(precision) ? precision : 0;
+      const double precision = isWeight ? given : 1 / (isError ? given * given : std::abs(given));
+      const bool   isKept = how.keepsZeroVariance && given == 0 && !isWeight;
+      return isKept || (given > 0 && std::isfinite(precision)) ? precision : 0;
     });
   };
   // So that one absurdly small variance does not push the other precisions out of the range of float.
@@ -128,7 +129,8 @@ PreparationOf(const Problem & problem)
            problem.options.As<JobOptions>().varianceKind,
            detection != nullptr ? detection->badBits : 0,
            problem.keepsBackground,
-           detection != nullptr || problem.GetTask() == Task::Restore };
+           detection != nullptr || problem.GetTask() == Task::Restore,
+           problem.GetTask() == Task::Restore };
 }
 
 Box
@@ -161,7 +163,7 @@ PreparedImage::PreparedImage(const Input & input, const Box & wanted, const Prep
   {
     m_Precisions = Room<float>(held, channels);
     m_View.precisions = m_Precisions.get();
-    m_View.precisionUnit = ReadPrecisions(*input.variance, how.varianceKind, held, channels, m_Precisions.get());
+    m_View.precisionUnit = ReadPrecisions(*input.variance, how, held, channels, m_Precisions.get());
   }
   const auto read = [&](const Box & box, auto * values) {
     if (!box.Empty())
@@ -185,7 +187,7 @@ PreparedImage::PreparedImage(const Input & input, const Box & wanted, const Prep
       float * const precisions = &m_Precisions[held.Offset(box.lower) * channels];
       for (std::int64_t at = 0; at < box.Count() * channels; ++at)
       {
-        if (precisions[at] == 0 || std::isnan(values[at]))
+        if (precisions[at] == 0 || std::isnan(values[at]) || (std::isinf(precisions[at]) && std::isinf(values[at])))
         {
           precisions[at] = 0;
           values[at] = NAN;

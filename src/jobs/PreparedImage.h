@@ -17,6 +17,8 @@ struct Preparation
   bool          keepsBackground = true;
   /** Whether Read must give doubles with all their digits. */
   bool isExact = false;
+  /** Whether Read gives a pixel whose variance is exactly 0, as that of no photons is, and does not make it missing. */
+  bool keepsZeroVariance = false;
 
   /** Whether a copy of the input's doubles is kept beside the floats. Those in memory stay the caller's if they can. */
   [[nodiscard]] bool

@@ -1,7 +1,7 @@
 #include "Truth.h"
 #include "exchange/WorkerPool.h"
 #include "image/ConjugateGradients.h"
-#include "image/Noise.h"
+#include "image/Details.h"
 #include "image/Robust.h"
 
 #include <gmock/gmock.h>

@@ -45,9 +45,6 @@ struct Panel
 };
 
 using Panels = std::deque<Panel>;
-
-/** Long steps call it often. It throws to abort them. */
-using Poll = std::function<void()>;
 } // namespace dicodile::detection
 
 #endif

@@ -1,6 +1,6 @@
 #include "jobs/detect/PanelNoise.h"
 
-#include "image/Noise.h"
+#include "image/Details.h"
 #include "image/Robust.h"
 
 #include <cmath>

@@ -1,33 +1,13 @@
 #ifndef dicodile_restoration_Constants_h
 #define dicodile_restoration_Constants_h
 
-#include "geometry/Grid.h"
+#include "image/NoiseConstants.h"
 
 namespace dicodile::restoration
 {
 // Every tuned number of the restoration. "Tuned" means that it gave the least error over eight pictures and scans under
 // noise of 10 to 30 grey levels, where the neighbouring values were within 0.2 dB. A number that cites no measurement
 // follows from the reasoning beside it.
-
-/** A setting for signals, one for images and one for volumes. */
-template <typename TValue>
-struct ByDimension
-{
-  TValue signal;
-  TValue image;
-  TValue volume;
-
-  [[nodiscard]] const TValue &
-  For(const Index & size) const
-  {
-    const int axes = CountLongAxes(size);
-    if (axes <= 1)
-    {
-      return signal;
-    }
-    return axes == 2 ? image : volume;
-  }
-};
 
 // Panels and the sample
 
@@ -49,8 +29,6 @@ constexpr double BytesPerValue = 90;
 /** The share of the progress that is shown for learning, whose cost does not grow with the image. */
 constexpr double LearningProgress = 0.1;
 
-/** The side of a window of the sample, which holds several large atoms. */
-constexpr ByDimension<int> WindowSide{ 1 << 13, 128, 40 };
 /** The pixels in the sample; more gave no better atoms. It has fewer if there are more channels than a colour image's,
  * which bounds the time of learning. */
 constexpr std::int64_t SamplePixels = 300'000;
@@ -70,16 +48,6 @@ constexpr double MostFilledWithoutWarning = 0.55;
 
 // Extreme values
 
-/** The bulk of a channel's values leaves out this share, at each end, of those that differ from the one before, so that
- * padding of any area is not part of it; and at least the second share of all values, so that a lone spike in a blank
- * channel is not either. */
-constexpr double BulkTailOfChanges = 0.1;
-constexpr double BulkTailOfAll = 0.02;
-/** If the values between the outer two of those quantiles span this many times more, the bulk ends on the flank of a
- * star, and not on a plateau such as a body in air. It is then cut back to Tukey's outer fences, which lie this many
- * interquartile ranges beyond the quartiles. So a star may cover up to a quarter of the sample. */
-constexpr double HeavyTailInSpreads = 4;
-constexpr double BulkFence = 3;
 /** A value is extreme if it lies outside the bulk by this many standard deviations of the noise, and by this many
  * lengths of the bulk. On 96 x 96 pixels, coding a spike or a star of 90 deviations took no noticeable time, and a disc
  * of 500 took over ten times as long as the image without it. The second bound leaves alone any picture whose contrast
@@ -108,46 +76,48 @@ constexpr double FlankShare = 0.1;
 
 // The noise's level
 
-/** The noise is read in this share of the blocks, those with the least texture. */
-constexpr double PlainShare = 0.5;
-/** An image's contrast runs from this quantile of its values to the opposite one. */
-constexpr double ContrastQuantile = 0.1;
-/** An image is clean if its contrast is this many times its noise, or if the noise reads so much higher between every
- * second pixel, as a picture's own detail does and white noise does not. The two bounds part fourteen pictures and
- * scans from their copies with a noise of 5 grey levels. */
-constexpr double CleanContrastToNoise = 80;
-constexpr double CleanCoarseToFine = 1.65;
-/** Noise this many times smaller than the bulk's length is the rounding of floats, which hold seven digits. */
-constexpr double SpreadToRounding = 1e6;
 /** A channel without noise is given a noise this many times smaller than its bulk's length. With less it would outweigh
  * the noisy channels and take all the atoms. */
 constexpr double SpreadToAssumedNoise = 100;
 /** A clean image's unit is the root mean square of what a blur of this sigma takes off. It is the small atoms'
  * high-pass in images. */
 constexpr double CleanDetailSigma = 1.5;
-/** Bounds on a channel's unit, and on a pixel's standard deviation in typical ones. They keep weighted sums of squares
+/** Bounds on a channel's unit, and on a pixel's variance in typical ones. They keep weighted sums of squares
  * within the range of floats. */
 constexpr double LeastUnit = 1e-6;
 constexpr double GreatestUnit = 1e6;
-constexpr double LeastDeviation = 1e-3;
-constexpr double GreatestDeviation = 1e6;
+constexpr float  LeastVariance = 1e-6F;
+constexpr float  GreatestVariance = 1e12F;
 
-// Rician noise, in standard deviations of the complex noise
+/** The light is kept over a blur this many times wider than that for the variance, whose noise is then negligible. */
+constexpr double LightInVarianceSigmas = 3;
 
-/** Magnitudes below this are stretched. Their standard deviation is then within 9% of 1, where it would fall to 0.66.
- */
-constexpr float RicianKnee = 2;
-/** Above this the transform is nearly exact, so the noise is read there if at least the given share of blocks is. */
-constexpr float  RicianBright = 3;
-constexpr double LeastBrightShare = 0.1;
-/** Rounds of the fixed-point iteration between the noise and the transform, which depends on it only weakly. */
-constexpr int RicianRounds = 4;
-/** The table of the inverse. Beyond its end the mean is the root of the true square plus 1, to within 0.0003. */
-constexpr double RicianTableStep = 0.02;
-constexpr double RicianTableEnd = 10;
-/** The table's quadrature over the noise: fine enough for the magnitude's kink at zero, and out to 5 deviations. */
-constexpr double RicianQuadratureStep = 0.125;
-constexpr int    RicianQuadratureSteps = 40;
+// Contrast
+
+/** Detail whose local root mean square is more than this many times the noise is scaled down. At 10 a head under Rician
+ * noise lost 0.1 dB, and at 20 nothing. The blur for that mean spans a small atom. */
+constexpr float               MostContrast = 20;
+constexpr ByDimension<double> ContrastSigma{ 8, 3, 2 };
+
+// Correlated noise
+
+/** At a frequency, the codings are taken to lose this many times the power that they keep, but no more than the second
+ * share of the plateau. Tuned on six CT scans and on six pictures with correlated noise. */
+constexpr float LostPerKept = 30;
+constexpr float MostLost = 0.12F;
+/** Blocks overlap this many times along each axis, so that their edges do not show. */
+constexpr ByDimension<int> BlocksOverAPixel{ 4, 4, 2 };
+/** Correlated noise that varies with place also varies in direction, as a CT's streaks do, and an atom along them sees
+ * more than the plateau. Six scans were best at factors of 1 to 1.3. */
+constexpr double StreakedStrength = 1.15;
+
+// Series of channels
+
+/** A series with a greater share of missing values is coded with all its channels in each atom, which is slower but
+ * lets each channel have holes of its own. */
+constexpr double MostMissingInSeries = 0.05;
+/** The room above the Marchenko-Pastur edge, for the largest eigenvalue's fluctuation and the error of the noise. */
+constexpr double EdgeAllowance = 1.05;
 
 // Inpainting
 
@@ -204,10 +174,8 @@ constexpr double LambdaOnClean = 1;
 constexpr double CodingTolerance = 0.075;
 constexpr double LearningTolerance = 0.05;
 constexpr int    LearningIterations = 5;
-/** The orientations in which a dictionary is used: all that a square has, and all of a cube's flips. */
-constexpr unsigned MostOrientations = 8;
-/** A signal has only two orientations, so it gets as many codings from dictionaries of several seeds. */
-constexpr ByDimension<std::size_t> SeedsPerRule{ MostOrientations / 2, 1, 1 };
+/** A signal has only two orientations, so it gets as many codings as an image from dictionaries of several seeds. */
+constexpr ByDimension<std::size_t> SeedsPerRule{ 4, 1, 1 };
 } // namespace dicodile::restoration
 
 #endif

@@ -1,5 +1,6 @@
 #include "jobs/restore/Ensemble.h"
 
+#include "jobs/restore/Detail.h"
 #include "jobs/restore/Interpolation.h"
 
 #include <utility>
@@ -10,11 +11,7 @@ namespace
 {
 /** The mean of a member's codings of a high-passed image. */
 Image
-MeanFit(const Ensemble::Member & member,
-        const Image &            detail,
-        const Image &            inverseDeviations,
-        const Executor &         executor,
-        WorstCertificate &       worst)
+MeanFit(const Ensemble::Member & member, const ImageView & detail, const Executor & executor, WorstCertificate & worst)
 {
   CodingOptions options;
   options.lambda = member.rule.lambda;
@@ -26,14 +23,14 @@ MeanFit(const Ensemble::Member & member,
   std::vector<Certificate> certificates(fits.size());
   executor.forEach(fits.size(), [&](std::size_t number) {
     const Dictionary & atoms = member.orientations[number];
-    const CodingResult coded = Encode(detail.View(inverseDeviations), atoms, options);
+    const CodingResult coded = Encode(detail, atoms, options);
     executor.poll();
-    fits[number] = Image(detail.box, detail.channels);
-    Reconstruct(atoms, coded.activations, { {}, detail.box.Size() }, fits[number].values.data());
+    fits[number] = Image({ {}, detail.size }, detail.channels);
+    Reconstruct(atoms, coded.activations, { {}, detail.size }, fits[number].values.data());
     certificates[number] = coded.certificate;
   });
   const float share = 1.0F / static_cast<float>(fits.size());
-  Image       mean(detail.box, detail.channels);
+  Image       mean({ {}, detail.size }, detail.channels);
   for (std::size_t number = 0; number < fits.size(); ++number)
   {
     mean = mean.With(fits[number], [&](float sum, float value) { return sum + share * value; });
@@ -64,14 +61,18 @@ Ensemble::Restore(const NormalisedImage & image,
     {
       background = image.Background(highPass, executor.poll);
     }
+    // A volume's margin is much of its work, so there it holds only the atoms that are centred in or beside the core.
+    const Index margin = CountLongAxes(atoms.atomSize) == MaximumAxes ? Add(atoms.Half(), Ones) : atoms.Reach();
     // The image is mirrored by half an atom, so that atoms can be centred on its edge.
-    const Box   box = Near(core, atoms.Reach()).Intersection(Near(image.pixels.box, atoms.Half()));
-    const Image detail = (image.pixels - background).Over(box);
-    Image       fit = MeanFit(member, detail, image.InverseDeviations().Over(box), executor, worst);
+    const Box    box = Near(core, margin).Intersection(Near(image.pixels.box, atoms.Half()));
+    const Image  highPassed = image.pixels - background;
+    const Detail detail(image, highPassed, box);
+    Image        fit = detail.EstimateFrom(MeanFit(member, detail.View(), executor, worst));
+    fit.box = box;
     if (!image.isNoisy)
     {
       // The residual at the known pixels is detail and not noise, so it is interpolated into the holes.
-      fit = fit + Interpolated(detail - fit, Image(box, atoms.channels), executor.poll);
+      fit = fit + Interpolated(highPassed.Over(box) - fit, Image(box, atoms.channels), executor.poll);
     }
     weights += member.rule.weight;
     const auto share = static_cast<float>(member.rule.weight / weights);

@@ -5,9 +5,6 @@
 
 namespace dicodile::restoration
 {
-/** Long steps call it often, on any thread. It throws PanelRun::Stopped once the user has asked to stop. */
-using Poll = std::function<void()>;
-
 /** Calls a function for each number below a count. */
 using Loop = std::function<void(std::size_t, const std::function<void(std::size_t)> &)>;
 

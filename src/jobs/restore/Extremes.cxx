@@ -1,6 +1,8 @@
 #include "jobs/restore/Extremes.h"
 
+#include "image/GivenVariance.h"
 #include "image/Robust.h"
+#include "image/WhiteNoise.h"
 #include "jobs/restore/Constants.h"
 
 #include <cmath>
@@ -217,20 +219,36 @@ OrdinaryValuesOf(const std::vector<WeightedImage> &      sample,
                  const std::vector<std::vector<float>> & windowLevels,
                  const Poll &                            poll)
 {
+  const std::vector<Image>    pixels = PixelsOfEach(sample);
   std::vector<OrdinaryValues> ordinary;
   for (int channel = 0; channel < sample.front().pixels.channels; ++channel)
   {
     poll();
-    const Levels levels = LevelsOf(sample, channel, false);
-    Interval     bulk = levels.bulk;
+    const std::vector<Image> windows = ChannelOfEach(pixels, channel);
+    const double             noise = sample.front().variance.values.empty() ? WhiteNoise(windows, false).deviation
+                                                                            : NoiseOfVariance(sample, channel, false).typical;
+    Interval                 bulk = BulkOf(KnownValues(windows));
     if (!windowLevels[channel].empty())
     {
       const Interval ofWindows = Middle(windowLevels[channel], BulkTailOfChanges);
       bulk = { std::min(bulk.lower, ofWindows.lower), std::max(bulk.upper, ofWindows.upper) };
     }
-    ordinary.push_back({ bulk, std::max(ExtremeInNoise * levels.noise, ExtremeInSpreads * bulk.Length()) });
+    ordinary.push_back({ bulk, std::max(ExtremeInNoise * noise, ExtremeInSpreads * bulk.Length()) });
   }
   return ordinary;
+}
+
+void
+AllowFor(const NoiseModel & noise, std::vector<OrdinaryValues> & ordinary)
+{
+  for (std::size_t channel = 0; channel < ordinary.size(); ++channel)
+  {
+    const ChannelNoise & own = noise.channels[channel];
+    // The bound lies that many deviations above the bulk once the noise has been made even.
+    const double even = ExtremeInNoise * own.deviation * own.plateau;
+    const double excess = even * std::sqrt(own.Line(ordinary[channel].bulk.upper)) + own.slope * even * even / 4;
+    ordinary[channel].excess = std::max(ordinary[channel].excess, own.isClean ? 0 : excess);
+  }
 }
 
 Extremes::Extremes(const WeightedImage & image, const std::vector<OrdinaryValues> & ordinary, const Poll & poll)
@@ -238,13 +256,13 @@ Extremes::Extremes(const WeightedImage & image, const std::vector<OrdinaryValues
   const int channels = image.pixels.channels;
   for (int channel = 0; channel < channels; ++channel)
   {
-    Image      pixels = ChannelOf(image.pixels, channel);
+    Image      pixels = image.pixels.Channel(channel);
     const auto isCandidate = [&](float value) { return IsCandidate(value, ordinary[channel]); };
     if (std::none_of(pixels.values.begin(), pixels.values.end(), isCandidate))
     {
       continue;
     }
-    const Classifier classifier({ std::move(pixels), ChannelOf(image.variance, channel) }, ordinary[channel], poll);
+    const Classifier classifier({ std::move(pixels), image.variance.Channel(channel) }, ordinary[channel], poll);
     m_Kinds.resize(image.pixels.values.size(), Kind::Ordinary);
     for (std::size_t at = 0; at < classifier.Kinds().size(); ++at)
     {

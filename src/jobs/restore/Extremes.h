@@ -1,7 +1,8 @@
 #ifndef dicodile_restoration_Extremes_h
 #define dicodile_restoration_Extremes_h
 
-#include "jobs/restore/Levels.h"
+#include "image/Bulk.h"
+#include "image/NoiseModel.h"
 #include "jobs/restore/Executor.h"
 
 namespace dicodile::restoration
@@ -20,6 +21,10 @@ std::vector<OrdinaryValues>
 OrdinaryValuesOf(const std::vector<WeightedImage> &      sample,
                  const std::vector<std::vector<float>> & windowLevels,
                  const Poll &                            poll);
+
+/** Widens the excess where the model shows more noise than the finest detail did, or noise that grows. */
+void
+AllowFor(const NoiseModel & noise, std::vector<OrdinaryValues> & ordinary);
 
 /** The values of an image that stand far out of both its noise and its contrast: hot pixels, bad rows, sentinels and
  * very bright stars.

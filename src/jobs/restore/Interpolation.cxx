@@ -1,7 +1,7 @@
 #include "jobs/restore/Interpolation.h"
 
 #include "image/ConjugateGradients.h"
-#include "jobs/restore/CoarseImage.h"
+#include "image/CoarseImage.h"
 #include "jobs/restore/Constants.h"
 
 #include <cmath>
@@ -124,13 +124,28 @@ InpaintChannel(const Image & pixels, int channel, const Poll & poll, Image & fil
     value = static_cast<float>(value + change[hole]);
   }
 }
-} // namespace
 
+/** Fills each level of a pyramid of means by `fill(level, guide)`, where the guide is the next coarser level. */
 Image
-KnownOr(const Image & pixels, const Image & fallback)
+FromCoarseToFine(const Image & pixels, const std::function<Image(const Image &, const Image &)> & fill)
 {
-  return pixels.With(fallback, [](float value, float otherwise) { return std::isnan(value) ? otherwise : value; });
+  const Index        two{ 2, 2, 2 };
+  std::vector<Image> pyramid{ pixels };
+  pyramid.front().box = { {}, pixels.box.Size() };
+  while (pyramid.back().HasNaN() && pyramid.back().box.Count() > 1)
+  {
+    pyramid.push_back(CellSums(pyramid.back(), two).Means());
+  }
+  CoarseImage coarser{ two, {} };
+  for (; !pyramid.empty(); pyramid.pop_back())
+  {
+    const Image & level = pyramid.back();
+    coarser.means = level.HasNaN() ? fill(level, coarser.Over(level.box, pixels.channels)) : level;
+  }
+  coarser.means.box = pixels.box;
+  return coarser.means;
 }
+} // namespace
 
 Image
 Interpolated(const Image & pixels, const Image & guide, const Poll & poll)
@@ -146,20 +161,13 @@ Interpolated(const Image & pixels, const Image & guide, const Poll & poll)
 Image
 Interpolated(const Image & pixels, const Poll & poll)
 {
-  const Index        two{ 2, 2, 2 };
-  std::vector<Image> pyramid{ pixels };
-  pyramid.front().box = { {}, pixels.box.Size() };
-  while (pyramid.back().HasNaN() && pyramid.back().box.Count() > 1)
-  {
-    pyramid.push_back(CellSums(pyramid.back(), two).Means());
-  }
-  CoarseImage coarser{ two, {} };
-  for (; !pyramid.empty(); pyramid.pop_back())
-  {
-    const Image & level = pyramid.back();
-    coarser.means = level.HasNaN() ? Interpolated(level, coarser.Over(level.box, pixels.channels), poll) : level;
-  }
-  coarser.means.box = pixels.box;
-  return coarser.means;
+  return FromCoarseToFine(pixels,
+                          [&](const Image & level, const Image & guide) { return Interpolated(level, guide, poll); });
+}
+
+Image
+Extended(const Image & pixels)
+{
+  return FromCoarseToFine(pixels, KnownOr);
 }
 } // namespace dicodile::restoration

@@ -6,10 +6,6 @@
 
 namespace dicodile::restoration
 {
-/** The pixels, with the fallback's values where they are NaN. */
-Image
-KnownOr(const Image & pixels, const Image & fallback);
-
 /** Biharmonic inpainting: replaces NaN by the values u that minimise |Laplacian u|^2 + GuideWeight |u - guide|^2. The
  * box's edges mirror.
  *
@@ -20,6 +16,10 @@ Interpolated(const Image & pixels, const Image & guide, const Poll & poll);
 /** The same, guided by ever coarser copies of itself. A channel with no value at all becomes zero. */
 Image
 Interpolated(const Image & pixels, const Poll & poll);
+
+/** Replaces NaN by means of the nearest known values. It is rougher than inpainting, and far quicker on wide areas. */
+Image
+Extended(const Image & pixels);
 } // namespace dicodile::restoration
 
 #endif

@@ -2,8 +2,8 @@
 
 #include "jobs/restore/Constants.h"
 #include "jobs/restore/Interpolation.h"
-#include "jobs/restore/Levels.h"
-#include "jobs/restore/Rician.h"
+#include "image/Bulk.h"
+#include "image/Rician.h"
 
 #include <cmath>
 
@@ -29,70 +29,107 @@ DetailOf(std::vector<Image> windows, const Poll & poll)
 Image
 WienerFiltered(const Image & pixels)
 {
-  const Image zeros(pixels.box, pixels.channels);
-  const Image known = pixels.With(pixels, [](float value, float) { return std::isnan(value) ? 0.0F : 1.0F; });
-  const auto  localMean = [&](const Image & values, double sigma) {
-    return KnownOr(values, zeros).Blurred(sigma).With(known.Blurred(sigma), std::divides<>());
+  const auto localMean = [&](const Image & values, double sigma) {
+    return LocalMeans(values, { sigma, sigma, sigma });
   };
   const Image detail = pixels - localMean(pixels, LocalMeanSigma);
-  const Image variance = localMean(detail.With(detail, std::multiplies<>()), LocalVarianceSigma);
+  const Image variance = localMean(detail * detail, LocalVarianceSigma);
   return pixels - detail.With(variance, [](float value, float local) { return value / std::max(1.0F, local); });
+}
+
+float
+RootAt(const Image & map, std::size_t at)
+{
+  return map.values.empty() ? 1 : std::sqrt(map.values[at]);
+}
+
+float
+SignedSquare(float value)
+{
+  return value * std::abs(value);
+}
+
+/** The expected squares of an image's pixels, from an estimate of their means. */
+Image
+MeanSquares(const Image & means, const NormalisedImage & image)
+{
+  const Image  pixels = image.pixels.Over(means.box);
+  const double sigma = VarianceSigma.For(image.Shape());
+  // They exceed the squares of the means by the variance. That is measured, since few photons leave less than 1.
+  const Image remainders = pixels.With(means, [](float value, float mean) {
+    return (value < 0) == (mean < 0) ? std::copysign((value - mean) * (value - mean), mean)
+                                     : SignedSquare(value) - SignedSquare(mean) - 2 * std::abs(mean) * (value - mean);
+  });
+  const Image squares = means.With(LocalMeans(remainders, image.Stretched(sigma)), [](float mean, float variance) {
+    return SignedSquare(mean) + (std::isnan(variance) ? 0 : variance);
+  });
+  // The codings shrink the bright parts most, which loses about 2% of few photons. So each area gets back its light.
+  const Lengths wide = image.Stretched(LightInVarianceSigmas * sigma);
+  const Image   lost = pixels.With(squares, [](float value, float square) { return SignedSquare(value) - square; });
+  const Image   sizes = squares.With(squares, [](float square, float) { return std::abs(square); });
+  return squares.With(LocalMeans(lost, wide) / sizes.Blurred(wide), [](float square, float share) {
+    return square + (std::abs(share) < 1 ? share * std::abs(square) : 0);
+  });
+}
+
+Index
+StretchFor(const NoiseModel & noise)
+{
+  return PerAxis([&](int axis) {
+    const auto isOversampled = [&](const ChannelNoise & own) { return own.oversampling[axis] > 1; };
+    const bool isWide = std::any_of(noise.channels.begin(), noise.channels.end(), isOversampled);
+    return noise.shape[axis] == 1 ? 0 : 1 + static_cast<int>(isWide);
+  });
 }
 } // namespace
 
 Normalisation::Normalisation(const std::vector<WeightedImage> & sample,
-                             const RestoreOptions &             options,
+                             const NoiseHints &                 hints,
+                             std::optional<double>              strength,
                              const Poll &                       poll)
-  : m_Rician(options.rician)
+  : noise(sample, hints, poll)
 {
-  const int           channels = sample.front().pixels.channels;
-  const bool          hasVariance = !sample.front().variance.values.empty();
-  const double        strength = options.strength.value_or(1);
-  std::vector<Levels> levels(channels);
-  for (int channel = 0; channel < channels; ++channel)
+  const double factor = strength.value_or(1);
+  removesNoise = std::any_of(noise.channels.begin(), noise.channels.end(), [&](const ChannelNoise & own) {
+    return strength ? own.deviation * factor > 0 : !own.isClean;
+  });
+  const std::vector<Image> pixels = PixelsOfEach(sample);
+  for (const ChannelNoise & own : noise.channels)
   {
-    poll();
-    const Levels & own = levels[channel] = LevelsOf(sample, channel, m_Rician);
-    noise.push_back(own.noise);
-    const bool isAskedFor = options.strength || hasVariance;
-    removesNoise = removesNoise || (isAskedFor ? own.noise * strength > 0 : !own.isClean);
-  }
-  for (int channel = 0; channel < channels; ++channel)
-  {
-    double unit = noise[channel] * strength;
-    if (!removesNoise)
+    const std::vector<Image> windows = ChannelOfEach(pixels, static_cast<int>(m_Scales.size()));
+    const double             seen = own.plateau * own.shared;
+    double                   unit = removesNoise
+                                      ? own.deviation * seen * factor * (own.plateau > 1 && own.variesWithPlace ? StreakedStrength : 1)
+                                      : DetailOf(windows, poll);
+    if (own.deviation == 0)
     {
-      unit = DetailOf(ChannelOfSample(sample, &WeightedImage::pixels, channel), poll);
+      unit = std::max(unit, BulkOf(KnownValues(windows)).Length() / SpreadToAssumedNoise);
     }
-    if (noise[channel] == 0)
-    {
-      unit = std::max(unit, levels[channel].bulk.Length() / SpreadToAssumedNoise);
-    }
-    m_Units.push_back(static_cast<float>(std::clamp(unit, LeastUnit, GreatestUnit)));
+    const double slope = removesNoise ? own.slope : 0;
+    // Anscombe's three eighths of a photon.
+    const double offset = 1 - slope * own.dark + 3.0 / 8 * std::pow(slope * own.deviation, 2);
+    m_Scales.push_back(
+      { static_cast<float>(std::clamp(unit, LeastUnit, GreatestUnit)), static_cast<float>(1 / seen), offset, slope });
   }
-}
-
-float
-Normalisation::RelativeDeviation(const Image & variance, std::size_t at) const
-{
-  if (variance.values.empty() || std::isnan(variance.values[at]) || noise[at % noise.size()] == 0)
-  {
-    return 1;
-  }
-  const double deviation = std::sqrt(variance.values[at]) / noise[at % noise.size()];
-  return static_cast<float>(std::clamp(deviation, LeastDeviation, GreatestDeviation));
 }
 
 Image
-Normalisation::Normalised(Image pixels, const Image & variance) const
+Normalisation::Normalised(Image pixels, const Image & map) const
 {
   for (std::size_t at = 0; at < pixels.values.size(); ++at)
   {
-    float & value = pixels.values[at];
-    value /= m_Units[at % m_Units.size()];
-    if (m_Rician && removesNoise)
+    const Scale & scale = m_Scales[at % m_Scales.size()];
+    float &       value = pixels.values[at];
+    if (scale.slope > 0)
     {
-      const float deviation = RelativeDeviation(variance, at);
+      // The generalised Anscombe transform. Below 0 its root is mirrored, so that nothing is lost.
+      const double line = scale.offset + scale.slope * value;
+      value = static_cast<float>(2 / scale.slope * std::copysign(std::sqrt(std::abs(line)), line));
+    }
+    value /= scale.unit;
+    if (noise.rician && removesNoise)
+    {
+      const float deviation = scale.deviation * RootAt(map, at);
       value = Stabilised(value / deviation) * deviation;
     }
   }
@@ -100,46 +137,63 @@ Normalisation::Normalised(Image pixels, const Image & variance) const
 }
 
 NormalisedImage
-Normalisation::Apply(WeightedImage image, const CoarseImage & coarse, const Poll & poll) const
+Normalisation::Apply(Part part, const CoarseImage & coarse, const Poll & poll) const
 {
-  NormalisedImage result{ { Normalised(std::move(image.pixels), image.variance), {} }, {}, removesNoise };
-  const Image &   pixels = result.pixels;
-  if (removesNoise && !image.variance.values.empty())
+  Image map = removesNoise ? noise.MapOf(part) : Image();
+  for (float & variance : map.values)
   {
-    result.variance = Image(pixels.box, pixels.channels);
+    variance = std::isnan(variance) ? 1 : std::clamp(variance, LeastVariance, GreatestVariance);
+  }
+  Image      pixels = Normalised(part.pixels, map);
+  const auto guide = [&] { return Normalised(coarse.Over(pixels.box, pixels.channels), map); };
+  if (!part.inside.values.empty())
+  {
+    const Image extended = Extended(pixels);
     for (std::size_t at = 0; at < pixels.values.size(); ++at)
     {
-      const float deviation = RelativeDeviation(image.variance, at);
-      result.variance.values[at] = std::isnan(pixels.values[at]) ? NAN : deviation * deviation;
+      if (part.IsOutside(at))
+      {
+        pixels.values[at] = extended.values[at];
+      }
     }
   }
-  if (!pixels.HasNaN())
-  {
-    result.filled = pixels;
-    return result;
-  }
-  const Image guide = Normalised(coarse.Over(pixels.box, pixels.channels), image.variance);
   // A surface through the noisy pixels themselves would carry the noise's slopes into the holes.
-  result.filled = KnownOr(pixels, Interpolated(removesNoise ? WienerFiltered(pixels) : pixels, guide, poll));
-  return result;
+  Image filled = pixels.HasNaN()
+                   ? KnownOr(pixels, Interpolated(removesNoise ? WienerFiltered(pixels) : pixels, guide(), poll))
+                   : pixels;
+  return { { std::move(pixels), std::move(map) },
+           std::move(filled),
+           removesNoise,
+           StretchFor(noise),
+           !noise.isGiven || noise.channels.front().slope > 0 };
 }
 
 Image
-Normalisation::Invert(Image estimate, const Image & variance) const
+Normalisation::Invert(Image estimate, const NormalisedImage & image) const
 {
+  const Image map = image.variance.Over(estimate.box);
+  const bool  hasLine =
+    std::any_of(m_Scales.begin(), m_Scales.end(), [](const Scale & scale) { return scale.slope > 0; });
+  const Image squares = hasLine ? MeanSquares(estimate, image) : Image();
   for (std::size_t at = 0; at < estimate.values.size(); ++at)
   {
-    float & value = estimate.values[at];
-    if (m_Rician && removesNoise)
+    const Scale & scale = m_Scales[at % m_Scales.size()];
+    double        value = estimate.values[at];
+    if (noise.rician && removesNoise)
     {
-      const float deviation = RelativeDeviation(variance, at);
-      value = Unbiased(value / deviation) * deviation;
+      const float deviation = scale.deviation * RootAt(map, at);
+      value = Unbiased(estimate.values[at] / deviation) * deviation;
     }
-    else if (m_Rician)
+    else if (noise.rician)
     {
-      value = std::max(value, 0.0F);
+      value = std::max(value, 0.0);
     }
-    value *= m_Units[at % m_Units.size()];
+    if (scale.slope > 0)
+    {
+      const double line = squares.values[at] * std::pow(scale.unit * scale.slope / 2, 2);
+      value = (line - scale.offset) / scale.slope / scale.unit;
+    }
+    estimate.values[at] = static_cast<float>(value * scale.unit);
   }
   return estimate;
 }

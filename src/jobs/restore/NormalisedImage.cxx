@@ -16,6 +16,16 @@ NoiseInBand(double sigma, int axes)
 } // namespace
 
 Image
+NormalisedImage::Deviations(const Box & box) const
+{
+  Image deviations = variance.values.empty() ? Image(box, pixels.channels, 1) : variance.Over(box);
+  std::transform(deviations.values.begin(), deviations.values.end(), deviations.values.begin(), [](float own) {
+    return std::sqrt(own);
+  });
+  return deviations;
+}
+
+Image
 NormalisedImage::InverseDeviations() const
 {
   return variance.With(pixels, [](float own, float value) { return std::isnan(value) ? 0 : 1 / std::sqrt(own); });
@@ -26,7 +36,7 @@ NormalisedImage::Background(double sigma, const Poll & poll) const
 {
   if (!isNoisy)
   {
-    return filled.Blurred(sigma);
+    return filled.Blurred(Stretched(sigma));
   }
   // An interpolated value counts as one of typical precision.
   const Image precisions =
@@ -37,21 +47,23 @@ NormalisedImage::Background(double sigma, const Poll & poll) const
     poll();
     if (isUniform)
     {
-      return filled.Blurred(width);
+      return filled.Blurred(Stretched(width));
     }
-    localPrecisions = precisions.Blurred(width);
-    return filled.With(precisions, std::multiplies<>()).Blurred(width).With(localPrecisions, std::divides<>());
+    localPrecisions = precisions.Blurred(Stretched(width));
+    return filled.With(precisions, std::multiplies<>()).Blurred(Stretched(width)) / localPrecisions;
   };
   // The fewer the axes, the more noise a blur keeps: volumes need one octave, images two and signals three.
-  const int axes = CountLongAxes(filled.box.Size());
+  const int axes = CountLongAxes(Shape());
   Image     narrow = blur(sigma);
   Image     background = narrow;
   for (int octave = axes; octave <= MaximumAxes; ++octave, sigma *= 2)
   {
     Image       wide = blur(2 * sigma);
     const Image band = narrow - wide;
-    const Image energy = band.With(band, std::multiplies<>()).Blurred(2 * sigma);
-    const auto  noise = static_cast<float>(NoiseInBand(sigma, axes));
+    const Image energy = (band * band).Blurred(Stretched(2 * sigma));
+    const auto  noise =
+      static_cast<float>(NoiseInBand(sigma, axes) /
+                         static_cast<double>(Volume(PerAxis([&](int axis) { return std::max(stretch[axis], 1); }))));
     for (std::size_t at = 0; at < band.values.size(); ++at)
     {
       const float local = isUniform ? noise : noise / localPrecisions.values[at];

@@ -66,7 +66,7 @@ AxisOrdersOf(const Index & size)
 } // namespace
 
 std::vector<Dictionary>
-OrientationsOf(Dictionary dictionary)
+OrientationsOf(Dictionary dictionary, std::optional<std::size_t> variant)
 {
   if (!NormaliseAtoms(dictionary))
   {
@@ -74,9 +74,20 @@ OrientationsOf(Dictionary dictionary)
   }
   const Index &            size = dictionary.atomSize;
   const std::vector<Index> orders = AxisOrdersOf(size);
-  const std::size_t       ordersPerFlip = std::min<std::size_t>(MostOrientations >> CountLongAxes(size), orders.size());
+  constexpr unsigned       AllFlips = (1U << MaximumAxes) - 1;
+  if (variant && CountLongAxes(size) == MaximumAxes)
+  {
+    // Flipping all axes at once keeps the direction of every edge, so those pairs suit the anatomy best.
+    const unsigned flip = 1U << *variant % MaximumAxes;
+    const Index &  order = orders[*variant % 2 * orders.size() / 2];
+    return { dictionary,
+             Turned(dictionary, orders.front(), AllFlips),
+             Turned(dictionary, order, flip),
+             Turned(dictionary, order, AllFlips ^ flip) };
+  }
+  const std::size_t       ordersPerFlip = CountLongAxes(size) < MaximumAxes ? orders.size() : 1;
   std::vector<Dictionary> orientations;
-  for (unsigned int flips = 0; flips < 1U << MaximumAxes; ++flips)
+  for (unsigned int flips = 0; flips <= AllFlips; ++flips)
   {
     const bool flipsOnlyLongAxes =
       PerAxis([&](int axis) { return size[axis] == 1 && (flips >> axis & 1U) != 0 ? 1 : 0; }) == Index{};

@@ -6,7 +6,6 @@
 #include "jobs/restore/Restorer.h"
 
 #include <cmath>
-#include <sstream>
 #include <stdexcept>
 
 namespace dicodile
@@ -24,6 +23,7 @@ struct Restoration::Model
   /** As the restorer gives them. */
   std::unique_ptr<PanelStore> panels{};
   std::int64_t                codings = 0;
+  NoiseModel                  noise{};
 };
 
 namespace
@@ -44,14 +44,6 @@ TilingOf(const Problem & problem)
   return { size, PerAxis([&](int axis) { return std::max(CoreSide.For(size), LeastCoreInHalos * halo[axis]); }), halo };
 }
 
-/** What some panels add to the summary. */
-struct Tally
-{
-  WorstCertificate worst;
-  /** The values that stay as they are in the input. */
-  std::int64_t kept = 0;
-};
-
 Tally
 TotalOf(const std::vector<Tally> & tallies)
 {
@@ -59,7 +51,9 @@ TotalOf(const std::vector<Tally> & tallies)
   for (const Tally & tally : tallies)
   {
     total.worst.Include(tally.worst);
-    total.kept += tally.kept;
+    total.extreme += tally.extreme;
+    total.blank += tally.blank;
+    total.filled += tally.filled;
   }
   return total;
 }
@@ -74,21 +68,18 @@ RestoreOwnPanels(PanelRun & run, const Restorer & restorer, PanelStore & panels)
   {
     std::swap(overPanels, overCodings);
   }
-  const auto                codings = static_cast<double>(restorer.ensemble.CountCodings() * own.size());
+  const auto                codings = static_cast<double>(restorer.CountCodings() * own.size());
   std::atomic<std::int64_t> done = 0;
   const Loop                withProgress = [&](std::size_t count, const auto & work) {
     overCodings(count, [&](std::size_t coding) {
-      run.Report(LearningProgress + (1 - LearningProgress) * static_cast<double>(done++) / codings);
+      run.Report(LearningProgress + (1 - LearningProgress) * std::min(static_cast<double>(done++) / codings, 1.0));
       work(coding);
     });
   };
   const Executor     executor = ExecutorOf(run, withProgress);
   std::vector<Tally> tallies(own.size());
   overPanels(own.size(), [&](std::size_t number) {
-    Image panel = restorer.Restore(run.tiling.Cores().Block(own[number]), executor, tallies[number].worst);
-    tallies[number].kept =
-      std::count_if(panel.values.begin(), panel.values.end(), [](float value) { return std::isnan(value); });
-    panels.Put(own[number], std::move(panel));
+    panels.Put(own[number], restorer.Restore(run.tiling.Cores().Block(own[number]), executor, tallies[number]));
   });
   return TotalOf(tallies);
 }
@@ -123,35 +114,18 @@ GatherPanels(const PanelRun & run, PanelStore & panels)
 }
 
 void
-Warn(CodingResult & summary, const std::string & warning)
+WarnIfMostIsFilled(const PanelRun & run, std::int64_t filled, CodingResult & summary)
 {
-  summary.warning += (summary.warning.empty() ? "" : "; also, ") + warning;
-}
-
-void
-WarnIfMostIsFilled(const PanelRun & run, CodingResult & summary)
-{
-  const double share = static_cast<double>(run.missingCount) / static_cast<double>(run.valueCount);
+  const double share = static_cast<double>(filled) / static_cast<double>(run.valueCount);
   if (share > MostFilledWithoutWarning)
   {
     const Problem & problem = run.problem;
-    Warn(summary,
-         std::to_string(std::lround(100 * share)) + "% of the " + (problem.inputs.front().within ? "region" : "image") +
-           " is hidden or missing, and is filled with estimates; to restore a region and leave the rest as it is, "
-           "give that region by " +
-           Spell(problem.frontEnd, "within") + " and not by " + Spell(problem.frontEnd, "mask"));
+    summary.Warn(
+      std::to_string(std::lround(100 * share)) + "% of the " + (problem.inputs.front().within ? "region" : "image") +
+      " is hidden or missing, and is filled with estimates; to restore a region and leave the rest as it is, "
+      "give that region by " +
+      Spell(problem.frontEnd, "within") + " and not by " + Spell(problem.frontEnd, "mask"));
   }
-}
-
-std::string
-DescribeNoise(const std::vector<double> & noise, bool hasVariance)
-{
-  std::ostringstream text;
-  text.precision(4);
-  text << (hasVariance ? "white noise of the given variance, with a typical" : "white noise with a")
-       << " standard deviation of " << (noise.size() > 1 ? "at most " : "")
-       << *std::max_element(noise.begin(), noise.end());
-  return text.str();
 }
 } // namespace
 
@@ -189,7 +163,6 @@ Restoration::Restoration(const Problem & problem)
   const Input & input = problem.inputs.front();
   m_Model = std::make_shared<Model>(
     Model{ run.tiling, run.scale, input.pixels, input.variance, options.varianceKind, input.spacing });
-  m_HasRegion = input.within.has_value();
   std::optional<Restorer> restorer;
   Tally                   own;
   try
@@ -212,15 +185,17 @@ Restoration::Restoration(const Problem & problem)
   }
   const Tally           total = TotalOf(GatherEach(run.team, own));
   const Normalisation & normalisation = restorer->normalisation;
-  std::transform(normalisation.noise.begin(), normalisation.noise.end(), std::back_inserter(noise), [&](double level) {
-    return level * run.scale.unit;
-  });
-  m_Model->codings = restorer->ensemble.CountCodings();
+  m_Model->noise = normalisation.noise;
+  for (const ChannelNoise & channel : normalisation.noise.channels)
+  {
+    noise.push_back(channel.typical * run.scale.unit);
+  }
+  m_Model->codings = restorer->CountCodings();
   strength = normalisation.removesNoise ? options.strength.value_or(1) : 0;
-  noiseModel = DescribeNoise(noise, input.variance.has_value());
-  const std::int64_t outside = Volume(input.pixels.size) * input.pixels.channels - run.valueCount;
-  extremeValues = normalisation.removesNoise ? total.kept - outside : 0;
-  const bool unchanged = !normalisation.removesNoise && !run.hasMissingPixels;
+  noiseModel = normalisation.noise.Describe(run.scale.unit);
+  extremeValues = total.extreme;
+  m_KeepsValues = input.within || !normalisation.removesNoise || total.extreme + total.blank > 0;
+  const bool unchanged = !normalisation.removesNoise && total.filled == 0;
   summary.certificate = total.worst.Whole();
   summary.ending = unchanged ? Ending::NothingToCode : Ending::Converged;
   if (unchanged && options.strength)
@@ -238,7 +213,7 @@ Restoration::Restoration(const Problem & problem)
                       " in all; if they are defects, hide them by " + Spell(problem.frontEnd, "mask") +
                       " to have them filled";
   }
-  WarnIfMostIsFilled(run, summary);
+  WarnIfMostIsFilled(run, total.filled, summary);
   run.Summarise(summary);
   Conclude(run);
 }
@@ -248,25 +223,32 @@ Restoration::DrawNoise(const Box & box, Target values) const
 {
   const Model &       model = *m_Model;
   const std::int64_t  channels = model.input.channels;
-  const std::int64_t  given = model.variance ? model.variance->channels : 0;
-  std::vector<double> variances(box.Count() * given);
+  std::vector<double> deviations(box.Count() * channels);
   if (model.variance)
   {
+    const std::int64_t  given = model.variance->channels;
+    const double        power = model.varianceKind == "error" ? 1 : (model.varianceKind == "weight" ? -0.5 : 0.5);
+    std::vector<double> variances(box.Count() * given);
     model.variance->Read(box, variances.data());
-  }
-  const double power = model.varianceKind == "error" ? 1 : (model.varianceKind == "weight" ? -0.5 : 0.5);
-  const auto   draw = [&](auto * deviations) {
-    for (std::int64_t at = 0; at < box.Count() * channels; ++at)
+    for (std::size_t at = 0; at < deviations.size(); ++at)
     {
-      deviations[at] = noise[at % channels];
-      if (model.variance)
-      {
-        const double variance = variances[given == 1 ? at / channels : at];
-        deviations[at] = variance > 0 && std::isfinite(variance) ? std::pow(variance, power) : NAN;
-      }
+      const double variance = variances[given == 1 ? at / channels : at];
+      deviations[at] = variance > 0 && std::isfinite(variance) ? std::pow(variance, power) : NAN;
     }
-  };
-  std::visit(draw, values);
+  }
+  else
+  {
+    DrawModel(Picture::Reconstruction, 0, box, deviations.data());
+    const Image map = model.noise.Map(box);
+    for (std::size_t at = 0; at < deviations.size(); ++at)
+    {
+      const ChannelNoise & own = model.noise.channels[at % channels];
+      const double         brightness = (deviations[at] - model.scale.offsets[at % channels]) / model.scale.unit;
+      const double factors = (own.slope > 0 ? own.Line(brightness) : 1) * (map.values.empty() ? 1 : map.values[at]);
+      deviations[at] = model.scale.unit * own.deviation * std::sqrt(factors);
+    }
+  }
+  std::visit([&](auto * to) { std::copy(deviations.begin(), deviations.end(), to); }, values);
 }
 
 void

@@ -34,7 +34,7 @@ MeasureCores(PanelRun & run, const TMeasure & measure)
   run.Together([&] {
     for (const std::size_t panel : run.ownPanels)
     {
-      own.push_back({ panel, measure(ReadInside(run, run.tiling.Cores().Block(panel))) });
+      own.push_back({ panel, measure(ReadPart(run, run.tiling.Cores().Block(panel))) });
       run.Report(0);
     }
   });
@@ -137,29 +137,35 @@ RequireMagnitudes(const Image & pixels)
     throw std::invalid_argument("Rician noise is that of magnitudes, but the image has negative pixels");
   }
 }
-} // namespace
 
-WeightedImage
-ReadInside(const PanelRun & run, const Box & box)
+/** The finest cells, in powers of two, of which the image has few enough for every rank to hold. */
+Index
+CoarseStep(const Index & size, int channels, Index step)
 {
-  WeightedImage image = run.Read(box);
-  const Image   inside = run.ReadWithin(box);
-  if (inside.values.empty())
+  while (CellsOf({ {}, size }, step).Count() > std::max<std::int64_t>(1, CoarseValues / channels))
   {
-    return image;
+    step = Add(step, step);
   }
-  for (Image * plane : { &image.pixels, &image.variance })
-  {
-    for (std::size_t at = 0; at < plane->values.size(); ++at)
-    {
-      if (inside.values[at / plane->channels] == 0)
-      {
-        plane->values[at] = NAN;
-      }
-    }
-  }
-  return image;
+  return step;
 }
+
+/** Collective. Adds up what `sumsOf` makes of each core. */
+CellSums
+SumOverCores(PanelRun & run, const Index & step, const std::function<CellSums(const WeightedImage &)> & sumsOf)
+{
+  const std::vector<CellSums> cores = MeasureCores(run, sumsOf);
+  const Box                   cells = CellsOf({ {}, run.View().size }, step);
+  const int                   channels = cores.front().sums.channels;
+  CellSums                    whole;
+  whole.sums = whole.counts = Image(cells, channels);
+  for (const CellSums & core : cores)
+  {
+    AddPatch(whole.sums.values.data(), cells, 1, core.sums.values.data(), core.sums.box, channels);
+    AddPatch(whole.counts.values.data(), cells, 1, core.counts.values.data(), core.sums.box, channels);
+  }
+  return whole;
+}
+} // namespace
 
 Sample
 GatherSample(PanelRun & run)
@@ -189,11 +195,11 @@ GatherSample(PanelRun & run)
   }
   for (const Box & window : ChooseAmong(std::move(windows), run.View().channels))
   {
-    std::vector<WeightedImage> own;
+    std::vector<Part> own;
     run.Together([&] {
       if (run.demand.shares.front().piece.Encloses(window))
       {
-        own.push_back(ReadInside(run, window));
+        own.push_back(ReadPart(run, window));
       }
     });
     sample.windows.push_back(GatherItems(run.team, std::move(own)).front());
@@ -202,33 +208,27 @@ GatherSample(PanelRun & run)
 }
 
 CoarseImage
-GatherCoarseImage(PanelRun & run, const std::vector<OrdinaryValues> & ordinary)
+GatherCoarseImage(PanelRun & run, const Cleaner & ordinaryOf)
 {
-  const Box   image{ {}, run.View().size };
-  const int   channels = run.View().channels;
-  CoarseImage coarse;
-  do
-  {
-    coarse.step = Add(coarse.step, coarse.step);
-  } while (CellsOf(image, coarse.step).Count() > std::max<std::int64_t>(1, CoarseValues / channels));
-
-  const Box  cells = CellsOf(image, coarse.step);
-  const Poll poll = [&] { run.Poll(); };
-  const auto sumsOfCore = [&](const WeightedImage & core) {
-    return CellSums(Extremes(core, ordinary, poll).RemovedFrom(core).pixels, coarse.step);
-  };
-  CellSums whole;
-  whole.sums = whole.counts = Image(cells, channels);
-  for (const CellSums & core : MeasureCores(run, sumsOfCore))
-  {
-    AddPatch(whole.sums.values.data(), cells, 1, core.sums.values.data(), core.sums.box, channels);
-    AddPatch(whole.counts.values.data(), cells, 1, core.counts.values.data(), core.sums.box, channels);
-  }
+  CoarseImage    coarse{ CoarseStep(run.View().size, run.View().channels, { 2, 2, 2 }), {} };
+  const CellSums whole = SumOverCores(
+    run, coarse.step, [&](const WeightedImage & core) { return CellSums(ordinaryOf(core).pixels, coarse.step); });
   if (*std::max_element(whole.counts.values.begin(), whole.counts.values.end()) == 0)
   {
     throw std::invalid_argument("all pixels of the image are missing");
   }
-  run.Together([&] { coarse.means = Interpolated(whole.Means(), poll); });
+  run.Together([&] { coarse.means = Interpolated(whole.Means(), [&] { run.Poll(); }); });
   return coarse;
+}
+
+void
+GatherNoiseMap(PanelRun & run, const Cleaner & ordinaryOf, NoiseModel & noise)
+{
+  const int   channels = run.View().channels;
+  const Index step = CoarseStep(run.View().size, channels < LeastSeries ? channels : 1, OnLongAxes(noise.shape, 2, 1));
+  const auto  sumsOf = [&](const WeightedImage & core) {
+    return noise.MapSums(ordinaryOf(core).pixels, step, [&] { run.Poll(); });
+  };
+  noise.SetMap(SumOverCores(run, step, sumsOf), step);
 }
 } // namespace dicodile::restoration

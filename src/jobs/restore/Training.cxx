@@ -1,5 +1,6 @@
 #include "jobs/restore/Training.h"
 
+#include "jobs/restore/Detail.h"
 #include "jobs/restore/Orientations.h"
 
 namespace dicodile::restoration
@@ -15,20 +16,17 @@ struct MemberPlan
 Dictionary
 LearnDictionary(const std::vector<NormalisedImage> & sample, double highPass, const LearningOptions & options)
 {
-  std::vector<Image>     details(sample.size());
-  std::vector<Image>     inverseDeviations(sample.size());
-  std::vector<ImageView> views(sample.size());
-  for (std::size_t number = 0; number < sample.size(); ++number)
+  std::vector<Detail> details;
+  for (const NormalisedImage & window : sample)
   {
     // A window that is smaller than an atom is mirrored.
-    const NormalisedImage & window = sample[number];
-    const Box &             own = window.pixels.box;
-    const Box               box = Hull(own, { own.lower, Add(own.lower, options.atomSize) });
-    const Image &           pixels = window.isNoisy ? window.pixels : window.filled;
-    details[number] = (pixels - window.filled.Blurred(highPass)).Over(box);
-    inverseDeviations[number] = window.InverseDeviations().Over(box);
-    views[number] = details[number].View(inverseDeviations[number]);
+    const Box &   own = window.pixels.box;
+    const Box     box = Hull(own, { own.lower, Add(own.lower, options.atomSize) });
+    const Image & pixels = window.isNoisy ? window.pixels : window.filled;
+    details.emplace_back(window, pixels - window.filled.Blurred(window.Stretched(highPass)), box);
   }
+  std::vector<ImageView> views(sample.size());
+  std::transform(details.begin(), details.end(), views.begin(), std::mem_fn(&Detail::View));
   Dictionary dictionary = Learn(views, options).dictionary;
   dictionary.highPass = highPass;
   return dictionary;
@@ -50,7 +48,8 @@ AddMembers(const std::vector<MemberPlan> &      plans,
     const MemberPlan & plan = plans[number / seeds];
     LearningOptions    options;
     options.atoms = plan.shape.atoms;
-    options.atomSize = PerAxis([&](int axis) { return std::min(plan.shape.side, imageSize[axis]); });
+    options.atomSize = PerAxis(
+      [&](int axis) { return std::min(1 + (plan.shape.side - 1) * sample.front().stretch[axis], imageSize[axis]); });
     options.window = plan.shape.side > WidestUntaperedAtom;
     options.lambda = lambda;
     options.seed = first + number;
@@ -61,7 +60,7 @@ AddMembers(const std::vector<MemberPlan> &      plans,
     options.heartbeat = executor.heartbeat;
     const Dictionary atoms = LearnDictionary(sample, plan.shape.highPass, options);
     executor.poll();
-    ensemble.members[first + number] = { plan.rule, OrientationsOf(atoms) };
+    ensemble.members[first + number] = { plan.rule, OrientationsOf(atoms, first + number) };
   });
 }
 
@@ -73,7 +72,12 @@ PilotEstimates(const Ensemble & pilot, const std::vector<NormalisedImage> & samp
   {
     WorstCertificate unused;
     const Image      pixels = pilot.Restore(window, window.pixels.box, executor, unused);
-    estimates.push_back({ { pixels, {} }, pixels, false });
+    estimates.push_back({ { pixels, window.isVarianceSmooth ? window.variance : Image() },
+                          pixels,
+                          false,
+                          window.stretch,
+                          window.isVarianceSmooth,
+                          window.isNoisy });
   }
   return estimates;
 }

@@ -1,13 +1,15 @@
 // The parts of the restoration, against closed forms and simulation.
 #include "Pictures.h"
 
+#include "jobs/restore/Components.h"
 #include "jobs/restore/Constants.h"
+#include "jobs/restore/Detail.h"
 #include "jobs/restore/Extremes.h"
 #include "jobs/restore/Interpolation.h"
+#include "jobs/restore/NoiseBand.h"
 #include "jobs/restore/Normalisation.h"
 #include "jobs/restore/Orientations.h"
 #include "jobs/restore/PanelStore.h"
-#include "jobs/restore/Rician.h"
 
 #include <gtest/gtest.h>
 
@@ -23,19 +25,6 @@ NeverStop()
 
 const std::array<Index, 3> Sizes{ { { 20000, 1, 1 }, { 140, 140, 1 }, { 28, 28, 28 } } };
 
-Levels
-LevelsIn(const Image & image, bool rician = false)
-{
-  return LevelsOf({ { image, {} } }, 0, rician);
-}
-
-Image
-WithHole(Image image, const Box & hole)
-{
-  ForEachIndex(hole, [&](const Index & at) { At(image, at) = NAN; });
-  return image;
-}
-
 Image
 LaplacianOf(const Image & image)
 {
@@ -48,29 +37,6 @@ LaplacianOf(const Image & image)
     }
     return sum;
   });
-}
-
-TEST(Rician, TheTransformEvensTheNoiseAndItsInverseHasNoBias)
-{
-  for (const float truth : { 0.0F, 0.5F, 1.0F, 1.5F, 2.0F, 4.0F, 9.9F, 12.0F })
-  {
-    Image image = WithRicianNoise(Image({ {}, { 60000, 1, 1 } }, 1, truth), 1);
-    std::transform(image.values.begin(), image.values.end(), image.values.begin(), Stabilised);
-    const auto mean = static_cast<float>(MeanOf(image));
-    EXPECT_NEAR(RootMeanSquare(image - Image(image.box, 1, mean)), 1, 0.1) << truth;
-    EXPECT_NEAR(Unbiased(mean), truth * std::min(truth, 1.0F), 0.025) << truth;
-  }
-}
-
-TEST(Rician, TheInverseUndoesTheKnownMeanOfBrightMagnitudes)
-{
-  // The asymptotic series of the Rician mean.
-  for (const float truth : { 6.0F, 9.0F, 9.99F, 10.1F, 50.0F })
-  {
-    EXPECT_NEAR(Unbiased(truth + 1 / (2 * truth) + 1 / (8 * truth * truth * truth)), truth, 1e-3);
-  }
-  EXPECT_EQ(Unbiased(-1), 0);
-  EXPECT_FLOAT_EQ(Unbiased(1e30F), 1e30F);
 }
 
 TEST(Inpainting, ItReproducesCubics)
@@ -128,73 +94,78 @@ TEST(CoarseImage, ItReproducesAPlaneBetweenTheCellsCentres)
   EXPECT_LT(RootMeanSquare(coarse.Over(inner, 1) - plane.Over(inner)), 1e-5);
 }
 
-TEST(Levels, TheNoiseIsFoundAmongEdgesHolesAndPadding)
-{
-  for (const Index & size : Sizes)
-  {
-    Image image = WithHole(WithNoise(Chessboard(size), 2), { {}, OnLongAxes(size, 9, 1) });
-    std::fill(image.values.begin() + 8000, image.values.end(), 0.0F);
-    EXPECT_NEAR(LevelsIn(image).noise, 2, 0.15);
-    EXPECT_FALSE(LevelsIn(image).isClean);
-  }
-}
-
-TEST(Levels, RicianNoiseIsFoundInTheDark)
-{
-  const Image image = WithRicianNoise(Image({ {}, Sizes[1] }, 1), 5);
-  EXPECT_LT(LevelsIn(image).noise, 3.5);
-  EXPECT_NEAR(LevelsIn(image, true).noise, 5, 0.5);
-}
-
-TEST(Levels, LabelsRampsAndSmoothTexturesAreClean)
-{
-  for (const Index & size : Sizes)
-  {
-    EXPECT_TRUE(LevelsIn(Chessboard(size)).isClean);
-    EXPECT_TRUE(LevelsIn(WithNoise(Image({ {}, size }, 1), 1).Blurred(2)).isClean);
-  }
-  // The ramp covers too little of the image to give it any contrast, and its errors are a few steps of a float.
-  Image ramp = WithNoise(Drawn(Sizes[1], [](const Index & at) { return 0.37 * at[0] + 0.113 * at[1]; }), 1e-5);
-  std::fill(ramp.values.begin() + 1400, ramp.values.end(), 0.0F);
-  EXPECT_TRUE(LevelsIn(ramp).isClean);
-}
-
-TEST(Levels, NoneFollowsTheLargestValue)
-{
-  Image        image = WithNoise(Chessboard(Sizes[1]), 1);
-  const Levels plain = LevelsIn(image);
-  At(image, { 3, 3, 0 }) = 1e12F;
-  const Levels hot = LevelsIn(image);
-  EXPECT_FALSE(hot.isClean);
-  EXPECT_NEAR(hot.noise, plain.noise, 0.01);
-  EXPECT_NEAR(hot.bulk.Length(), plain.bulk.Length(), 0.01);
-}
-
-TEST(Levels, AWideStarOrPaddingIsNoPartOfTheBulk)
-{
-  const Image noise = WithNoise(Image({ {}, Sizes[1] }, 1), 1);
-  EXPECT_LT(LevelsIn(noise + Star(Sizes[1], { 70, 70, 0 }, 1e8, 5.5)).bulk.Length(), 10);
-  Image padded = noise;
-  std::fill(padded.values.begin() + 5000, padded.values.end(), -9999.0F);
-  EXPECT_NEAR(LevelsIn(padded).bulk.Length(), 2.56, 0.1);
-}
-
-TEST(Levels, ABodyInAirIsPartOfTheBulk)
-{
-  const Image body = Drawn(Sizes[1], [](const Index & at) { return at[0] < 21 ? 500 : 0; });
-  EXPECT_NEAR(LevelsIn(WithNoise(body, 1)).bulk.Length(), 500, 3);
-}
-
 TEST(Normalisation, ItEvensTheNoiseAndCanBeUndone)
 {
   const Image         pixels = WithNoise(Chessboard({ 40, 40, 1 }), 3);
   const Image         variance = Drawn({ 40, 40, 1 }, [](const Index & at) { return at[0] < 30 ? 9 : 36; });
-  const Normalisation normalisation({ { pixels, variance } }, {}, NeverStop);
-  NormalisedImage     image = normalisation.Apply({ pixels, variance }, {}, NeverStop);
+  const Normalisation normalisation({ { pixels, variance } }, { pixels.box.Size() }, {}, NeverStop);
+  NormalisedImage     image = normalisation.Apply({ { pixels, variance }, {} }, {}, NeverStop);
   EXPECT_FLOAT_EQ(image.pixels.values.front(), pixels.values.front() / 3);
   EXPECT_FLOAT_EQ(image.InverseDeviations().values.front(), 1);
   EXPECT_FLOAT_EQ(image.InverseDeviations().values.back(), 0.5);
-  EXPECT_LT(RootMeanSquare(normalisation.Invert(image.pixels, variance) - pixels), 1e-5);
+  EXPECT_LT(RootMeanSquare(normalisation.Invert(image.pixels, image) - pixels), 1e-5);
+}
+
+TEST(Normalisation, FewPhotonsComeBackWithoutBias)
+{
+  for (const double mean : { 0.3, 1.0, 5.0 })
+  {
+    const Image           counts = CountsOf(Image({ {}, Sizes[1] }, 1, static_cast<float>(mean)));
+    const Normalisation   normalisation({ { counts, counts } }, { Sizes[1] }, {}, NeverStop);
+    const NormalisedImage image = normalisation.Apply({ { counts, counts }, {} }, {}, NeverStop);
+    const Image           perfect(counts.box, 1, static_cast<float>(MeanOf(image.pixels)));
+    EXPECT_NEAR(MeanOf(normalisation.Invert(perfect, image)), MeanOf(counts), 0.002 * mean);
+  }
+}
+
+TEST(Detail, WhatIsFarAboveTheNoiseIsScaledDownAndGivenBack)
+{
+  const Index size{ 60, 30, 1 };
+  const Image loud =
+    WithNoise(Image({ {}, size }, 1), 1) * Drawn(size, [](const Index & at) { return at[0] < 20 ? 1e4 : 1; });
+  const Detail        detail({ { loud, {} }, loud, true }, loud, loud.box);
+  const float * const seen = detail.View().pixels;
+  EXPECT_LT(*std::max_element(seen, seen + loud.box.Count()), 5 * MostContrast);
+  // A fit of nothing takes all of the faint part, and no more than the noise of the loud one.
+  const Image estimate = detail.EstimateFrom(Image(loud.box, 1));
+  EXPECT_LT(RootMeanSquare((estimate - loud).Over({ {}, { 18, 30, 1 } })), 1);
+  EXPECT_LT(RootMeanSquare(estimate.Over({ { 40, 0, 0 }, size })), 1e-3);
+}
+
+TEST(NoiseBand, SharpDetailComesBackAndNoiseDoesNot)
+{
+  const Index      size{ 200, 200, 1 };
+  const Image      truth = Drawn(size, [](const Index & at) { return (at[0] / 50 + at[1] / 50) % 2 * 5; });
+  const Image      noise = WithNoise(Image(truth.box, 1), 1).Blurred(0.8);
+  const NoiseModel model({ { truth + noise, {} } }, { size }, NeverStop);
+  const Image      soft = truth.Blurred(0.5);
+  const auto       errorFrom = [&](const Image & estimate) {
+    return RootMeanSquare(WithinNoiseBand(estimate, { { truth + noise, {} }, {}, true }, model, NeverStop) - truth);
+  };
+  EXPECT_LT(errorFrom(soft), 0.8 * RootMeanSquare(soft - truth));
+  EXPECT_LT(errorFrom(truth), 0.2 * RootMeanSquare(noise));
+}
+
+TEST(Components, ThoseOfNoiseAreDroppedButNotARareEvent)
+{
+  const Image board = Chessboard({ 60, 60, 1 });
+  Image       truth(board.box, 12);
+  for (int channel = 0; channel < truth.channels; ++channel)
+  {
+    truth.SetChannel(channel, board * Image(board.box, 1, 1 + 0.1F * static_cast<float>(channel)));
+  }
+  Image            noisy = WithNoise(truth, 1);
+  const Components components({ { { noisy, {} }, noisy, true } }, 1);
+  const auto       restored = [&] {
+    return components.Restore(
+      { { noisy, {} }, noisy, true }, noisy.box, [](const NormalisedImage & own) { return own.filled; }, NeverStop);
+  };
+  EXPECT_EQ(components.CountStrongOnes(), 1);
+  EXPECT_NEAR(RootMeanSquare(restored() - truth), 1 / std::sqrt(12), 0.02);
+
+  At(noisy, { 5, 5, 0 }, 3) += 50;
+  Image withEvent = restored();
+  EXPECT_NEAR(At(withEvent, { 5, 5, 0 }, 3), 50, 5);
 }
 
 TEST(AdaptiveBackground, ItIsWiderOnNoiseAndNarrowOnStructure)
@@ -229,7 +200,7 @@ TEST(Orientations, TheyAreDistinctIsometriesOfNormOne)
   {
     // An isometry keeps the norm of the Laplacian. The second channel must move with the first.
     const auto roughnessOf = [box = Box{ {}, size }](const Dictionary & atom) {
-      return RootMeanSquare(LaplacianOf(ChannelOf(Image(box, 2, atom.values), 0)));
+      return RootMeanSquare(LaplacianOf(Image(box, 2, atom.values).Channel(0)));
     };
     Dictionary atom{ size, 2, 1, {} };
     for (const float value : WithNoise(Image({ {}, size }, 1), 7).values)
@@ -247,6 +218,7 @@ TEST(Orientations, TheyAreDistinctIsometriesOfNormOne)
     }
     EXPECT_EQ(orientations.size(), count);
     EXPECT_EQ(distinct.size(), count);
+    EXPECT_EQ(OrientationsOf(atom, 1).size(), CountLongAxes(size) == 3 ? 4 : count);
   }
   EXPECT_TRUE(OrientationsOf({ { 2, 1, 1 }, 1, 1, { 0, 0 } }).empty());
 }

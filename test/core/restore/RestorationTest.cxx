@@ -84,7 +84,8 @@ ExpectNoEffect(const Image & noisy, float value, const std::function<Problem(con
   EXPECT_EQ(At(hot.image, spot), value);
   EXPECT_EQ(hot.job.extremeValues, hot.job.strength > 0 ? 1 : 0);
   EXPECT_EQ(hot.job.strength, plain.job.strength);
-  EXPECT_LT(RootMeanSquare(WithPixel(hot.image - plain.image, spot, 0)), 0.06) << value;
+  EXPECT_LT(RootMeanSquare(WithPixel(hot.image - plain.image, spot, 0)), 0.06)
+    << value << " among " << noisy.values.size();
   EXPECT_NEAR(hot.job.summary.certificate.cost / plain.job.summary.certificate.cost, 1, 0.05) << value;
 }
 
@@ -213,17 +214,17 @@ TEST(ExtremeValues, AWideAreaThatTheSampleMissesIsOrdinary)
   const Index size{ 3 << 16, 1, 1 };
   Image       image = WithNoise(Image({ {}, size }, 10), 1);
   std::for_each(image.values.end() - (10 << 16), image.values.end(), [](float & value) { value = 1e4F + value / 2; });
-  const Problem       problem = ProblemOf(image);
-  PanelRun            run(problem, Restoration::DemandOf, [](const Problem & stated) {
+  const Problem                    problem = ProblemOf(image);
+  PanelRun                         run(problem, Restoration::DemandOf, [](const Problem & stated) {
     return Tiling(stated.inputs.front().pixels.size, { 1 << 16, 1, 1 }, {});
   });
-  const Sample        sample = GatherSample(run);
-  const Poll          poll = [] {};
-  const WeightedImage last = run.Read({ { size[0] - 100, 0, 0 }, size });
-  EXPECT_LT(LevelsOf(sample.windows, 0, false).bulk.Length(), 10);
-  EXPECT_FALSE(Extremes(last, OrdinaryValuesOf(sample.windows, sample.windowLevels, poll), poll)
-                 .RemovedFrom(last)
-                 .pixels.HasNaN());
+  const Sample                     sample = GatherSample(run);
+  const Poll                       poll = [] {};
+  const WeightedImage              last = run.Read({ { size[0] - 100, 0, 0 }, size });
+  const std::vector<WeightedImage> windows(sample.windows.begin(), sample.windows.end());
+  EXPECT_LT(BulkOf(KnownValues(ChannelOfEach(PixelsOfEach(windows), 0))).Length(), 10);
+  EXPECT_FALSE(
+    Extremes(last, OrdinaryValuesOf(windows, sample.windowLevels, poll), poll).RemovedFrom(last).pixels.HasNaN());
 }
 
 TEST(ExtremeValues, OneDoesNotChangeTheSample)

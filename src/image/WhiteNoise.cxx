@@ -1,13 +1,14 @@
-#include "jobs/restore/Levels.h"
+#include "image/WhiteNoise.h"
 
-#include "image/Noise.h"
+#include "image/Bulk.h"
+#include "image/Details.h"
+#include "image/NoiseConstants.h"
+#include "image/Rician.h"
 #include "image/Robust.h"
-#include "jobs/restore/Constants.h"
-#include "jobs/restore/Rician.h"
 
 #include <cmath>
 
-namespace dicodile::restoration
+namespace dicodile
 {
 namespace
 {
@@ -113,81 +114,15 @@ RicianNoiseFrom(double noise, const std::vector<Image> & windows)
   return noise;
 }
 
-Interval
-BulkOf(const std::vector<float> & known)
-{
-  std::vector<float> changes;
-  std::unique_copy(known.begin(), known.end(), std::back_inserter(changes));
-  Interval bulk = Middle(changes, BulkTailOfChanges);
-  if (Middle(changes, BulkTailOfAll).Length() > HeavyTailInSpreads * bulk.Length())
-  {
-    const Interval quartiles = Middle(changes, 0.25);
-    const double   reach = BulkFence * quartiles.Length();
-    bulk = bulk.Within({ quartiles.lower - reach, quartiles.upper + reach });
-  }
-  return bulk.Within(Middle(known, BulkTailOfAll));
-}
 } // namespace
 
-Interval
-Middle(std::vector<float> values, double tail)
+WhiteNoise::WhiteNoise(const std::vector<Image> & windows, bool rician)
 {
-  return { Quantile(values, tail), Quantile(values, 1 - tail) };
-}
-
-Image
-ChannelOf(const Image & image, int channel)
-{
-  if (image.values.empty())
-  {
-    return {};
-  }
-  Image result(image.box, 1);
-  for (std::size_t at = 0; at < result.values.size(); ++at)
-  {
-    result.values[at] = image.values[at * image.channels + channel];
-  }
-  return result;
-}
-
-std::vector<Image>
-ChannelOfSample(const std::vector<WeightedImage> & sample, Image WeightedImage::* part, int channel)
-{
-  std::vector<Image> windows(sample.size());
-  std::transform(sample.begin(), sample.end(), windows.begin(), [&](const WeightedImage & window) {
-    return ChannelOf(window.*part, channel);
-  });
-  return windows;
-}
-
-std::vector<float>
-KnownValues(const std::vector<Image> & windows)
-{
-  std::vector<float> known;
-  for (const Image & window : windows)
-  {
-    std::copy_if(window.values.begin(), window.values.end(), std::back_inserter(known), [](float value) {
-      return !std::isnan(value);
-    });
-  }
-  return known;
-}
-
-Levels
-LevelsOf(const std::vector<WeightedImage> & sample, int channel, bool rician)
-{
-  const std::vector<Image> windows = ChannelOfSample(sample, &WeightedImage::pixels, channel);
   const std::vector<float> known = KnownValues(windows);
-  const Interval           bulk = BulkOf(known);
-  if (!sample.front().variance.values.empty())
-  {
-    std::vector<float> variances = KnownValues(ChannelOfSample(sample, &WeightedImage::variance, channel));
-    return { std::sqrt(Quantile(variances, 0.5)), bulk, variances.empty() };
-  }
-  const double noise = NoiseIn(BlocksOf(windows, 1));
-  const bool   isClean = noise <= Middle(known, ContrastQuantile).Length() / CleanContrastToNoise ||
-                       noise <= bulk.Length() / SpreadToRounding ||
-                       NoiseIn(BlocksOf(windows, 2)) > CleanCoarseToFine * noise;
-  return { rician ? RicianNoiseFrom(noise, windows) : noise, bulk, isClean };
+  const double             noise = NoiseIn(BlocksOf(windows, 1));
+  isClean = noise <= Middle(known, ContrastQuantile).Length() / CleanContrastToNoise ||
+            noise <= BulkOf(known).Length() / SpreadToRounding ||
+            NoiseIn(BlocksOf(windows, 2)) > CleanCoarseToFine * noise;
+  deviation = rician ? RicianNoiseFrom(noise, windows) : noise;
 }
-} // namespace dicodile::restoration
+} // namespace dicodile

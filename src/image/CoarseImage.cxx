@@ -1,8 +1,8 @@
-#include "jobs/restore/CoarseImage.h"
+#include "image/CoarseImage.h"
 
 #include <cmath>
 
-namespace dicodile::restoration
+namespace dicodile
 {
 Image
 CoarseImage::Over(const Box & box, int channels) const
@@ -64,4 +64,4 @@ CellSums::CellSums(const Image & pixels, const Index & step)
     }
   });
 }
-} // namespace dicodile::restoration
+} // namespace dicodile

@@ -1,5 +1,5 @@
-#ifndef dicodile_image_Noise_h
-#define dicodile_image_Noise_h
+#ifndef dicodile_Details_h
+#define dicodile_Details_h
 
 #include "image/Image.h"
 

@@ -1,12 +1,12 @@
-#include "jobs/restore/Rician.h"
+#include "image/Rician.h"
 
-#include "jobs/restore/Constants.h"
+#include "image/NoiseConstants.h"
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
-namespace dicodile::restoration
+namespace dicodile
 {
 namespace
 {
@@ -66,4 +66,4 @@ Unbiased(float mean)
   // Near zero the mean barely moves, so the exact inverse would blow up what noise is left.
   return static_cast<float>(exact * std::min(1.0, exact));
 }
-} // namespace dicodile::restoration
+} // namespace dicodile

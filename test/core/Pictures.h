@@ -1,12 +1,12 @@
-#ifndef dicodile_test_restore_Pictures_h
-#define dicodile_test_restore_Pictures_h
+#ifndef dicodile_test_Pictures_h
+#define dicodile_test_Pictures_h
 
 #include "image/Image.h"
 
 #include <cmath>
 #include <random>
 
-namespace dicodile::restoration
+namespace dicodile
 {
 /** The image of one channel whose value at each index is `valueAt(index)`. */
 template <typename TFunction>
@@ -38,11 +38,30 @@ WithNoise(Image image, double sigma, unsigned seed = 1)
 }
 
 inline Image
+WithHole(Image image, const Box & hole)
+{
+  ForEachIndex(hole, [&](const Index & at) { At(image, at) = NAN; });
+  return image;
+}
+
+inline Image
 WithRicianNoise(const Image & image, double sigma)
 {
   return WithNoise(image, sigma)
     .With(WithNoise(Image(image.box, image.channels), sigma, 2),
           [](float real, float imaginary) { return std::hypot(real, imaginary); });
+}
+
+/** Photons with these means. */
+inline Image
+CountsOf(Image means, unsigned seed = 1)
+{
+  std::mt19937 random(seed);
+  for (float & value : means.values)
+  {
+    value = static_cast<float>(std::poisson_distribution<int>(value)(random));
+  }
+  return means;
 }
 
 /** Squares of 0 and 10 that are 11 pixels wide. */
@@ -70,8 +89,8 @@ MeanOf(const Image & image)
 inline double
 RootMeanSquare(const Image & image)
 {
-  return std::sqrt(MeanOf(image.With(image, std::multiplies<>())));
+  return std::sqrt(MeanOf(image * image));
 }
-} // namespace dicodile::restoration
+} // namespace dicodile
 
 #endif

@@ -1,9 +1,9 @@
-#ifndef dicodile_restoration_CoarseImage_h
-#define dicodile_restoration_CoarseImage_h
+#ifndef dicodile_CoarseImage_h
+#define dicodile_CoarseImage_h
 
 #include "image/Image.h"
 
-namespace dicodile::restoration
+namespace dicodile
 {
 /** An image's means over cells of `step` pixels, with no gaps. */
 struct CoarseImage
@@ -34,7 +34,7 @@ struct CellSums
   [[nodiscard]] Image
   Means() const
   {
-    return sums.With(counts, std::divides<>());
+    return sums / counts;
   }
 
   /** For other ranks. */
@@ -44,6 +44,6 @@ struct CellSums
     return std::tie(sums, counts);
   }
 };
-} // namespace dicodile::restoration
+} // namespace dicodile
 
 #endif

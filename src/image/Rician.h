@@ -1,8 +1,8 @@
-#ifndef dicodile_restoration_Rician_h
-#define dicodile_restoration_Rician_h
+#ifndef dicodile_Rician_h
+#define dicodile_Rician_h
 
 /** Values here are in standard deviations of the noise in the complex image. */
-namespace dicodile::restoration
+namespace dicodile
 {
 /** A variance-stabilising transform. It stretches small magnitudes, so that their noise has about the same variance as
  * that of large ones. */
@@ -12,6 +12,6 @@ Stabilised(float magnitude);
 /** The unbiased inverse: the true magnitude, from the mean of its stabilised values. A result below 1 is squared. */
 float
 Unbiased(float mean);
-} // namespace dicodile::restoration
+} // namespace dicodile
 
 #endif

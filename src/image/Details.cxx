@@ -1,4 +1,4 @@
-#include "image/Noise.h"
+#include "image/Details.h"
 
 #include <cmath>
 
