@@ -2,7 +2,9 @@
 
 #include "coding/Noise.h"
 #include "exchange/WorkerPool.h"
-#include "geometry/Grid.h"
+#include "image/NoiseModel.h"
+#include "image/Robust.h"
+#include "image/Windows.h"
 
 #include <numeric>
 
@@ -25,9 +27,42 @@ NoiseIn(const std::vector<double> & values, const Index & size, int channels, do
   std::transform(noise.begin(), noise.end(), noise.begin(), [&](double deviation) { return deviation * unit; });
   return noise;
 }
+
+std::string
+DescribeNoiseIn(const std::vector<double> & values, const Box & box, int channels, const Spacing & spacing)
+{
+  // As many as restoration takes of a colour image.
+  constexpr std::int64_t MostValues = 900'000;
+  // Floats around a typical value and in a typical size keep the digits of the noise, whatever the extremes.
+  std::vector<double> some;
+  for (std::size_t at = 0; at < values.size(); at += 1 + values.size() / MostValues)
+  {
+    if (std::isfinite(values[at]) && (some.empty() || values[at] != some.back()))
+    {
+      some.push_back(values[at]);
+    }
+  }
+  const double offset = Quantile(some, 0.5);
+  const double unit = std::max(Quantile(some, 0.9) / 2 - Quantile(some, 0.1) / 2, std::numeric_limits<double>::min());
+
+  std::vector<WeightedImage> sample;
+  for (const Box & window : SpreadWindows(box, MostValues / std::max(channels, 3)))
+  {
+    std::vector<double> part(window.Count() * channels);
+    CopyBox(values.data(), box, part.data(), window, window, channels);
+    Image & pixels = sample.emplace_back(WeightedImage{ Image(window, channels), {} }).pixels;
+    std::transform(part.begin(), part.end(), pixels.values.begin(), [&](double value) {
+      // A hot pixel or a sentinel says nothing about the noise.
+      constexpr double Farthest = 1e3;
+      const double     scaled = (value - offset) / unit;
+      return std::abs(scaled) < Farthest ? static_cast<float>(scaled) : NAN;
+    });
+  }
+  return NoiseModel(sample, { box.Size(), spacing }, [] {}).Describe(unit);
+}
 } // namespace
 
-Census::Census(const Raster & raster, std::int64_t bandValues)
+Census::Census(const Raster & raster, const Spacing & spacing, std::int64_t bandValues)
 {
   const Grid          bands = Bands({ {}, raster.size }, bandValues / raster.channels);
   std::vector<double> values;
@@ -48,6 +83,7 @@ Census::Census(const Raster & raster, std::int64_t bandValues)
     if (number == (bands.Count() - 1) / 2)
     {
       noise = NoiseIn(values, bands.Block(number).Size(), raster.channels, std::max(-least, most));
+      noiseModel = DescribeNoiseIn(values, bands.Block(number), raster.channels, spacing);
     }
   }
 }

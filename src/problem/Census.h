@@ -1,8 +1,7 @@
 #ifndef dicodile_Census_h
 #define dicodile_Census_h
 
-#include "dicodile/Model.h"
-#include "dicodile/Raster.h"
+#include "dicodile/Problem.h"
 
 #include <cmath>
 
@@ -12,7 +11,7 @@ namespace dicodile
 struct Census
 {
   /** Reads bands of this many values. */
-  Census(const Raster & raster, std::int64_t bandValues);
+  Census(const Raster & raster, const Spacing & spacing, std::int64_t bandValues);
 
   /** Of the finite values. */
   double       least = NAN;
@@ -21,6 +20,8 @@ struct Census
   std::int64_t infinite = 0;
   /** The standard deviation in each channel of the middle band, as `significance` estimates it. */
   std::vector<double> noise;
+  /** What the model of the noise makes of that band, in plain words. */
+  std::string noiseModel;
 };
 
 /** Whether its atoms have norms as learned ones do: 1, or with a window somewhat less. */

@@ -21,6 +21,7 @@ class InfoTest(ProgramTest):
         self.write("a.mha", pixels, Offset="5 6", ElementSpacing="0.5 2")
         found = self.info("a.mha")
         np.testing.assert_allclose(np.array(found.pop("noise").split(), float), [1, 5], rtol=0.03)
+        self.assertRegex(found.pop("noise model"), r"^white; a pixel's standard deviation is (4\.9\d|5|5\.0\d) in the")
         expected = {"format": "MetaImage", "size": "300 x 200", "channels": "2", "type": "float", "spacing": "0.5 2"}
         expected |= {"origin": "5 6", "directions": "1 0 0 1", "range": "-50 to 60", "missing": "1", "infinite": "1"}
         self.assertEqual(found, expected)

@@ -106,7 +106,7 @@ AddValues(Sheet & sheet, io::ImageInput image, bool isDictionary)
   constexpr std::int64_t BandLength = 1 << 24;
   const bool             inBands = image.File().ReadsRegions();
   CheckWorkload({ { 1, 1, 1 }, 1, 1, false, inBands ? 0 : 12 * static_cast<double>(image.Layout().CountValues()) });
-  const Census census(image.AsRaster(), inBands ? BandLength : INT64_MAX);
+  const Census census(image.AsRaster(), image.KnownSpacing(), inBands ? BandLength : INT64_MAX);
   sheet.Add("range", std::vector{ census.least, census.most }, " to ");
   sheet.Add("missing", std::vector{ census.missing });
   if (census.infinite > 0)
@@ -116,6 +116,7 @@ AddValues(Sheet & sheet, io::ImageInput image, bool isDictionary)
   if (!isDictionary)
   {
     sheet.Add("noise", census.noise);
+    sheet.Add("noise model", Lines{ census.noiseModel });
   }
 }
 
