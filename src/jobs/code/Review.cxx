@@ -262,7 +262,7 @@ Review(LearningResult &               result,
         result.activationCount > 0 ? Advise(result, figures.density, problem, views, shares) : "";
       !advice.empty())
   {
-    result.warning += (result.warning.empty() ? "" : "; also, ") + advice;
+    result.Warn(advice);
   }
   return figures;
 }

@@ -3,6 +3,7 @@
 #include "geometry/Grid.h"
 #include "image/Blur.h"
 #include "jobs/Run.h"
+#include "jobs/code/NoiseCheck.h"
 #include "jobs/code/Review.h"
 
 namespace dicodile
@@ -56,6 +57,10 @@ Solution::Solution(const Problem & problem)
   }
   const auto * coding = problem.options.Find<CodingOptions>();
   m_Refitted = coding != nullptr && coding->refit;
+  if (coding != nullptr)
+  {
+    CheckSignificance(summary, problem, run.Views(), run.demand.shares);
+  }
   dictionary.highPass = problem.HighPass();
   Conclude(run);
 }
