@@ -1,10 +1,12 @@
 """check_jobs.py PROGRAM SHARED [SEED...]: does the users' jobs of SHARED/tasks, and holds the scores above floors."""
 
 import importlib
+import json
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -89,6 +91,25 @@ def restorations(program: Program) -> Iterator[Score]:
     yield "fillings: dB over biharmonic", sum(scores[name] - biharmonic[name] for name in biharmonic) / 4, 0.4, np.inf
 
 
+def real_noise(program: Program) -> Iterator[Score]:
+    """Each MRI task must beat dipy and ANTs, and each CT come within 0.2 dB of total variation at its best."""
+    tasks = importlib.import_module("real_noise")
+    peers = json.loads((tasks.HERE / "real_noise.json").read_text())
+
+    def gain_on(name: str) -> float:
+        task = tasks.make(name)
+        return float(task.score(tasks.restore(program.path, task.given, task.flags, task.spacing)[0]))
+
+    with ThreadPoolExecutor(2) as pool:
+        gains = dict(zip(tasks.TASKS, pool.map(gain_on, tasks.TASKS), strict=True))
+    for name, gain in gains.items():
+        floors = [value for peer, value in peers[name].items() if peer.startswith(("dipy", "ANTs"))]
+        floors += [peers[name]["tuned TV"] - 0.2] if name.startswith("ct-") else []
+        yield f"{name}: dB gained", gain, max(floors, default=0), np.inf
+    yield "real noise, the first twelve: dB gained", np.mean(list(gains.values())[:12]), 7.4, np.inf
+    yield "real noise, their siblings: dB gained", np.mean(list(gains.values())[12:]), 7.1, np.inf
+
+
 def main(path: str, shared: str, *words: str) -> int:
     if not Path(shared, "tasks").is_dir():
         print(f"Skipping the users' jobs: there is no {shared}/tasks.")
@@ -101,7 +122,8 @@ def main(path: str, shared: str, *words: str) -> int:
     failures = 0
     with tempfile.TemporaryDirectory() as scratch:
         program = Program(path, Path(scratch))
-        for scores in (stars(program, seeds), spitzer(program), events(program, seeds), restorations(program)):
+        jobs = [stars(program, seeds), spitzer(program), events(program, seeds)]
+        for scores in (*jobs, restorations(program), real_noise(program)):
             for name, value, least, most in scores:
                 failures += not least <= value <= most
                 print(f"{name}: {value:.4g}", "" if least <= value <= most else f"is outside {least} to {most}")
