@@ -8,7 +8,7 @@ import nibabel
 import numpy as np
 import product
 from skies import Array
-from skimage import color, data, restoration
+from skimage import color, data, filters, restoration, transform
 from tables import table
 
 HEAD = np.asarray(nibabel.load("/usr/share/mricron/templates/ch2.nii.gz").dataobj, float).T
@@ -52,6 +52,47 @@ def denoising() -> Iterator[list[object]]:
         yield row
 
 
+def photon_noise(truth: Array) -> tuple[Array, Array]:
+    """20 photons in the brightest parts, through a camera with a gain, an offset and read noise."""
+    photons = 20 * truth / truth.max()
+    return 100 + 8 * photons, 100 + 8 * RANDOM.poisson(photons) + RANDOM.normal(0, 3, truth.shape)
+
+
+def ct_noise(truth: Array) -> tuple[Array, Array]:
+    """20 000 photons on each ray through a slice of the head, back-projected under Hann's window."""
+    per_unit, angles = 2.5e-4, np.linspace(0, 180, 360, endpoint=False)
+    truth = np.pad(truth, [((256 - side) // 2, (257 - side) // 2) for side in truth.shape])
+    rays = transform.radon(truth * per_unit, angles)
+    errors = -np.log(np.maximum(RANDOM.poisson(2e4 * np.exp(-rays)), 1) / 2e4) - rays
+    middle = np.s_[40:216, 40:216]
+    return truth[middle], (truth + transform.iradon(errors, angles, filter_name="hann") / per_unit)[middle]
+
+
+def mri_noise(truth: Array) -> tuple[Array, Array]:
+    """Each slice acquires 5/8 of its frequencies along both axes, and the rest are zero."""
+    kept = np.outer(*(abs(np.fft.fftfreq(side)) < 5 / 16 for side in truth.shape[1:]))
+    noisy = truth + RANDOM.normal(0, 14, truth.shape) + 1j * RANDOM.normal(0, 14, truth.shape)
+    clean, given = (abs(np.fft.ifft2(np.fft.fft2(slices) * kept)) for slices in (truth, noisy))
+    return clean, given
+
+
+def instruments() -> Iterator[list[object]]:
+    """The dB gained over the noisy image. The peers get the best of their settings, judged against the truth."""
+    jobs = {
+        "camera, photons": (photon_noise(PICTURES["camera"]), []),
+        "head, CT": (ct_noise(HEAD[90]), []),
+        "brain, MRI with correlated noise": (mri_noise(PICTURES["brain"]), ["--rician"]),
+    }
+    for name, ((truth, noisy), flags) in jobs.items():
+        sigma, start = np.std(noisy - truth), psnr(noisy, truth)
+        restored, run = ours(noisy, *flags)
+        means = partial(restoration.denoise_nl_means, noisy, 9 - 2 * truth.ndim, 11 - 2 * truth.ndim, sigma=sigma)
+        blur = partial(filters.gaussian, noisy, channel_axis=None)
+        peers = [(means, sigma), (partial(restoration.denoise_tv_chambolle, noisy), sigma), (blur, 1.0)]
+        best = [max(psnr(peer(f * unit), truth) for f in (0.3, 0.45, 0.7, 1, 1.5, 2.2)) for peer, unit in peers]
+        yield [name, psnr(restored, truth) - start, run.seconds, *(value - start for value in best)]
+
+
 def filling() -> Iterator[list[object]]:
     for name in ("camera", "tissue"):
         truth = PICTURES[name]
@@ -70,6 +111,15 @@ def filling() -> Iterator[list[object]]:
             ]
 
 
+def series() -> Iterator[list[object]]:
+    """31 volumes whose contrast changes smoothly with the anatomy's brightness, as those of a diffusion scan do."""
+    anatomy = transform.downscale_local_mean(PICTURES["brain"], 2)[:12, ..., None]
+    truth = anatomy * np.exp(-RANDOM.uniform(0, 1, 31) * (1 + np.cos(anatomy / 25 + RANDOM.uniform(0, 6, 31))) / 2)
+    noisy = np.hypot(truth + RANDOM.normal(0, 8, truth.shape), RANDOM.normal(0, 8, truth.shape))
+    restored, run = ours(np.moveaxis(noisy, -1, 0), "--rician", "--as-channels")
+    yield ["32 x 32 x 12 x 31, Rician noise of 8", psnr(np.moveaxis(restored, 0, -1), truth), run.seconds, run.megabytes]
+
+
 def whole_head() -> Iterator[list[object]]:
     restored, run = ours(HEAD + RANDOM.normal(0, 10, HEAD.shape))
     yield ["181 x 217 x 181, noise of 10", psnr(restored, HEAD), run.seconds, run.megabytes]
@@ -77,5 +127,6 @@ def whole_head() -> Iterator[list[object]]:
 
 if __name__ == "__main__":
     print(table(["dB", "ours", "seconds", "non-local means", "seconds", "total variation", "seconds"], denoising()))
+    print(table(["dB gained", "ours", "seconds", "non-local means", "total variation", "blur"], instruments()))
     print(table(["dB on the hidden pixels", "ours", "seconds", "biharmonic", "seconds"], filling()))
-    print(table(["head", "dB", "seconds", "peak MB"], whole_head()), end="")
+    print(table(["scan", "dB", "seconds", "peak MB"], [*whole_head(), *series()]), end="")
