@@ -40,6 +40,9 @@ struct LearningOptions : CodingOptions
    * runs on everything. Only that one counts in the result's `iterations` and `costs`. At 1, a large
    * image may still start on such windows, and then has all its iterations on everything. */
   double sample = 1;
+  /** Finds the patterns that recur, and how many there are, in place of the atoms that lower the cost most. `atoms` is
+   * then the most to find, and each occurrence gets one activation. */
+  bool discover = false;
 
   [[nodiscard]] int
   CountAtoms() const

@@ -15,6 +15,10 @@ struct LearningFigures
   /** The activations for each pixel. */
   double density = 0;
   int    unusedAtoms = 0;
+  /** How many activations each atom has. */
+  std::vector<double> occurrences{};
+  /** After discovery, what the certificate covers, in plain words. */
+  std::string certified{};
 };
 
 /** The result of coding, learning or reconstructing: a sparse code of each image. */

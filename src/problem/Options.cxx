@@ -85,7 +85,8 @@ std::vector<Option>
 RowsOf(LearningOptions & options)
 {
   return {
-    { "atoms", &options.atoms, "How many atoms; by default as many as are given, or else 25" },
+    { "discover", &options.discover, "Find the patterns that recur and their number, with one activation for each occurrence" },
+    { "atoms", &options.atoms, "How many atoms; by default as many as are given, or else 25; when discovering, the most to find" },
     { "atom_size", &options.atomSize },
     { "start", &options.start, "The first atoms; patches by default", "patches|noise" },
     { "seed", &options.seed, "Seed of the first atoms" },
