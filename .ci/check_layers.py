@@ -16,6 +16,7 @@ LAYERS = {
     "image": r"src/image/|include/dicodile/Raster\.h",
     "coding": r"src/coding/|include/dicodile/(Allowance|Coding)\.h",
     "learning": r"src/learning/|include/dicodile/Learning\.h",
+    "discovery": r"src/discovery/",
     "problem": r"src/problem/|include/dicodile/(FrontEnd|Limits|Options|Problem)\.h",
     "jobs": r"src/jobs/(?!Jobs\.cxx)[^/]+$|include/dicodile/(Jobs|Result)\.h",
     "code": r"src/jobs/code/|include/dicodile/Solution\.h",
@@ -30,11 +31,11 @@ LAYERS = {
 }
 SIBLINGS = ({"code", "detect", "restore"}, {"cli", "python", "paraview"})
 # From the filters on, nothing may reach past the public headers into the solver.
-SOLVER = r"src/(kernels|checkpoint|image|coding|learning|jobs)/"
+SOLVER = r"src/(kernels|checkpoint|image|coding|learning|discovery|jobs)/"
 LIBRARIES = {
     r"hwy/": {"kernels"},
     r"mpi\.h": {"exchange"},
-    r"Eigen/": {"image", "coding", "learning", "detect", "restore"},
+    r"Eigen/": {"image", "coding", "learning", "discovery", "detect", "restore"},
     r"itk": {"filters", "io", "cli", "paraview"},
     r"fitsio|wcslib/|gdcm|tiffio|nifti|sndfile": {"io"},
     r"CLI/": {"cli"},

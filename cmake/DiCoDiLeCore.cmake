@@ -3,7 +3,7 @@ include("${CMAKE_CURRENT_LIST_DIR}/DiCoDiLeDependencies.cmake")
 find_package(Eigen3 CONFIG REQUIRED)
 
 get_filename_component(_root "${CMAKE_CURRENT_LIST_DIR}" DIRECTORY)
-set(_layers geometry kernels exchange storage checkpoint image coding learning problem jobs)
+set(_layers geometry kernels exchange storage checkpoint image coding learning discovery problem jobs)
 list(TRANSFORM _layers REPLACE ".+" "${_root}/src/\\0/*.cxx")
 file(GLOB_RECURSE _sources CONFIGURE_DEPENDS ${_layers})
 if(DiCoDiLe_USE_MPI)

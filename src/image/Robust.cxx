@@ -86,6 +86,14 @@ RobustScale(std::vector<float> values)
   return Quantile(values, 0.5) / NormalMedianSize;
 }
 
+double
+RobustDeviation(std::vector<float> values)
+{
+  const float median = Quantile(values, 0.5);
+  std::transform(values.begin(), values.end(), values.begin(), [&](float value) { return value - median; });
+  return RobustScale(std::move(values));
+}
+
 std::vector<double>
 MediansOverWorkers(Exchange & exchange, std::size_t groups, const std::function<void(const SizeSink &)> & offer)
 {

@@ -22,6 +22,10 @@ Quantile(std::vector<TValue> & values, double fraction);
 double
 RobustScale(std::vector<float> values);
 
+/** The same around their median. */
+double
+RobustDeviation(std::vector<float> values);
+
 /** Takes sizes, which are not negative. Size number i belongs to group i modulo the number of groups. */
 using SizeSink = std::function<void(const std::vector<float> &)>;
 

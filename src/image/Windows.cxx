@@ -24,7 +24,7 @@ SpreadWindows(const Box & box, std::int64_t mostPixels)
   for (std::size_t number = 0; number < count; ++number)
   {
     // Steps of the golden ratio within each run of the grid keep the windows out of one column.
-    const double      within = std::fmod(0.5 + 0.618034 * static_cast<double>(number), 1);
+    const double      within = std::fmod(0.5 + GoldenStep * static_cast<double>(number), 1);
     const std::size_t first = number * grid.Count() / count;
     const std::size_t run = (number + 1) * grid.Count() / count - first;
     windows.push_back(grid.Block(first + static_cast<std::size_t>(within * static_cast<double>(run))));

@@ -41,6 +41,29 @@ UndoWeights(Dictionary & dictionary, const std::vector<double> & weights)
   }
 }
 
+/** Discovery fits each atom to its occurrences as they are, and sets each one's lambda itself. */
+void
+RequireFreeAtoms(const LearningOptions & options)
+{
+  const std::array<std::pair<bool, const char *>, 8> conflicts{
+    { { options.window, "a window" },
+      { options.zeroMeanAtoms, "zero-mean atoms" },
+      { options.nonNegativeAtoms, "non-negative atoms" },
+      { options.rankOneAtoms, "rank-one atoms" },
+      { !options.lambdaWeights.empty(), "lambda weights" },
+      { options.weighChannels, "weighed channels; give a variance" },
+      { options.sample < 1, "a sample, since it draws its own" },
+      { options.regularization != CodingOptions().regularization, "a regularization; give a significance or lambda" } }
+  };
+  for (const auto & [isSet, name] : conflicts)
+  {
+    if (isSet)
+    {
+      throw std::invalid_argument(std::string("discovery does not go with ") + name);
+    }
+  }
+}
+
 /** Takes the activations, which are sorted along the canvas, back to their own images' corners. */
 void
 SplitByImage(LearningResult & result, const Scene & scene)
@@ -75,10 +98,14 @@ Validate(const LearningOptions & options)
     throw std::invalid_argument("atoms cannot be both zero-mean and non-negative");
   }
   RequirePositive(options.atoms.value_or(1), "the number of atoms");
+  if (options.discover)
+  {
+    RequireFreeAtoms(options);
+  }
   if (const std::optional<Dictionary> & given = options.initialDictionary)
   {
     CheckDictionary(*given);
-    if (options.CountAtoms() < given->atoms)
+    if (options.CountAtoms() < given->atoms && !options.discover)
     {
       throw std::invalid_argument("the initial dictionary has " + std::to_string(given->atoms) +
                                   " atoms, and cannot shrink to " + std::to_string(options.CountAtoms()));

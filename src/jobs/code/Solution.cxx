@@ -3,6 +3,7 @@
 #include "geometry/Grid.h"
 #include "image/Blur.h"
 #include "jobs/Run.h"
+#include "jobs/code/Discovery.h"
 #include "jobs/code/NoiseCheck.h"
 #include "jobs/code/Review.h"
 
@@ -34,9 +35,17 @@ Solution::DemandOf(const Problem & problem)
   const auto *       coding = problem.options.Find<CodingOptions>();
   std::vector<Share> shares = SharesOf(
     sizes, problem.AtomSize(), problem.team, coding != nullptr ? coding->piece : std::nullopt, problem.Overhangs());
+  const auto * chosen = problem.options.Find<LearningOptions>();
   for (std::size_t image = 0; image < shares.size(); ++image)
   {
     const Box whole{ {}, sizes[image] };
+    if (chosen != nullptr && chosen->discover)
+    {
+      // Discovery codes each image on its own, and sees the neighbours of the occurrences at its border.
+      shares[image] =
+        SharesOf({ sizes[image] }, problem.AtomSize(), problem.team, chosen->piece, chosen->overhang).front();
+      shares[image].needed = Near(shares[image].needed, problem.AtomSize());
+    }
     const int radius = problem.HighPass() != 0 ? BlurRadius(sizes[image], problem.HighPass()) : 0;
     Box &     needed = shares[image].needed;
     needed = problem.preparesWhole ? whole : Near(needed, { radius, radius, radius }).Intersection(whole);
@@ -70,9 +79,10 @@ Solution::RunLearning(Run & run)
 {
   auto options = SolverOptions<LearningOptions>(run);
   options.initialDictionary = run.problem.dictionary;
-  LearningResult result = Learn(run.Views(), options, run.team);
+  LearningResult result = options.discover ? Discover(run, options) : Learn(run.Views(), options, run.team);
   learning = result.ending == Ending::Aborted ? LearningFigures{ result.costs }
                                               : Review(result, run.problem, run.Views(), run.demand.shares);
+  learning->certified = options.discover ? DiscoveryCertifies : "";
   m_Codes.resize(result.imageEnds.size());
   for (std::size_t image = m_Codes.size(); image-- > 1;)
   {

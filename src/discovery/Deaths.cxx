@@ -1,0 +1,171 @@
+#include "discovery/Deaths.h"
+
+#include "discovery/Constants.h"
+#include "discovery/Matcher.h"
+
+#include <Eigen/Cholesky>
+#include <utility>
+
+namespace dicodile::discovery
+{
+namespace
+{
+/** How one, two and three other atoms explain an atom. */
+struct Explanation
+{
+  /** What they leave of its energy. */
+  std::array<double, 3> shares{ 1, 1, 1 };
+  std::array<int, 3>    atoms{};
+  std::array<Index, 3>  corners{};
+  /** The factor on each, when it was added. */
+  std::array<double, 3> factors{};
+};
+
+class Assessor
+{
+public:
+  Assessor(const Patterns & patterns, const Events & events, const Noise & noise, std::int64_t pixels)
+    : m_Patterns(patterns)
+    , m_Events(events)
+    , m_Noise(noise)
+    , m_Pixels(static_cast<double>(pixels))
+    , m_Matcher(patterns.atoms, patterns.atoms.Half())
+  {}
+
+  /** By orthogonal matching pursuit. The slopes of the others come free, for shifts between pixels. */
+  Explanation
+  Explain(int atom, const std::vector<int> & alive, bool isSigned)
+  {
+    const Dictionary & atoms = m_Patterns.atoms;
+    Image              rest = Cut(m_Patterns.Atom(atom), Near({ {}, atoms.atomSize }, atoms.Half()));
+    const auto         asVector = [](Image & image) {
+      return Eigen::VectorXf::Map(image.values.data(), static_cast<Eigen::Index>(image.values.size()));
+    };
+    const Eigen::VectorXf target = asVector(rest);
+    Eigen::MatrixXf       basis(target.size(), 0);
+    const auto            append = [&](Image column) {
+      basis.conservativeResize(Eigen::NoChange, basis.cols() + 1);
+      basis.rightCols(1) = asVector(column);
+    };
+    Explanation explanation;
+    for (std::size_t part = 0; part < explanation.shares.size() && alive.size() > 1; ++part)
+    {
+      const std::vector<Matcher::Match> matches = m_Matcher.MatchesIn(rest, isSigned);
+      const auto sizeOf = [&](int other) { return other == atom ? -1 : std::abs(matches[other].product); };
+      const int  best =
+        *std::max_element(alive.begin(), alive.end(), [&](int a, int b) { return sizeOf(a) < sizeOf(b); });
+      const Image copy = Cut(Moved(m_Patterns.Atom(best), matches[best].corner), rest.box);
+      append(copy);
+      for (int axis = 0; axis < MaximumAxes; ++axis)
+      {
+        if (atoms.atomSize[axis] > 1)
+        {
+          append(SlopeOf(copy, axis));
+        }
+      }
+      Eigen::MatrixXf gram = basis.transpose() * basis;
+      gram.diagonal().array() += 1e-5F;
+      const Eigen::VectorXf factors = gram.ldlt().solve(basis.transpose() * target);
+      asVector(rest) = target - basis * factors;
+      explanation.factors.at(part) = factors[basis.cols() - 1 - CountLongAxes(atoms.atomSize)];
+      explanation.shares.at(part) = EnergyOf(rest);
+      explanation.atoms.at(part) = best;
+      explanation.corners.at(part) = matches[best].corner;
+    }
+    return explanation;
+  }
+
+  /** Whether it is a pattern of its own, and how much of its events it alone explains, whatever their loudness. */
+  std::pair<bool, double>
+  WorthOf(int atom, const std::vector<int> & alive, double sameShare)
+  {
+    const Explanation             explanation = Explain(atom, alive, m_Patterns.isSigned);
+    const std::array<double, 3> & shares = explanation.shares;
+    const double                  energy = std::pow(m_Events.sizes[atom], 2);
+    const double                  price = std::pow(m_Patterns.thresholds[atom], 2) / energy;
+    const double                  saved = std::min({ shares[0], shares[1] + price, shares[2] + 2 * price });
+    const double                  count = m_Events.counts[atom];
+    const double                  description =
+      PriceOfValue * static_cast<double>(m_Patterns.atoms.ValuesPerAtom()) * std::pow(m_Noise.deviation, 2);
+    return { count * saved * energy > description && shares[0] > sameShare && !IsPair(atom, explanation),
+             (count - 2) * saved };
+  }
+
+private:
+  /** Whether it is only two commoner patterns: side by side, or on top of each other about as often as chance has it.
+   */
+  [[nodiscard]] bool
+  IsPair(int atom, const Explanation & explanation) const
+  {
+    const double  count = m_Events.counts[atom];
+    const double  first = m_Events.counts[explanation.atoms[0]];
+    const double  second = m_Events.counts[explanation.atoms[1]];
+    const Index & size = m_Patterns.atoms.atomSize;
+    const Index   away = Subtract(explanation.corners[0], explanation.corners[1]);
+    const bool    areApart =
+      PerAxis([&](int axis) { return std::abs(away[axis]) > Huddle * size[axis] ? 1 : 0; }) != Index{};
+    // Pairs whose offsets differ by a pixel along each axis look alike.
+    const double byChance = first * second * std::pow(3, CountLongAxes(size)) / m_Pixels;
+    const bool   isWhole =
+      std::abs(explanation.factors[1]) * m_Events.sizes[atom] > LeastPartOfSize * m_Events.sizes[explanation.atoms[1]];
+    const bool isSum = (explanation.shares[1] < CoincidenceShare && isWhole) || explanation.shares[2] < TripleShare;
+    return count < std::min(first, second) &&
+           ((areApart && explanation.shares[1] < SumShare) || (isSum && count < ChanceFactor * (1 + byChance)));
+  }
+
+  const Patterns & m_Patterns;
+  const Events &   m_Events;
+  const Noise &    m_Noise;
+  double           m_Pixels;
+  Matcher          m_Matcher;
+};
+} // namespace
+
+Patterns
+Survivors(Patterns       patterns,
+          const Events & events,
+          const Noise &  noise,
+          std::int64_t   pixels,
+          double         sameShare,
+          int            most,
+          bool           maySign)
+{
+  std::vector<int> alive;
+  for (int atom = 0; atom < patterns.atoms.atoms; ++atom)
+  {
+    if (events.counts[atom] >= LeastCount)
+    {
+      alive.push_back(atom);
+    }
+  }
+  if (alive.empty())
+  {
+    return patterns.Only({});
+  }
+  Assessor assessor(patterns, events, noise, pixels);
+  patterns.isSigned = patterns.isSigned || (maySign && std::any_of(alive.begin(), alive.end(), [&](int atom) {
+                                              return events.counts[atom] > 2 * LeastCount &&
+                                                     assessor.Explain(atom, alive, true).shares[0] < SameShare &&
+                                                     assessor.Explain(atom, alive, false).shares[0] > 4 * SameShare;
+                                            }));
+  // An atom's worth only grows as others go, so one that is still the least after an update is the least of all.
+  std::vector<std::pair<bool, double>> worths(patterns.atoms.atoms);
+  std::for_each(alive.begin(), alive.end(), [&](int atom) { worths[atom] = assessor.WorthOf(atom, alive, sameShare); });
+  while (!alive.empty())
+  {
+    const auto worst =
+      std::min_element(alive.begin(), alive.end(), [&](int a, int b) { return worths[a] < worths[b]; });
+    const auto before = std::exchange(worths[*worst], assessor.WorthOf(*worst, alive, sameShare));
+    if (worths[*worst] > before)
+    {
+      continue;
+    }
+    if (worths[*worst].first && static_cast<int>(alive.size()) <= most)
+    {
+      break;
+    }
+    alive.erase(worst);
+  }
+  return patterns.Only(alive);
+}
+} // namespace dicodile::discovery

@@ -1,0 +1,174 @@
+#include "jobs/code/DiscoverySample.h"
+
+#include "discovery/Constants.h"
+#include "exchange/Gather.h"
+#include "image/Robust.h"
+#include "image/Windows.h"
+
+#include <cmath>
+
+namespace dicodile
+{
+namespace
+{
+/** A box of an image as the solver sees it, in the units of the view that held it. */
+struct Window
+{
+  std::size_t image = 0;
+  Image       pixels;
+  Image       precisions;
+  FieldScale  scale;
+
+  Window() = default;
+
+  Window(const ImageView & view, const Box & box, std::size_t number)
+    : image(number)
+    , pixels(box, view.channels)
+  {
+    const ImageView held = view.Over(box);
+    held.Read(box, pixels.values.data());
+    if (held.HasPrecisions())
+    {
+      precisions = pixels;
+      held.ReadPrecisions(box, precisions.values.data());
+    }
+    scale = { held.unit, held.precisionUnit };
+  }
+
+  void
+  Rescale(const FieldScale & wanted)
+  {
+    // Sums of their squares must fit a float.
+    constexpr double Largest = 1e12;
+    const auto       multiply = [&](Image & plane, double factor) {
+      std::transform(plane.values.begin(), plane.values.end(), plane.values.begin(), [&](float value) {
+        return std::clamp(value * factor, -Largest, Largest);
+      });
+    };
+    multiply(pixels, scale.unit / wanted.unit);
+    multiply(precisions, scale.precision / wanted.precision);
+    scale = wanted;
+  }
+
+  auto
+  Fields()
+  {
+    return std::tie(image, pixels, precisions, scale);
+  }
+};
+
+std::vector<Window>
+OwnWindows(const Run & run)
+{
+  using namespace discovery;
+  const std::vector<ImageView> views = run.Views();
+  const Index                  atomSize = run.problem.AtomSize();
+  const double                 channels = views.front().channels;
+  const double all = std::accumulate(views.begin(), views.end(), 0.0, [](double sum, const ImageView & view) {
+    return sum + static_cast<double>(Volume(view.size));
+  });
+  const auto   atom = static_cast<double>(Volume(atomSize));
+  const double most = std::max(
+    std::min(
+      { SampleAtomVolumes * atom, SampleValues / channels, run.plan.allowance.bytes / BytesPerSampleValue / channels }),
+    LeastSampleAtomVolumes * atom);
+  const double share = std::min(1.0, most / all);
+  const int    across = WindowInAtoms.For(atomSize);
+
+  std::vector<Window> windows;
+  double              owed = run.team.Rank() * GoldenStep;
+  for (std::size_t image = 0; image < views.size(); ++image)
+  {
+    const Box & piece = run.demand.shares[image].piece;
+    if (piece.Empty())
+    {
+      continue;
+    }
+    const Grid grid = EvenGrid(piece, PerAxis([&](int axis) { return across * atomSize[axis]; }));
+    for (std::size_t number = 0; number < grid.Count(); ++number)
+    {
+      // Steps of the golden ratio take that share of the blocks, and keep them out of one column.
+      owed = std::fmod(owed + GoldenStep, 1);
+      if (owed < share || (windows.empty() && run.team.Rank() == 0 && number + 1 == grid.Count()))
+      {
+        windows.emplace_back(views[image], grid.Block(number), image);
+      }
+    }
+  }
+  return windows;
+}
+
+/** The upper quartile of the sizes of the values that are not 0, or 1 if there are none. */
+double
+TypicalSize(const std::vector<Window> & windows, Image Window::* plane, double FieldScale::* unit)
+{
+  std::vector<double> sizes;
+  for (const Window & window : windows)
+  {
+    const std::vector<float> & values = (window.*plane).values;
+    for (std::size_t at = 0; at < values.size(); at += 1 + values.size() / 1000)
+    {
+      if (const double size = std::abs(values[at]) * (window.scale.*unit); size > 0)
+      {
+        sizes.push_back(size);
+      }
+    }
+  }
+  return sizes.empty() ? 1 : Quantile(sizes, 0.75);
+}
+
+/** Each image's windows are joined if they fill it, and all are then set in a row along the slowest axis. */
+Image
+Packed(const std::vector<Window> & windows, Image Window::* plane, const Index & atomSize, float gap)
+{
+  std::vector<Image> parts;
+  for (std::size_t image = 0;
+       image <= std::max_element(
+                  windows.begin(), windows.end(), [](const Window & a, const Window & b) { return a.image < b.image; })
+                  ->image;
+       ++image)
+  {
+    std::vector<Image> own;
+    for (const Window & window : windows)
+    {
+      if (window.image == image)
+      {
+        own.push_back(window.*plane);
+      }
+    }
+    for (Image & part : own.empty() ? own : Joined(std::move(own)))
+    {
+      parts.push_back(std::move(part));
+    }
+  }
+  return discovery::InARow(std::move(parts), atomSize, gap);
+}
+} // namespace
+
+discovery::Field
+FieldOf(const ImageView & view, const Box & box, const FieldScale & scale, double highPass)
+{
+  Window window(view, box, 0);
+  window.Rescale(scale);
+  return { std::move(window.pixels), window.precisions, highPass };
+}
+
+DiscoverySample::DiscoverySample(const Run & run)
+{
+  std::vector<Window> windows;
+  run.team.Together([&] { windows = OwnWindows(run); });
+  windows = GatherItems(run.team, std::move(windows));
+  scale = { TypicalSize(windows, &Window::pixels, &FieldScale::unit),
+            TypicalSize(windows, &Window::precisions, &FieldScale::precision) };
+  if (run.team.Rank() > 0)
+  {
+    return;
+  }
+  std::for_each(windows.begin(), windows.end(), [&](Window & window) { window.Rescale(scale); });
+  pixels = Packed(windows, &Window::pixels, run.problem.AtomSize(), NAN);
+  if (!windows.front().precisions.values.empty())
+  {
+    precisions = Packed(windows, &Window::precisions, run.problem.AtomSize(), 0);
+  }
+}
+} // namespace dicodile
