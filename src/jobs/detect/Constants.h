@@ -186,7 +186,8 @@ constexpr double ProfileQuantile = 0.4;
 constexpr std::size_t Most = 1500;
 /** Shapes are compared under a Gaussian taper that falls to 1/e at a pattern's side over this. By trial. */
 constexpr double TaperDivisor = 5;
-/** The rounds of k-means, and the cosine with a cluster's mean that a member needs. By trial. */
+/** The rounds in which the commonest shape moves to its members' mean, and the cosine with it that a member needs. By
+ * trial. */
 constexpr int   ClusteringRounds = 10;
 constexpr float LeastMemberCosine = 0.5F;
 /** A first pattern is the median of its cluster's higher half, but of this many peaks if there are. By trial. */

@@ -119,7 +119,16 @@ Detector::Learn(const std::vector<WeightedImage> & images)
   }
   if (const std::vector<Peak> found = openAndFindPeaks(patternSize); !found.empty())
   {
-    patterns = FirstPatterns(found, patternSize, m_Options.atoms.value_or(1));
+    if (m_Options.atoms > 1)
+    {
+      patterns = DiscoveredPatterns(panels, patternSize, *m_Options.atoms, [&] { return m_Run.Beat(); });
+      poll();
+    }
+    // One or two sources are too few to recur.
+    if (patterns.empty())
+    {
+      patterns = CommonestPattern(found, patternSize);
+    }
   }
   for (int round = 0; round <= learning::Rounds && !patterns.empty(); ++round)
   {

@@ -1,5 +1,6 @@
 #include "jobs/detect/FirstPatterns.h"
 
+#include "discovery/Search.h"
 #include "image/Robust.h"
 #include "kernels/Loops.h"
 
@@ -57,49 +58,31 @@ CutOut(const std::vector<Peak> & found, const Index & size)
   return cutouts;
 }
 
-/** Picks shapes greedily: each is the one that most raises the sum of all shapes' best squared cosines with those
- * picked.
- */
-Eigen::MatrixXf
-SeedClusters(const Eigen::MatrixXf & shapes, int count)
+/** The columns, in order, that are like the commonest shape. That starts as the one most like all others, and moves to
+ * the mean of those that are like it. */
+std::vector<Eigen::Index>
+CommonestShapes(const Eigen::MatrixXf & shapes)
 {
-  const Eigen::MatrixXf squaredCosines = (shapes.transpose() * shapes).cwiseMax(0.0F).array().square();
-  Eigen::VectorXf       matched = Eigen::VectorXf::Zero(shapes.cols());
-  Eigen::MatrixXf       seeds(shapes.rows(), count);
-  for (int cluster = 0; cluster < count; ++cluster)
-  {
-    Eigen::Index best = 0;
-    // What a shape gains by matching itself does not count.
-    ((squaredCosines.colwise() - matched).cwiseMax(0.0F).colwise().sum().transpose().array() - (1 - matched.array()))
-      .maxCoeff(&best);
-    matched = matched.cwiseMax(squaredCosines.col(best));
-    seeds.col(cluster) = shapes.col(best);
-  }
-  return seeds;
-}
-
-/** Spherical k-means. It returns each cluster's columns, in order. A shape that is like no mean is in none. */
-std::vector<std::vector<Eigen::Index>>
-Cluster(const Eigen::MatrixXf & shapes, int count)
-{
-  Eigen::MatrixXf                        means = SeedClusters(shapes, count);
-  std::vector<std::vector<Eigen::Index>> clusters;
+  Eigen::Index best = 0;
+  (shapes.transpose() * shapes).cwiseMax(0.0F).array().square().colwise().sum().maxCoeff(&best);
+  Eigen::VectorXf           mean = shapes.col(best);
+  std::vector<Eigen::Index> members;
   for (int round = 0; round < peaks::ClusteringRounds; ++round)
   {
-    const Eigen::MatrixXf cosines = means.transpose() * shapes;
-    clusters.assign(count, {});
-    means.setZero();
+    const Eigen::VectorXf cosines = shapes.transpose() * mean;
+    members.clear();
+    mean.setZero();
     for (Eigen::Index peak = 0; peak < shapes.cols(); ++peak)
     {
-      if (Eigen::Index nearest = 0; cosines.col(peak).maxCoeff(&nearest) > peaks::LeastMemberCosine)
+      if (cosines[peak] > peaks::LeastMemberCosine)
       {
-        clusters[nearest].push_back(peak);
-        means.col(nearest) += shapes.col(peak);
+        members.push_back(peak);
+        mean += shapes.col(peak);
       }
     }
-    means.array().rowwise() /= means.colwise().norm().array().max(Tiny);
+    mean /= std::max(mean.norm(), Tiny);
   }
-  return clusters;
+  return members;
 }
 
 /** Value by value, the median of a cluster's higher half, which neighbours and noise disturb least. */
@@ -142,22 +125,71 @@ SubtractRim(Image & image)
     }
   }
 }
+
+void
+Append(const Image & samples, Patterns & patterns)
+{
+  const Index size = samples.box.Size();
+  const Index half = PerAxis([&](int axis) { return size[axis] / 2; });
+  if (loops::SumOfSquares(samples.values.data(), samples.values.size()) > 0)
+  {
+    patterns.emplace_back(samples, Point{ 1.0 * half[0], 1.0 * half[1], 1.0 * half[2] }, 1, size).Standardise();
+  }
+}
 } // namespace
 
 Patterns
-FirstPatterns(const std::vector<Peak> & found, const Index & size, int count)
+CommonestPattern(const std::vector<Peak> & found, const Index & size)
 {
   const Cutouts cutouts = CutOut(found, size);
-  const Index   half = PerAxis([&](int axis) { return size[axis] / 2; });
-  Patterns      patterns;
-  for (const std::vector<Eigen::Index> & members : Cluster(cutouts.shapes, count))
+  Image         samples(
+    { {}, size }, found.front().panel->data.Channels(), MedianOf(cutouts.plain, CommonestShapes(cutouts.shapes)));
+  SubtractRim(samples);
+  Patterns patterns;
+  Append(samples, patterns);
+  return patterns;
+}
+
+Patterns
+DiscoveredPatterns(const Panels & panels, const Index & size, int count, const std::function<bool()> & heartbeat)
+{
+  // Each channel is divided by its typical noise, so that a noisy one does not decide what is alike.
+  const int          channels = panels.front().data.Channels();
+  std::vector<float> deviations;
+  for (int channel = 0; channel < channels; ++channel)
   {
-    Image samples({ {}, size }, found.front().panel->data.Channels(), MedianOf(cutouts.plain, members));
-    SubtractRim(samples);
-    if (loops::SumOfSquares(samples.values.data(), samples.values.size()) > 0)
+    std::vector<float> variances = KnownValues({ panels.front().noise.Variance().Channel(channel) });
+    deviations.push_back(std::sqrt(std::max(Quantile(variances, 0.5), Tiny)));
+  }
+  std::vector<Image> parts;
+  for (const Panel & panel : panels)
+  {
+    Image & part = parts.emplace_back(panel.sources.Residual());
+    for (std::size_t at = 0; at < part.values.size(); ++at)
     {
-      patterns.emplace_back(samples, Point{ 1.0 * half[0], 1.0 * half[1], 1.0 * half[2] }, 1, size).Standardise();
+      part.values[at] = std::isnan(panel.data.Pixels().values[at]) ? NAN : part.values[at] / deviations[at % channels];
     }
+  }
+  LearningOptions options;
+  options.atoms = count;
+  options.positive = true;
+  // On more threads, the patterns would depend on their timing.
+  options.threads = 1;
+  options.heartbeat = heartbeat;
+  const discovery::Patterns found = discovery::Search({ discovery::InARow(std::move(parts), size, NAN), {}, 0 },
+                                                      { { { size, channels, 0, {} }, {}, false } },
+                                                      options)
+                                      .patterns;
+
+  Patterns patterns;
+  for (int atom = 0; atom < found.atoms.atoms; ++atom)
+  {
+    Image samples = found.Atom(atom);
+    for (std::size_t at = 0; at < samples.values.size(); ++at)
+    {
+      samples.values[at] *= deviations[at % channels];
+    }
+    Append(samples, patterns);
   }
   return patterns;
 }

@@ -5,10 +5,14 @@
 
 namespace dicodile::detection
 {
-/** Clusters peaks, given in falling order, by their shape, and makes a pattern of each cluster. There may be fewer than
- * `count`. The peaks are normalised first, so that no single bright one can decide a pattern. */
+/** One pattern from peaks that are given in falling order: the median of those that share the commonest shape. The
+ * peaks are normalised first, so that no single bright one can decide it. Empty if that is zero. */
 Patterns
-FirstPatterns(const std::vector<Peak> & found, const Index & size, int count);
+CommonestPattern(const std::vector<Peak> & found, const Index & size);
+
+/** Up to `count` patterns that discovery finds in the panels, less their backgrounds. */
+Patterns
+DiscoveredPatterns(const Panels & panels, const Index & size, int count, const std::function<bool()> & heartbeat);
 } // namespace dicodile::detection
 
 #endif
