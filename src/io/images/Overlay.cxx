@@ -1,7 +1,8 @@
 #include "io/images/Overlay.h"
 
 #include "geometry/Grid.h"
-#include "io/images/Bitmap.h"
+#include "io/images/ImageWriter.h"
+#include "io/images/Mosaic.h"
 
 #include <cmath>
 
@@ -143,7 +144,7 @@ DrawImage(const Raster & image, const Detection & detection, bool yUp)
 void
 WriteOverlay(const std::string & path, const Raster & image, const Detection & detection, bool yUp)
 {
-  (image.size[1] == 1 && image.size[2] == 1 ? DrawSignal(image, detection) : DrawImage(image, detection, yUp))
-    .Write(path);
+  const bool isSignal = image.size[1] == 1 && image.size[2] == 1;
+  WriteBitmap(path, isSignal ? DrawSignal(image, detection) : DrawImage(image, detection, yUp));
 }
 } // namespace dicodile::io

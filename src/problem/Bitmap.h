@@ -1,9 +1,12 @@
-#ifndef dicodile_io_Bitmap_h
-#define dicodile_io_Bitmap_h
+#ifndef dicodile_Bitmap_h
+#define dicodile_Bitmap_h
 
-#include "io/images/ImageWriter.h"
+#include "dicodile/Box.h"
 
-namespace dicodile::io
+#include <string>
+#include <vector>
+
+namespace dicodile
 {
 using Colour = std::array<float, 3>;
 
@@ -35,16 +38,24 @@ struct Bitmap
     return pixels[static_cast<std::size_t>(y) * width + x];
   }
 
-  /** In 8 bits. */
+  /** With its first pixel at (x, y). What falls beyond the right or the lower edge is dropped. */
   void
-  Write(const std::string & path) const
-  {
-    ImageLayout layout{ {}, 3, Component::UCHAR };
-    layout.AddAxis(width, 1);
-    layout.AddAxis(height, 1);
-    WriteImage(path, layout, pixels.front().data());
-  }
+  Paste(const Bitmap & part, int x, int y);
 };
-} // namespace dicodile::io
+
+/** In reading order on white, each in a cell as large as the largest. For 0 columns it is about square. */
+Bitmap
+Arrange(const std::vector<Bitmap> & parts, int columns, int gap, int border);
+
+/** Of one character at a zoom of 1, with the space after it. */
+constexpr int GlyphWidth = 6;
+/** Of a digit. Two more rows hold the tails of letters. */
+constexpr int DigitHeight = 7;
+constexpr int GlyphHeight = 9;
+
+/** Black on white. It knows the digits and the letters of the gallery's headings, and leaves others blank. */
+Bitmap
+DrawText(const std::string & text, int zoom);
+} // namespace dicodile
 
 #endif
