@@ -21,6 +21,30 @@ struct LearningFigures
   std::string certified{};
 };
 
+/** The pixels under one activation as the solver saw them, times the sign of its value, scaled to at most 1
+ * and laid out like an atom. NaN is missing or outside the image. */
+using Cutout = std::vector<float>;
+
+/** Some occurrences of one atom, each list from the largest |value| down. */
+struct Examples
+{
+  std::vector<Cutout> strongest;
+  /** Drawn at random from the others. */
+  std::vector<Cutout> typical;
+};
+
+/** A picture of each atom, with its number and its count, beside its examples. */
+struct Gallery
+{
+  /** In pixels, for atoms of this size and number. They need no values. */
+  static Index
+  SizeFor(const Dictionary & atoms);
+
+  Index size{};
+  /** Red, green and blue of each pixel, the top row first. */
+  std::vector<std::uint8_t> colours;
+};
+
 /** The result of coding, learning or reconstructing: a sparse code of each image. */
 class Solution : public Result
 {
@@ -39,6 +63,10 @@ public:
   [[nodiscard]] std::vector<TableRow>
   Table(std::size_t image) const;
 
+  /** Only after learning; the same on every rank. With `upwards` the data's y and z point up in each tile. */
+  [[nodiscard]] Gallery
+  DrawGallery(bool upwards = false) const;
+
   [[nodiscard]] Box
   Drawable(Picture picture, std::size_t image) const override;
   [[nodiscard]] std::vector<Figure>
@@ -54,7 +82,9 @@ private:
 
   /** For each image. */
   std::vector<std::vector<Activation>> m_Codes;
-  bool                                 m_Refitted = false;
+  /** For each atom, after learning. */
+  std::vector<Examples> m_Examples;
+  bool                  m_Refitted = false;
 };
 } // namespace dicodile
 

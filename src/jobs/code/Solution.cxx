@@ -5,6 +5,7 @@
 #include "jobs/Run.h"
 #include "jobs/code/Discovery.h"
 #include "jobs/code/NoiseCheck.h"
+#include "jobs/code/Occurrences.h"
 #include "jobs/code/Review.h"
 
 namespace dicodile
@@ -69,6 +70,10 @@ Solution::Solution(const Problem & problem)
   if (coding != nullptr)
   {
     CheckSignificance(summary, problem, run.Views(), run.demand.shares);
+  }
+  if (learning && summary.ending != Ending::Aborted)
+  {
+    m_Examples = CollectExamples(m_Codes, dictionary, { run.Views(), run.demand.shares, run.team });
   }
   dictionary.highPass = problem.HighPass();
   Conclude(run);
@@ -171,6 +176,8 @@ Solution::Report() const
                       { "costs", learned.costs, learning.has_value() },
                       { "explained_variance", learned.explainedVariance, learning.has_value() },
                       { "density", learned.density, learning.has_value() },
-                      { "unused_atoms", std::int64_t{ learned.unusedAtoms }, learning.has_value() } });
+                      { "unused_atoms", std::int64_t{ learned.unusedAtoms }, learning.has_value() },
+                      { "occurrences", learned.occurrences, learning.has_value() },
+                      { "certified", learned.certified, !learned.certified.empty() } });
 }
 } // namespace dicodile
