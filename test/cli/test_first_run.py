@@ -25,7 +25,8 @@ class FirstRunTest(ProgramTest):
     def test_a_bright_background_is_named_with_its_remedy(self):
         flags = "--atoms 3 --atom-size 10 --iterations 5 --centred-atoms"
         self.assertRegex(self.learn(stars(500), flags).stderr, "warning: .*background.*--high-pass 5")
-        self.assertEqual(self.learn(stars(500), f"{flags} --high-pass 5").stderr, "")
+        # All stars look alike, so the only warning left is that of copies.
+        self.assertRegex(self.learn(stars(500), f"{flags} --high-pass 5").stderr, r"\A[^;]*copies[^;]*;[^;]*\Z")
         by_number = self.read("d.mha")
         self.learn(stars(500), f"{flags} --high-pass auto")
         assert_array_equal(self.read("d.mha"), by_number)

@@ -1,6 +1,8 @@
 #include "jobs/code/Review.h"
 
 #include "exchange/Gather.h"
+#include "jobs/code/Chance.h"
+#include "jobs/code/Copies.h"
 #include "kernels/Slabs.h"
 #include "kernels/Loops.h"
 
@@ -12,6 +14,13 @@ namespace dicodile
 {
 namespace
 {
+/** Of 25 atoms, at most 1 was a copy on photographs and scans, and up to 12 on a few planted patterns. */
+constexpr double ManyCopies = 0.25;
+/** Smaller atoms have too few shapes to differ. */
+constexpr int LeastPixelsToDiffer = 16;
+/** The pairs among more would take noticeable time. */
+constexpr std::size_t MostAtomsToCompare = 64;
+
 /** Weighted sums over one channel, about its running mean, so that an offset costs no digits. */
 struct Moments
 {
@@ -242,6 +251,58 @@ Advise(const LearningResult &         result,
   }
   return text.str();
 }
+
+/** Collective. Says so if the atoms should not be taken for the patterns in the images. */
+std::string
+DoubtPatterns(const LearningResult & result, const Problem & problem, const SharedImages & images)
+{
+  const std::string discover = SpellOn(problem.frontEnd, "discover");
+  if (DoesNoBetterThanOnNoise(result, images))
+  {
+    return "the atoms do no better than they would on noise, so they need not be patterns, whatever variance they "
+           "explain; " +
+           discover + " keeps only patterns that recur";
+  }
+  // Flat atoms have their own advice.
+  const Dictionary & atoms = result.dictionary;
+  std::vector<int>   used;
+  for (int atom = 0; atom < atoms.atoms && used.size() < MostAtomsToCompare; ++atom)
+  {
+    if (result.use[atom] > 0 && !IsFlat(atoms, atom, problem.options.As<LearningOptions>().window))
+    {
+      used.push_back(atom);
+    }
+  }
+  const int copies = Volume(atoms.atomSize) >= LeastPixelsToDiffer ? CountCopies(atoms, used) : 0;
+  if (copies > 1 && copies >= ManyCopies * std::min<double>(atoms.atoms, MostAtomsToCompare))
+  {
+    return std::to_string(copies) + " of the " + std::to_string(atoms.atoms) +
+           " atoms are shifted copies of others, so there are fewer patterns than atoms; " + discover +
+           " finds each pattern once, and their number";
+  }
+  return "";
+}
+
+/** Collective. */
+std::vector<double>
+CountOccurrences(const LearningResult & result, const SharedImages & images)
+{
+  std::vector<double> own(result.dictionary.atoms);
+  for (std::size_t image = 0, at = 0; image < result.imageEnds.size(); ++image)
+  {
+    for (; at < result.imageEnds[image]; ++at)
+    {
+      const Activation & activation = result.activations[at];
+      own[activation.atom] += images.Owns(image, activation.corner, result.dictionary) ? 1 : 0;
+    }
+  }
+  std::vector<double> counts(own.size());
+  for (const std::vector<double> & ofRank : GatherEach(images.team, own))
+  {
+    std::transform(counts.begin(), counts.end(), ofRank.begin(), counts.begin(), std::plus<>());
+  }
+  return counts;
+}
 } // namespace
 
 LearningFigures
@@ -258,11 +319,19 @@ Review(LearningResult &               result,
                       return sum + static_cast<double>(Volume(view.size));
                     });
   figures.unusedAtoms = static_cast<int>(std::count(result.use.begin(), result.use.end(), 0.0));
-  if (const std::string advice =
-        result.activationCount > 0 ? Advise(result, figures.density, problem, views, shares) : "";
-      !advice.empty())
+  const SharedImages images{ views, shares, problem.team };
+  figures.occurrences = CountOccurrences(result, images);
+  if (result.activationCount == 0 || problem.options.As<LearningOptions>().discover)
   {
-    result.Warn(advice);
+    return figures;
+  }
+  for (const std::string & advice :
+       { Advise(result, figures.density, problem, views, shares), DoubtPatterns(result, problem, images) })
+  {
+    if (!advice.empty())
+    {
+      result.Warn(advice);
+    }
   }
   return figures;
 }
