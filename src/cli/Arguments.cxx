@@ -199,6 +199,8 @@ AddLearningFlags(CLI::App & learn, Arguments & arguments)
   AddFile(learn, "--initial-dictionary", arguments.inputDictionary, "Start from these atoms")->excludes("--start");
   AddFile(learn, "--dictionary", arguments.outputDictionary, "The learned atoms")->required()->group("Outputs");
   AddFile(learn, "--mosaic", arguments.mosaic, "A picture of the atoms, as PNG")->group("Outputs");
+  AddFile(learn, "--gallery", arguments.gallery, "Each atom beside its occurrences in the data, as PNG")
+    ->group("Outputs");
 }
 
 void

@@ -43,6 +43,7 @@ struct Arguments
 
   std::string outputDictionary;
   std::string mosaic;
+  std::string gallery;
   std::string activations;
   std::string catalogue;
   std::string regions;

@@ -90,7 +90,7 @@ Console::Summarise(const std::string & what, const CodingResult & result)
 }
 
 void
-Console::Summarise(const Solution & solution)
+Console::Summarise(const Solution & solution, bool discovered)
 {
   const CodingResult & result = solution.summary;
   if (m_Mute)
@@ -109,7 +109,19 @@ Console::Summarise(const Solution & solution)
               result.seconds,
               result.workers,
               result.workers == 1 ? "" : "s");
-  if (solution.learning)
+  if (solution.learning && discovered)
+  {
+    const std::vector<double> & counts = solution.learning->occurrences;
+    const std::int64_t patterns = std::count_if(counts.begin(), counts.end(), [](double count) { return count > 0; });
+    std::printf("found %" PRId64 " pattern%s with %" PRId64 " occurrence%s; %.1f%% of the variance%s is explained\n",
+                patterns,
+                patterns == 1 ? "" : "s",
+                result.activationCount,
+                result.activationCount == 1 ? "" : "s",
+                100 * solution.learning->explainedVariance,
+                solution.dictionary.highPass != 0 ? " that the high-pass leaves" : "");
+  }
+  else if (solution.learning)
   {
     std::printf(
       "%.1f%% of the variance%s is explained, with %.3g activations for each pixel; %d of %d atoms are unused\n",

@@ -25,7 +25,7 @@ public:
   ShowProgress(const Progress & progress);
 
   void
-  Summarise(const Solution & solution);
+  Summarise(const Solution & solution, bool discovered);
   /** `what` was done. */
   void
   Summarise(const std::string & what, const CodingResult & result);

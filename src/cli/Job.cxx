@@ -9,6 +9,7 @@
 #include "io/tables/ActivationTable.h"
 #include "io/tables/Report.h"
 #include "itkDiCoDiLeAdaptors.h"
+#include "problem/Bitmap.h"
 
 #include <utility>
 
@@ -72,6 +73,13 @@ Job::CountOutputBytes() const
                  isHeldWhole(arguments.reconstructions) || isHeldWhole(arguments.residuals) ? bytes : 0,
                  isHeldWhole(arguments.noiseMaps) ? bytes : 0 });
   }
+  if (!arguments.gallery.empty() && team.Rank() == 0)
+  {
+    const Problem &  problem = inputs.problem;
+    const Dictionary planned{ problem.AtomSize(), problem.inputs.front().pixels.channels, problem.CountAtoms(), {} };
+    CheckWorkload({ planned.atomSize, planned.atoms, planned.channels });
+    passing = std::max(passing, static_cast<double>(Volume(Gallery::SizeFor(planned)) * sizeof(Colour)));
+  }
   // Under a budget the format's library counts too, which may copy what it is given. So does the overlay's picture.
   return std::isfinite(ParseBytes(arguments.options.As<JobOptions>().memory))
            ? std::max(2 * passing, arguments.overlay.empty() ? 0 : 80e6)
@@ -110,7 +118,7 @@ void
 Job::WriteDictionary(const Dictionary & dictionary)
 {
   writer.WriteAlone(arguments.outputDictionary, [&](const std::string & staged) {
-    // A detection settles the patterns' size and number only as it runs.
+    // Detection and discovery settle the patterns' number only as they run, and detection their size.
     io::ImageLayout layout = m_Outputs->LayoutOf(arguments.outputDictionary);
     layout.axes = io::LayoutOfDictionary(dictionary, inputs.images.front().Layout().axes).axes;
     io::WriteImage(staged, layout, dictionary.values.data());
@@ -126,7 +134,9 @@ Job::WritePicture(const std::string & path, const Result & result, Picture pictu
   io::ImageLayout        stored = picture == Picture::Codes ? drawn : input.StoredLayout(inputs.real);
   if (m_Outputs)
   {
-    stored = m_Outputs->LayoutOf(path);
+    // Discovery settles the number of atoms only as it runs.
+    stored =
+      picture == Picture::Codes ? input.StoredGrid(result.Channels(picture), inputs.real) : m_Outputs->LayoutOf(path);
   }
   const Box & piece = result.Known(image);
   writer.WriteImage<TValue>(
@@ -197,6 +207,7 @@ Job::Finish(const Solution & solution)
   WritePictures(solution);
   WriteActivations(solution);
   Commit(solution.Report());
-  console.Summarise(solution);
+  const auto * learning = inputs.problem.options.Find<LearningOptions>();
+  console.Summarise(solution, learning != nullptr && learning->discover);
 }
 } // namespace dicodile::cli

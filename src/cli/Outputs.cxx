@@ -58,8 +58,9 @@ Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRa
   }
   Reserve("--report", arguments.report);
   Reserve("--regions", arguments.regions);
-  for (const auto & [flag, path] :
-       { std::pair("--mosaic", arguments.mosaic), std::pair("--overlay", arguments.overlay) })
+  for (const auto & [flag, path] : { std::pair("--mosaic", arguments.mosaic),
+                                     std::pair("--gallery", arguments.gallery),
+                                     std::pair("--overlay", arguments.overlay) })
   {
     Reserve(flag, path, [](const std::filesystem::path & staged) {
       if (staged.extension() != ".png")
@@ -75,6 +76,10 @@ Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRa
                             problem.CountAtoms(),
                             {},
                             problem.HighPass() };
+  if (const auto * learning = problem.options.Find<LearningOptions>(); learning != nullptr && learning->discover)
+  {
+    RehearseFewAtoms(arguments, inputs, planned);
+  }
   ReserveImage(problem.GetTask() == Task::Detect ? "--patterns" : "--dictionary",
                arguments.outputDictionary,
                io::LayoutOfDictionary(planned, inputs.images.front().Layout().axes));
@@ -110,6 +115,24 @@ Outputs::Outputs(const Arguments & arguments, const Inputs & inputs, bool manyRa
       console.Print(path + " cannot hold real values, so it will be rounded and clamped to " +
                     io::NameOf(layout.component) + "\n");
     }
+  }
+}
+
+void
+Outputs::RehearseFewAtoms(const Arguments & arguments, const Inputs & inputs, Dictionary planned)
+{
+  // Formats treat one atom or channel apart, and some hold only 1 or 3 channels.
+  const io::FileClaims claims = m_Claims;
+  for (const int atoms : { 1, 2 })
+  {
+    planned.atoms = atoms;
+    ReserveImage(
+      "--dictionary", arguments.outputDictionary, io::LayoutOfDictionary(planned, inputs.images.front().Layout().axes));
+    for (std::size_t image = 0; image < arguments.codes.size(); ++image)
+    {
+      ReserveImage("--codes", arguments.codes[image], inputs.images[image].StoredGrid(atoms, inputs.real));
+    }
+    m_Claims = claims;
   }
 }
 

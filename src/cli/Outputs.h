@@ -28,6 +28,10 @@ public:
   }
 
 private:
+  /** Discovery may find any number of atoms, so the files must hold fewer than are planned too. */
+  void
+  RehearseFewAtoms(const Arguments & arguments, const Inputs & inputs, Dictionary planned);
+
   void
   Reserve(const std::string &                              flag,
           const std::string &                              path,

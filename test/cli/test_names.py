@@ -11,7 +11,7 @@ from harness import ProgramTest
 ROOT = Path(__file__).parents[2]
 # The other front ends get images and give results as objects.
 OF_FILES = {"hdu", "mask-hdu", "variance-hdu", "series", "as-channels", "help", "report", "mosaic"}
-OF_FILES |= {"quality-hdu", "within-hdu", "overlay", "regions"}
+OF_FILES |= {"quality-hdu", "within-hdu", "overlay", "regions", "gallery"}
 # Python and ParaView never join a launcher's ranks of their own accord.
 OF_LAUNCHERS = {"alone"}
 RESULTS = {"activations", "codes", "reconstruction", "residual", "catalogue", "patterns", "noise-map"}
