@@ -192,6 +192,13 @@ protected:
   virtual const DataObject *
   GetGivenDictionary() const = 0;
 
+  /** How many the outputs have. */
+  virtual int
+  CountAtoms() const
+  {
+    return this->StateProblem(false).CountAtoms();
+  }
+
   /** Null unless a run has ended. */
   const dicodile::Solution *
   GetSolution() const

@@ -59,7 +59,7 @@ void
 ConvolutionalCodingFilterBase<TInputImage, TOutputImage>::GenerateOutputInformation()
 {
   Superclass::GenerateOutputInformation();
-  const int atoms = this->StateProblem(false).CountAtoms();
+  const int atoms = this->CountAtoms();
   for (unsigned int image = 0; image < this->GetNumberOfIndexedInputs(); ++image)
   {
     DiCoDiLeDetail::Describe(*this->GetCodesOutput(image), *this->GetInput(image), atoms);

@@ -19,6 +19,9 @@ namespace itk
  * is the dictionary, whose last axis counts the atoms, the most used first unless they have lambda weights. The codes
  * belong to that dictionary.
  *
+ * With Discover on it finds the patterns that recur, and their number. The size of the outputs then depends on the
+ * pixels, so the filter solves in UpdateOutputInformation().
+ *
  * \sa ConvolutionalSparseCodingImageFilter
  * \ingroup DiCoDiLe
  */
@@ -42,8 +45,13 @@ public:
   using DictionaryImageType = DiCoDiLeDetail::DictionaryFor<TInputImage>;
   using SizeType = typename TInputImage::SizeType;
   using StartEnum = dicodile::Start;
+  using GalleryImageType = VectorImage<unsigned char, 2>;
 
-  /** How many atoms to learn; by default 25, or as many as the initial dictionary has. More than that makes it grow. */
+  /** Finds the patterns that recur, with one activation for each occurrence, in place of the atoms of least cost. */
+  itkSetGetFlagMacro(Discover, LearningOptions, discover);
+
+  /** How many atoms to learn; by default 25, or as many as the initial dictionary has. More than that makes it grow.
+   * With Discover it is the most to find, and 0, which is then the default, sets no bound. */
   void
   SetAtoms(int atoms)
   {
@@ -53,6 +61,10 @@ public:
   GetAtoms() const
   {
     dicodile::LearningOptions options = this->m_Options.template As<dicodile::LearningOptions>();
+    if (options.discover)
+    {
+      return options.atoms.value_or(0);
+    }
     options.initialDictionary = DiCoDiLeDetail::ToDictionary(this->GetInitialDictionary(), false);
     return options.CountAtoms();
   }
@@ -115,6 +127,26 @@ public:
   {
     return this->GetFigures().unusedAtoms;
   }
+  /** How many activations each atom has, over all images and ranks. */
+  virtual const std::vector<double> &
+  GetOccurrences() const
+  {
+    return this->GetFigures().occurrences;
+  }
+  /** After discovery, what the certificate covers, in plain words. Otherwise empty. */
+  virtual std::string
+  GetCertified() const
+  {
+    return this->GetFigures().certified;
+  }
+
+  /** A new colour picture of each atom beside its strongest and some typical occurrences. It solves first if need be.
+   */
+  typename GalleryImageType::Pointer
+  GetGallery();
+
+  void
+  UpdateOutputInformation() override;
 
 protected:
   ConvolutionalDictionaryLearningFilter();
@@ -126,6 +158,8 @@ protected:
     return this->GetInitialDictionary();
   }
 
+  int
+  CountAtoms() const override;
   dicodile::Problem
   StateProblem(bool solving) const override;
   void
@@ -146,6 +180,7 @@ private:
   }
 
   SizeType m_AtomSize{};
+  bool     m_SolvesToInform{ false };
 };
 } // namespace itk
 

@@ -17,8 +17,51 @@ ConvolutionalDictionaryLearningFilter<TInputImage>::StateProblem(bool solving) c
 {
   dicodile::Problem problem = Superclass::StateProblem(solving);
   problem.dictionary = DiCoDiLeDetail::ToDictionary(this->GetInitialDictionary(), solving);
-  problem.options.As<dicodile::LearningOptions>().atomSize = DiCoDiLeDetail::ToCoreIndex<ImageDimension>(m_AtomSize, 1);
+  auto & options = problem.options.As<dicodile::LearningOptions>();
+  options.atomSize = DiCoDiLeDetail::ToCoreIndex<ImageDimension>(m_AtomSize, 1);
+  if (options.discover && options.atoms == 0)
+  {
+    options.atoms.reset();
+  }
   return problem;
+}
+
+template <typename TInputImage>
+int
+ConvolutionalDictionaryLearningFilter<TInputImage>::CountAtoms() const
+{
+  // A result that is out of date is replaced before the information pass ends.
+  return this->GetDiscover() && this->m_Result ? std::max(1, this->m_Result->dictionary.atoms)
+                                               : Superclass::CountAtoms();
+}
+
+template <typename TInputImage>
+void
+ConvolutionalDictionaryLearningFilter<TInputImage>::UpdateOutputInformation()
+{
+  Superclass::UpdateOutputInformation();
+  // Filters downstream plan by the number of atoms. Solve() itself starts with this pass.
+  if (this->GetDiscover() && !std::exchange(m_SolvesToInform, true))
+  {
+    const std::shared_ptr<void> reset(nullptr, [this](void *) { m_SolvesToInform = false; });
+    this->Solve();
+  }
+}
+
+template <typename TInputImage>
+auto
+ConvolutionalDictionaryLearningFilter<TInputImage>::GetGallery() -> typename GalleryImageType::Pointer
+{
+  this->Solve();
+  const dicodile::Gallery gallery =
+    DiCoDiLeDetail::WithItkExceptions([&] { return this->GetSolution()->DrawGallery(); });
+  auto picture = GalleryImageType::New();
+  picture->SetRegions(
+    Size<2>{ { static_cast<SizeValueType>(gallery.size[0]), static_cast<SizeValueType>(gallery.size[1]) } });
+  picture->SetVectorLength(3);
+  picture->Allocate();
+  std::copy(gallery.colours.begin(), gallery.colours.end(), picture->GetBufferPointer());
+  return picture;
 }
 
 template <typename TInputImage>
@@ -35,7 +78,7 @@ ConvolutionalDictionaryLearningFilter<TInputImage>::GenerateOutputInformation()
     size[axis] = problem.AtomSize()[axis];
     spacing[axis] = this->GetInput()->GetSpacing()[axis];
   }
-  size[ImageDimension] = problem.CountAtoms();
+  size[ImageDimension] = this->CountAtoms();
   spacing[ImageDimension] = 1;
 
   DictionaryImageType & dictionary = *this->GetOutput();
@@ -62,6 +105,11 @@ ConvolutionalDictionaryLearningFilter<TInputImage>::Draw(DataObject * output)
 {
   if (output == this->GetOutput())
   {
+    if (this->GetDiscover())
+    {
+      // Each run draws the dictionary, and only now is the number of atoms known.
+      this->GenerateOutputInformation();
+    }
     const std::vector<float> & values = this->m_Result->dictionary.values;
     this->GetOutput()->SetRequestedRegionToLargestPossibleRegion();
     std::copy(values.begin(),

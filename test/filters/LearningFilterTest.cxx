@@ -3,6 +3,7 @@
 #include "itkConvolutionalSparseCodingImageFilter.h"
 
 #include <algorithm>
+#include <random>
 
 namespace
 {
@@ -55,6 +56,64 @@ protected:
   Learner::Pointer   learner = Learner::New();
   int                solves = 0;
 };
+
+TEST_F(LearningFilter, CountsOccurrencesAndDrawsThem)
+{
+  learner->SetAtoms(1);
+  learner->SetInitialDictionary(truth);
+  learner->SetLambda(2);
+  const auto gallery = learner->GetGallery();
+  EXPECT_EQ(learner->GetOccurrences(), std::vector<double>{ 12 });
+  EXPECT_EQ(learner->GetCertified(), "");
+  EXPECT_EQ(solves, 1);
+
+  // The data are exact copies, so the atom and its eight examples each have its least value once, in 10 x 10 pixels of
+  // black. Letters have no such square.
+  const auto [width, height] = gallery->GetBufferedRegion().GetSize().m_InternalArray;
+  int squares = 0;
+  for (std::size_t corner = 0; corner + 10 * width < width * height; ++corner)
+  {
+    int black = 0;
+    for (std::size_t pixel = 0; pixel < 100; ++pixel)
+    {
+      black += gallery->GetBufferPointer()[3 * (corner + pixel / 10 * width + pixel % 10)] == 0 ? 1 : 0;
+    }
+    squares += black == 100 ? 1 : 0;
+  }
+  EXPECT_EQ(squares, 9);
+}
+
+TEST_F(LearningFilter, DiscoveryTellsThePipelineHowManyAtomsItFound)
+{
+  const auto                      scene = Scene({ { { 7, -2 } }, { { 128, 128 } } });
+  std::mt19937                    random(1);
+  std::normal_distribution<float> noise(0, 0.02F);
+  std::for_each_n(scene->GetBufferPointer(), 128 * 128, [&](float & pixel) { pixel += noise(random); });
+  learner->SetInput(scene);
+  learner->SetAtomSize(9);
+  learner->DiscoverOn();
+  const auto coder = itk::ConvolutionalSparseCodingImageFilter<Floats<2>>::New();
+  coder->SetInput(scene);
+  coder->SetDictionary(learner->GetOutput());
+  for (const int most : { 2, 0 })
+  {
+    learner->SetAtoms(most);
+    solves = 0;
+    coder->Update();
+    const std::size_t found = learner->GetOccurrences().size();
+    EXPECT_EQ(found, 1U);
+    EXPECT_EQ(learner->GetOutput()->GetLargestPossibleRegion().GetSize(2), found);
+    EXPECT_EQ(learner->GetOutput()->GetBufferedRegion().GetSize(2), found);
+    EXPECT_EQ(learner->GetCodes()->GetNumberOfComponentsPerPixel(), found);
+    EXPECT_EQ(coder->GetCodes()->GetNumberOfComponentsPerPixel(), found);
+    learner->Update();
+    EXPECT_EQ(solves, 1);
+  }
+  learner->DiscoverOff();
+  EXPECT_THROW(learner->Update(), itk::ExceptionObject);
+  learner->SetAtoms(3);
+  EXPECT_EQ(learner->GetCodes()->GetNumberOfComponentsPerPixel(), 3U);
+}
 
 TEST_F(LearningFilter, ReturnsCodesThatBelongToItsDictionary)
 {

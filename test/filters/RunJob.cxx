@@ -76,6 +76,7 @@ OwnSetters(Learner & filter)
            SETTER("zero_mean_atoms", ZeroMeanAtomsOn()),
            SETTER("non_negative_atoms", NonNegativeAtomsOn()),
            SETTER("rank_one_atoms", RankOneAtomsOn()),
+           SETTER("discover", DiscoverOn()),
            SETTER("sample", SetSample(std::stod(text))) };
 }
 
