@@ -56,11 +56,13 @@ VALUES = {
         "non_negative_atoms": True,
         "rank_one_atoms": True,
         "sample": 0.3,
+        "discover": True,
     },
 }
 NOT_EVERYWHERE = {
     "they say how to read a file, and the others are given images": "hdu mask_hdu variance_hdu series as_channels",
-    "they name files for results that the others return": "activations codes reconstruction residual report mosaic",
+    "they name files for results that the others return": "activations codes reconstruction residual report",
+    "they name files for pictures": "mosaic gallery",
     "Python and ParaView never join a launcher's ranks of their own accord": "alone",
     "it is no option": "help",
 }

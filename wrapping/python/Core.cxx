@@ -175,6 +175,13 @@ DictionaryOf(const Result & result)
                       atoms.values.data());
 }
 
+Array<std::uint8_t>
+GalleryOf(const Solution & solution)
+{
+  const Gallery gallery = solution.DrawGallery();
+  return Array<std::uint8_t>({ gallery.size[1], gallery.size[0], 3 }, gallery.colours.data());
+}
+
 py::dict
 CatalogueOf(const Detection & detection, int axes)
 {
@@ -272,9 +279,11 @@ PYBIND11_MODULE(_core, module)
     .def("block_for", [](const Result & result, Picture picture, std::size_t image) {
       return result.BlockFor(picture, image, result.Known(image));
     });
-  py::class_<Solution, Result>(module, "Solution").def("table", [](const Solution & solution, std::size_t image) {
-    const std::vector<TableRow> rows = solution.Table(image);
-    return Array<TableRow>(static_cast<py::ssize_t>(rows.size()), rows.data());
-  });
+  py::class_<Solution, Result>(module, "Solution")
+    .def("gallery", &GalleryOf)
+    .def("table", [](const Solution & solution, std::size_t image) {
+      const std::vector<TableRow> rows = solution.Table(image);
+      return Array<TableRow>(static_cast<py::ssize_t>(rows.size()), rows.data());
+    });
   py::class_<Detection, Result>(module, "Detection").def("catalogue", &CatalogueOf);
 }

@@ -47,6 +47,16 @@ def plot_atoms(atoms: Array) -> Figure:
     return figure
 
 
+def plot_gallery(colours: Array) -> Figure:
+    """One pixel of the figure for each of the picture's, so that its text stays sharp."""
+    dpi = 100
+    figure = pyplot.figure(figsize=(colours.shape[1] / dpi, colours.shape[0] / dpi), dpi=dpi)
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.imshow(colours)
+    axes.set_axis_off()
+    return figure
+
+
 def plot_costs(costs: list[float]) -> Figure:
     figure, axes = pyplot.subplots(figsize=(5, 3), layout="constrained")
     axes.plot(range(1, len(costs) + 1), costs, marker=".")

@@ -120,12 +120,31 @@ class CodedImage(Pictures):
         return self._grid.codes(codes)
 
 
+class Gallery:
+    """It is drawn when asked for. A pickle holds it compressed, since the solver's state cannot travel."""
+
+    def __init__(self, solution: _core.Solution) -> None:
+        self._solution: _core.Solution | None = solution
+        self._shape: tuple[int, ...] = ()
+        self._packed = b""
+
+    def colours(self) -> Array:
+        if self._solution is not None:
+            return self._solution.gallery()
+        return np.frombuffer(zlib.decompress(self._packed), np.uint8).reshape(self._shape)
+
+    def __getstate__(self) -> dict[str, Any]:
+        colours = self.colours()
+        return {"_solution": None, "_shape": colours.shape, "_packed": zlib.compress(colours.tobytes(), 1)}
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The code and its certificate: `cost` is within the fraction `duality_gap` of the least that the atoms allow.
 
     `activations`, `reconstruction`, `residual`, `codes` and `draw_into` are those of the first of `images`. Only
-    learning finds `explained_variance`, `density` (activations for each pixel) and `unused_atoms`.
+    learning finds `explained_variance`, `density` (activations for each pixel), `unused_atoms` and `occurrences` (each
+    atom's activations, over all images). After discovery, `certified` says what the certificate covers.
     """
 
     lambda_: float
@@ -149,6 +168,9 @@ class Result:
     images: list[CodedImage] = field(repr=False)
     _atoms: Array = field(repr=False)
     _grid: ArrayGrid = field(repr=False)
+    occurrences: list[int] = field(default_factory=list, repr=False)
+    certified: str = field(default="", repr=False)
+    _gallery: Gallery | None = field(default=None, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
         return _without_caches(self)
@@ -181,6 +203,14 @@ class Result:
         from ._plots import plot_atoms
 
         return plot_atoms(self._atoms)
+
+    def plot_gallery(self) -> "Figure":
+        """Each atom, with its number and count, beside its strongest and some typical occurrences. Needs Matplotlib."""
+        if self._gallery is None:
+            raise ValueError("only the result of learn has a gallery")
+        from ._plots import plot_gallery
+
+        return plot_gallery(self._gallery.colours())
 
     def plot_costs(self) -> "Figure":
         """The cost after each iteration. Needs Matplotlib."""

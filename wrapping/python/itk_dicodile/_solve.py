@@ -8,7 +8,7 @@ from . import _core
 from ._arrays import Array, Image
 from ._core import Task
 from ._progress import Observer
-from ._result import CodedImage, Result
+from ._result import CodedImage, Gallery, Result
 from ._run import Communicator, run
 
 
@@ -109,12 +109,14 @@ def learn(
     checkpoint_interval: float = 60,
     communicator: Communicator | None = None,
     progress: bool | Observer | None = None,
+    discover: bool = False,
 ) -> Result:
     """Learns the atoms that recur in an image, or in a list of images, and codes them. `encode` has the other options.
 
     Args:
         image: As for `encode`, or a list of such; `mask` and `variance` may then be lists too.
         atoms: How many; by default 25, or as many as the initial dictionary has. More than that makes it grow.
+            With `discover` it is the most to find, and by default there is no bound.
         atom_size: One side, or one for each axis: in an array's own order, or x first for ITK. By default 16, or 8.
         seed: Of the first atoms and the sample.
         iterations: The most to run.
@@ -127,6 +129,7 @@ def learn(
         zero_mean_atoms: Makes each channel of each atom sum to 0.
         non_negative_atoms: Allows no negative value in an atom.
         rank_one_atoms: Makes each atom one spectrum times one shape.
+        discover: Finds the patterns that recur and their number, with one activation for each occurrence.
     """
     return _run(locals(), Task.LEARN)
 
@@ -137,7 +140,9 @@ def _run(given: dict[str, Any], task: Task) -> Result:
     report = solution.report() | ({} if task == Task.LEARN else {"costs": coding_costs})
     if report["warning"]:
         warnings.warn(report["warning"], RuntimeWarning, stacklevel=3)
+    report["occurrences"] = [int(count) for count in report["occurrences"]]
     figures = {field.name: report[name] for field in fields(Result) if (name := field.name.rstrip("_")) in report}
     atoms = solution.dictionary()
     images = [CodedImage(solution, problem, number, len(atoms)) for number in range(len(problem.grids))]
-    return Result(**figures, images=images, _atoms=atoms, _grid=problem.grids[0])
+    gallery = Gallery(solution) if task == Task.LEARN else None
+    return Result(**figures, images=images, _atoms=atoms, _grid=problem.grids[0], _gallery=gallery)

@@ -22,6 +22,7 @@ class ConvolutionalDictionaryLearning(ClassNamePrefixFeaturesOutMixin, Transform
     missing. `itk_dicodile.learn` describes the options that are not listed here.
 
     Args:
+        atoms: With `discover` the most to find, or None for no bound. There is one feature for each atom found.
         atom_size: By default 16, or 8 in a volume, but at most the smallest sample's size.
         pooling: An atom's feature is the sum of its activations' magnitudes over the sample's pixels, or the largest.
         channel_axis: Of one sample.
@@ -34,7 +35,7 @@ class ConvolutionalDictionaryLearning(ClassNamePrefixFeaturesOutMixin, Transform
 
     def __init__(
         self,
-        atoms: int = 25,
+        atoms: int | None = 25,
         atom_size: int | Sequence[int] | None = None,
         *,
         pooling: Literal["mean", "max"] = "mean",
@@ -45,6 +46,7 @@ class ConvolutionalDictionaryLearning(ClassNamePrefixFeaturesOutMixin, Transform
         channel_axis: int | None = None,
         threads: int = 0,
         random_state: Any = 0,
+        discover: bool = False,
     ) -> None:
         self.atoms = atoms
         self.atom_size = atom_size
@@ -56,6 +58,7 @@ class ConvolutionalDictionaryLearning(ClassNamePrefixFeaturesOutMixin, Transform
         self.channel_axis = channel_axis
         self.threads = threads
         self.random_state = random_state
+        self.discover = discover
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -94,6 +97,7 @@ class ConvolutionalDictionaryLearning(ClassNamePrefixFeaturesOutMixin, Transform
             channel_axis=self.channel_axis,
             threads=self.threads,
             progress=False,
+            discover=self.discover,
         )
         self.components_, self.lambda_, self.n_iter_ = result.dictionary, result.lambda_, result.iterations
         self._n_features_out = len(self.components_)
@@ -104,7 +108,7 @@ class ConvolutionalDictionaryLearning(ClassNamePrefixFeaturesOutMixin, Transform
         check_is_fitted(self)
         samples = self._samples(X, reset=False)
         features = np.zeros((len(samples), len(self.components_)))
-        if self.lambda_ <= 0:
+        if self.lambda_ <= 0 or not np.any(self.components_):
             return features
         for row, sample in zip(features, samples):
             with warnings.catch_warnings():
