@@ -4,6 +4,7 @@ from paraview import simple
 
 mosaic = simple.AtomMosaic(Input=simple.DictionaryReader(FileName="build/demo/atoms.mha"))
 simple.Show(mosaic)
+simple.Show(simple.OutputPort(mosaic, 1))
 simple.GetActiveView().InteractionMode = "2D"
 simple.ResetCamera()
 simple.Render()

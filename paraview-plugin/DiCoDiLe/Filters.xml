@@ -246,10 +246,18 @@
     <SourceProxy name="ConvolutionalDictionaryLearning" label="Convolutional Dictionary Learning"
       class="vtkConvolutionalDictionaryLearning" base_proxygroup="internal_filters" base_proxyname="DiCoDiLeSolver">
       <Documentation short_help="Learn the small patterns that recur in an image."/>
+      <IntVectorProperty name="Discover" command="SetOption" initial_string="discover"
+        number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>Find the patterns that recur and their number, with one activation for each occurrence.</Documentation>
+      </IntVectorProperty>
       <IntVectorProperty name="Atoms" command="SetOption" initial_string="atoms"
         number_of_elements="1" default_values="25">
-        <IntRangeDomain name="range" min="1"/>
-        <Documentation>How many patterns to learn. An initial dictionary grows to this many.</Documentation>
+        <IntRangeDomain name="range" min="0"/>
+        <Documentation>
+          How many patterns to learn. An initial dictionary grows to this many. With Discover it is the most to find,
+          and 0 sets no bound.
+        </Documentation>
       </IntVectorProperty>
       <IntVectorProperty name="AtomSize" command="SetAtomSize" number_of_elements="3" default_values="0 0 0">
         <Documentation>In pixels along x, y and z; flat axes are ignored. 0 is 16, or 8 in a volume.</Documentation>
@@ -333,6 +341,7 @@
         <Documentation>Also write the dictionary to this .mha, .nrrd or .fits file.</Documentation>
       </StringVectorProperty>
       <PropertyGroup label="Atoms">
+        <Property name="Discover"/>
         <Property name="Atoms"/>
         <Property name="AtomSize"/>
         <Property name="Iterations"/>
@@ -359,14 +368,19 @@
       <OutputPort index="3" name="Use"/>
       <OutputPort index="4" name="Fit"/>
       <OutputPort index="5" name="Activations"/>
+      <OutputPort index="6" name="Labels"/>
+      <OutputPort index="7" name="Gallery"/>
       <Hints>
         <ShowInMenu category="DiCoDiLe"/>
         <Representation view="RenderView" port="0" type="AtomMosaicRepresentation"/>
+        <Representation view="RenderView" port="6" type="AtomLabelsRepresentation"/>
+        <Representation view="RenderView" port="7" type="AtomMosaicRepresentation"/>
         <View port="1" type="None"/>
         <View port="2" type="None"/>
         <View port="3" type="None"/>
         <View port="4" type="None"/>
         <View port="5" type="None"/>
+        <View port="7" type="None"/>
       </Hints>
     </SourceProxy>
 

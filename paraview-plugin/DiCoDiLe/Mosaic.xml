@@ -26,9 +26,12 @@
         <BooleanDomain name="bool"/>
         <Documentation>Stretch each atom on its own, and not all alike.</Documentation>
       </IntVectorProperty>
+      <OutputPort index="0" name="Output"/>
+      <OutputPort index="1" name="Labels"/>
       <Hints>
         <ShowInMenu category="DiCoDiLe"/>
         <Representation view="RenderView" port="0" type="AtomMosaicRepresentation"/>
+        <Representation view="RenderView" port="1" type="AtomLabelsRepresentation"/>
       </Hints>
     </SourceProxy>
   </ProxyGroup>
@@ -37,6 +40,13 @@
     <PVRepresentationProxy name="AtomMosaicRepresentation" class="vtkPVCompositeRepresentation"
       processes="client|renderserver|dataserver"
       base_proxygroup="representations" base_proxyname="UniformGridRepresentation">
+      <Hints>
+        <InitializationHelper class="vtkSMAtomMosaicHelper"/>
+      </Hints>
+    </PVRepresentationProxy>
+    <PVRepresentationProxy name="AtomLabelsRepresentation" class="vtkPVCompositeRepresentation"
+      processes="client|renderserver|dataserver"
+      base_proxygroup="representations" base_proxyname="GeometryRepresentation">
       <Hints>
         <InitializationHelper class="vtkSMAtomMosaicHelper"/>
       </Hints>

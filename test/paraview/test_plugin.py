@@ -10,11 +10,14 @@ import numpy as np
 from astropy.io import fits
 from numpy.testing import assert_allclose, assert_array_equal
 from paraview import servermanager, simple
+from PIL import Image
+from scipy import ndimage
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "cli"))
 from harness import plant, random_atoms
+from patterns import scatter, two_patterns
 from sources import star_field
 from test_restore import error, noise, shapes
 from test_restore_regions import ScanTest
@@ -69,6 +72,11 @@ class PluginTest(ScanTest):
 
     def tearDown(self) -> None:
         self.assertEqual(self.output.GetOutput(), "")
+
+    def expect_warning(self, words: str) -> None:
+        self.assertIn(words, self.output.GetOutput())
+        self.output = vtkStringOutputWindow()
+        vtkOutputWindow.SetInstance(self.output)
 
     def path(self, name: str) -> str:
         return str(self.folder / name)
@@ -172,9 +180,7 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
         restored = vtk_to_numpy(points.GetPointData().GetArray("Reconstruction"))
         assert_allclose(restored, self.read("restored.mha")[y, x, 0], atol=1e-3)
         # The brightest stars are extreme values, and the advice names ParaView's input.
-        self.assertIn("hide them by Mask", self.output.GetOutput())
-        self.output = vtkStringOutputWindow()
-        vtkOutputWindow.SetInstance(self.output)
+        self.expect_warning("hide them by Mask")
 
     def test_restoration_within_a_region_maps_the_noise(self) -> None:
         truth = shapes(40, 400)
@@ -251,6 +257,57 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
             assert_allclose(mosaic[y : y + 3, x : x + 4], expected / abs(expected).max(), atol=1e-6)
         learner.Seed = 1
         self.assertNotEqual(fact(learner, "Lambda"), penalty)
+        self.expect_warning("on noise")
+
+    def planted(self) -> object:
+        self.write("true.mha", two_patterns((8, 8)))
+        self.write("planted.mha", scatter((160, 160), self.read("true.mha"), (40, 25)))
+        return simple.InstrumentReader(FileName=self.path("planted.mha"))
+
+    def test_the_gallery_is_the_programs_with_its_tiles_upright(self) -> None:
+        learner = simple.ConvolutionalDictionaryLearning(
+            Input=self.planted(), InitialDictionary=self.path("true.mha"), Atoms=2, Iterations=1, Lambda=0.8
+        )
+        flags = "--initial-dictionary true.mha --iterations 1 --lambda 0.8 --dictionary d.mha --gallery g.png"
+        self.expect_programs_cost(learner, f"learn planted.mha {flags}")
+        assert_array_equal(fetch(learner, "activations", 3, "Row"), [40, 25])
+        expected = np.array(Image.open(self.folder / "g.png"), int)
+        for box in ndimage.find_objects(ndimage.label((expected != 255).any(-1))[0]):
+            if len(expected[box]) == 64:
+                expected[box] = expected[box][::-1].copy()
+        assert_allclose(fetch(learner, "AtomColors", 7).reshape(expected.shape)[::-1], expected, atol=1)
+
+    def test_each_label_lies_just_above_its_atom(self) -> None:
+        mosaic = simple.AtomMosaic(Input=self.dictionary)
+        mosaic.UpdatePipeline()
+        image, labels = map(mosaic.GetClientSideObject().GetOutputDataObject, (0, 1))
+        atoms = vtk_to_numpy(labels.GetCellData().GetArray("atom"))
+        self.assertEqual(set(atoms), {0, 1, 2, 3})
+        for cell, atom in enumerate(atoms):
+            left, right, _, top, _, _ = labels.GetCell(cell).GetBounds()
+            below = image.FindPoint((left + right) / 2, top - 2 * image.GetSpacing()[1], image.GetOrigin()[2])
+            self.assertEqual(fetch(mosaic, "AtomNumber")[below], atom)
+
+    def test_discovery_gives_as_many_atoms_as_it_finds(self) -> None:
+        for most in (0, 7):
+            source = self.planted()
+            learner = simple.ConvolutionalDictionaryLearning(Input=source, Discover=1, Atoms=most, AtomSize=[8, 8, 0])
+            coder = simple.ConvolutionalSparseCoding(Input=source, Dictionary=simple.OutputPort(learner, 1), Codes=1)
+            mosaic = simple.AtomMosaic(Input=simple.OutputPort(learner, 1))
+            # Each is the first to run the learner once.
+            (mosaic if most else coder).UpdatePipeline()
+            seconds = fetch(learner, "Seconds", kind="Field")[0]
+            self.assertEqual(all_points(coder).GetPointData().GetArray("Codes").GetNumberOfComponents(), 2)
+            mosaic.UpdatePipeline()
+            for proxy in (learner, mosaic):
+                assert_array_equal(np.bincount(fetch(proxy, "AtomNumber") + 1)[1:], [64, 64])
+            self.assertEqual(len(fetch(learner, "use", 3, "Row")), 2)
+            cells = simple.Threshold(
+                Input=learner, Scalars=["POINTS", "AtomNumber"], LowerThreshold=1, UpperThreshold=1
+            )
+            cells.UpdatePipeline()
+            self.assertEqual(cells.GetDataInformation().GetNumberOfPoints(), 64)
+            self.assertEqual(fact(learner, "Seconds"), seconds, "it must learn only once")
 
     def test_a_volume_from_parallel_source_to_mosaic_and_back(self) -> None:
         wavelet = simple.Wavelet(WholeExtent=[-8, 9, -7, 8, -6, 7])
@@ -301,6 +358,7 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
         )
         learner.UpdatePipeline()
         self.assertLessEqual({0.25, 0.5, 0.75}, {round(fraction, 3) for fraction in fractions})
+        self.expect_warning("Discover")
 
     def test_bad_input_gives_a_message(self) -> None:
         self.write("grey.mha", random_atoms(2, 3, 3, 1))

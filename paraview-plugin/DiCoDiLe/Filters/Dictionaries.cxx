@@ -109,16 +109,24 @@ FetchDictionary(vtkInformation & input)
   const std::vector<int> channels = GatherAll(array == nullptr || held.Empty() ? 0 : array->GetNumberOfComponents());
   const vtkNew<vtkFloatArray> own;
   Dictionary &                dictionary = atoms.dictionary;
+  // Discovery knows the number of atoms only once it has run, which is after it has described its outputs.
+  Box whole = WholeOf(input);
+  if (const std::vector<int> ends = GatherAll(held.Empty() ? whole.lower[2] : held.upper[2]); input.Has(NoteKey()) != 0)
+  {
+    dictionary.atoms = (*std::max_element(ends.begin(), ends.end()) - whole.lower[2]) / dictionary.atomSize[2];
+    whole.upper[2] = whole.lower[2] + dictionary.atoms * dictionary.atomSize[2];
+  }
   dictionary.channels = *std::max_element(channels.begin(), channels.end());
   ParaViewTeam().Together([&] {
     own->DeepCopy(array);
-    if (dictionary.channels == 0 || (!held.Empty() && own->GetNumberOfValues() != held.Count() * dictionary.channels))
+    if (dictionary.channels == 0 || dictionary.atoms == 0 ||
+        (!held.Empty() && own->GetNumberOfValues() != held.Count() * dictionary.channels))
     {
       throw std::invalid_argument("the dictionary has no array on its points");
     }
     dictionary.values.resize(dictionary.atoms * dictionary.ValuesPerAtom());
   });
-  Redistribute(held, own->GetPointer(0), WholeOf(input), dictionary.values.data(), dictionary.channels * sizeof(float));
+  Redistribute(held, own->GetPointer(0), whole, dictionary.values.data(), dictionary.channels * sizeof(float));
   return atoms;
 }
 

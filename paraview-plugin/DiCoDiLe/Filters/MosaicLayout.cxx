@@ -1,8 +1,11 @@
 #include "MosaicLayout.h"
 
 #include "Field.h"
+#include "problem/Bitmap.h"
 #include "problem/MosaicGrid.h"
 
+#include <vtkCellArray.h>
+#include <vtkCellData.h>
 #include <vtkFloatArray.h>
 #include <vtkInformation.h>
 #include <vtkMatrix3x3.h>
@@ -16,6 +19,9 @@ namespace dicodile::paraview
 {
 namespace
 {
+/** A label's dots overlap by this factor, without which it is too thin to read on an atom. */
+constexpr double Boldness = 1.5;
+
 /** With a gap all round, and the first row on top, where y is largest. */
 class Places
 {
@@ -78,10 +84,10 @@ RangeOf(const float * first, const float * last)
   const auto [least, most] = std::minmax_element(first, last);
   return *least < *most ? std::pair(*least, *most) : std::pair(*least - 1, *most + 1);
 }
-} // namespace
 
+/** Describes a picture of this size, and of pixels of this shape, that covers the input. */
 void
-MosaicLayout::Describe(vtkInformation & input, vtkInformation & output, const SpacedDictionary & atoms) const
+StretchOver(vtkInformation & input, vtkInformation & output, const Index & size, const std::array<double, 3> & pixel)
 {
   using Triple = std::array<double, 3>;
   const auto read = [&](vtkInformationDoubleVectorKey * key, auto values) {
@@ -104,12 +110,11 @@ MosaicLayout::Describe(vtkInformation & input, vtkInformation & output, const Sp
     middle.data());
 
   // A flat axis can move without a change to the order of the values.
-  const Index            size = Places(*this, atoms.dictionary).Whole().upper;
   const std::vector<int> plane = Field::LongAxes(stage);
   const Index            axes =
     plane.size() == 2 && size[2] == 1 ? Index{ plane[0], plane[1], 3 - plane[0] - plane[1] } : Index{ 0, 1, 2 };
   const auto room = [&](int place) {
-    return std::abs(spacing[axes[place]]) * stage.Size()[axes[place]] / (atoms.spacing[place] * size[place]);
+    return std::abs(spacing[axes[place]]) * stage.Size()[axes[place]] / (pixel[place] * size[place]);
   };
   const double zoom = stage.Size()[axes[1]] > 1 ? std::min(room(0), room(1)) : room(0);
 
@@ -120,7 +125,7 @@ MosaicLayout::Describe(vtkInformation & input, vtkInformation & output, const Sp
   {
     const int axis = axes[place];
     whole.upper[axis] = size[place];
-    step[axis] = zoom * atoms.spacing[place];
+    step[axis] = zoom * pixel[place];
     origin[axis] += middle[axis] - step[axis] * (size[place] - 1) / 2;
   }
   DescribeGrid(output, whole, step);
@@ -128,19 +133,117 @@ MosaicLayout::Describe(vtkInformation & input, vtkInformation & output, const Sp
   ForgetDictionary(output);
 }
 
+/** Gives the output the grid that was described. */
+vtkImageData &
+TakeGrid(vtkInformation & output)
+{
+  vtkImageData & image = *vtkImageData::GetData(&output);
+  image.SetExtent(ExtentOf(WholeOf(output)).data());
+  image.SetSpacing(output.Get(vtkDataObject::SPACING()));
+  image.SetOrigin(output.Get(vtkDataObject::ORIGIN()));
+  return image;
+}
+
+/** The axes along which a picture runs to the right, up and towards the viewer. */
+Index
+AxesOf(const Box & whole)
+{
+  const std::vector<int> plane = Field::LongAxes(whole);
+  return plane.size() == 2 ? Index{ plane[0], plane[1], 3 - plane[0] - plane[1] } : Index{ 0, 1, 2 };
+}
+} // namespace
+
+void
+MosaicLayout::Describe(vtkInformation & input, vtkInformation & output, const SpacedDictionary & atoms) const
+{
+  StretchOver(input, output, Places(*this, atoms.dictionary).Whole().upper, atoms.spacing);
+}
+
+void
+MosaicLayout::PutLabels(vtkInformation & mosaic, vtkPolyData & labels, const Dictionary & dictionary) const
+{
+  if (ParaViewTeam().Rank() > 0)
+  {
+    return;
+  }
+  const Places               places(*this, dictionary);
+  vtkImageData &             image = *vtkImageData::GetData(&mosaic);
+  const Index                axes = AxesOf(WholeOf(mosaic));
+  const vtkNew<vtkPoints>    points;
+  const vtkNew<vtkCellArray> squares;
+  const vtkNew<vtkIntArray>  numbers;
+  points->SetDataTypeToDouble();
+  numbers->SetName("atom");
+  // A label fills the gap above its atom, and reaches into the atom if that is too narrow to read.
+  const double dot = std::max(0.75 * gap, std::min(dictionary.atomSize[0], dictionary.atomSize[1]) / 8.0) / DigitHeight;
+  // A flat mosaic would hide a label in its own plane, so it has one on each side.
+  const double              lift = 0.1;
+  const std::vector<double> depths =
+    dictionary.atomSize[2] > 1 ? std::vector{ places.Of(0).upper[2] - 0.5 } : std::vector{ -lift, lift };
+  for (int atom = 0; atom < dictionary.atoms; ++atom)
+  {
+    const double left = places.Of(atom).lower[0] - 0.5;
+    const double top = places.Of(atom).upper[1] - 0.5 + 0.85 * gap;
+    Bitmap       text = DrawText(std::to_string(atom), 1);
+    const auto   addDot = [&](const Index & at, double depth) {
+      squares->InsertNextCell(4);
+      for (const auto & [right, down] : { std::pair(0, 0), std::pair(0, 1), std::pair(1, 1), std::pair(1, 0) })
+      {
+        std::array<double, 3> index{};
+        std::array<double, 3> point{};
+        index[axes[0]] = left + dot * (at[0] + Boldness * right);
+        index[axes[1]] = top - dot * (at[1] + Boldness * down);
+        index[axes[2]] = depth;
+        image.TransformContinuousIndexToPhysicalPoint(index.data(), point.data());
+        squares->InsertCellPoint(points->InsertNextPoint(point.data()));
+      }
+      numbers->InsertNextValue(atom);
+    };
+    ForEachIndex({ {}, { text.width, text.height, 1 } }, [&](const Index & at) {
+      if (text.At(at[0], at[1]) != White)
+      {
+        std::for_each(depths.begin(), depths.end(), [&](double depth) { addDot(at, depth); });
+      }
+    });
+  }
+  labels.SetPoints(points);
+  labels.SetPolys(squares);
+  labels.GetCellData()->AddArray(numbers);
+}
+
+void
+DescribeGallery(vtkInformation & input, vtkInformation & output, const Dictionary & atoms)
+{
+  StretchOver(input, output, Gallery::SizeFor(atoms), { 1, 1, 1 });
+}
+
+void
+PutGallery(vtkInformation & output, const Gallery & gallery)
+{
+  if (ParaViewTeam().Rank() > 0)
+  {
+    return;
+  }
+  vtkImageData &     image = TakeGrid(output);
+  unsigned char *    colors = AddArray<vtkUnsignedCharArray>(image, MosaicLayout::ColorsName, 3, 255);
+  const std::int64_t length = std::int64_t{ 3 } * gallery.size[0];
+  image.GetPointData()->SetActiveScalars(MosaicLayout::ColorsName);
+  for (int row = 0; row < gallery.size[1]; ++row)
+  {
+    std::copy_n(&gallery.colours[row * length], length, colors + (gallery.size[1] - 1 - row) * length);
+  }
+}
+
 void
 MosaicLayout::Put(vtkInformation & output, const SpacedDictionary & atoms) const
 {
   const Dictionary & dictionary = atoms.dictionary;
   const Places       places(*this, dictionary);
-  vtkImageData &     image = *vtkImageData::GetData(&output);
   if (ParaViewTeam().Rank() > 0)
   {
     return;
   }
-  image.SetExtent(ExtentOf(WholeOf(output)).data());
-  image.SetSpacing(output.Get(vtkDataObject::SPACING()));
-  image.SetOrigin(output.Get(vtkDataObject::ORIGIN()));
+  vtkImageData & image = TakeGrid(output);
 
   // NaN sets flat atoms apart, but would spoil a volume's contours.
   const int       channels = dictionary.channels;

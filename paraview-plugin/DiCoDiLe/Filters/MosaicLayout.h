@@ -2,6 +2,9 @@
 #define dicodile_paraview_MosaicLayout_h
 
 #include "Dictionaries.h"
+#include "dicodile/Solution.h"
+
+#include <vtkPolyData.h>
 
 namespace dicodile::paraview
 {
@@ -24,7 +27,18 @@ struct MosaicLayout
 
   void
   Put(vtkInformation & output, const SpacedDictionary & atoms) const;
+
+  /** Each atom's number, as polygons above its place in the mosaic that Put has made. */
+  void
+  PutLabels(vtkInformation & mosaic, vtkPolyData & labels, const Dictionary & dictionary) const;
 };
+
+/** The gallery is stretched over the input like the mosaic. */
+void
+DescribeGallery(vtkInformation & input, vtkInformation & output, const Dictionary & atoms);
+
+void
+PutGallery(vtkInformation & output, const Gallery & gallery);
 } // namespace dicodile::paraview
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "MosaicLayout.h"
 
+#include <vtkInformation.h>
 #include <vtkInformationVector.h>
 #include <vtkObjectFactory.h>
 
@@ -10,7 +11,7 @@ using namespace dicodile::paraview;
 vtkStandardNewMacro(vtkAtomMosaic);
 
 vtkAtomMosaic::vtkAtomMosaic()
-  : Superclass(1, { "vtkImageData" })
+  : Superclass(1, { "vtkImageData", "vtkPolyData" })
 {}
 
 void
@@ -19,6 +20,7 @@ vtkAtomMosaic::Describe(vtkInformationVector ** inputs, vtkInformationVector * o
   const MosaicLayout layout{ this->Columns, this->Gap, this->ScaleEachAtom };
   vtkInformation &   input = *inputs[0]->GetInformationObject(0);
   layout.Describe(input, *outputs->GetInformationObject(0), DescriptionOf(input));
+  outputs->GetInformationObject(1)->Remove(Pipeline::WHOLE_EXTENT());
 }
 
 void
@@ -26,5 +28,11 @@ vtkAtomMosaic::Execute(vtkInformationVector ** inputs, vtkInformationVector * ou
 {
   const MosaicLayout     layout{ this->Columns, this->Gap, this->ScaleEachAtom };
   const SpacedDictionary atoms = FetchDictionary(*inputs[0]->GetInformationObject(0));
-  ParaViewTeam().Together([&] { layout.Put(*outputs->GetInformationObject(0), atoms); });
+  vtkInformation &       mosaic = *outputs->GetInformationObject(0);
+  ParaViewTeam().Together([&] {
+    // Discovery may have found another number of atoms than was described.
+    layout.Describe(*inputs[0]->GetInformationObject(0), mosaic, atoms);
+    layout.Put(mosaic, atoms);
+    layout.PutLabels(mosaic, *vtkPolyData::GetData(outputs, 1), atoms.dictionary);
+  });
 }

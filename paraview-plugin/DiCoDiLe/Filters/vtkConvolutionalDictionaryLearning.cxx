@@ -82,6 +82,7 @@ struct vtkConvolutionalDictionaryLearning::State
   std::vector<double>  costs;
   std::vector<double>  counts;
   std::vector<double>  use;
+  Gallery              gallery;
   vtkNew<vtkImageData> fit;
   vtkNew<vtkPolyData>  activations;
 };
@@ -91,7 +92,14 @@ vtkStandardNewMacro(vtkConvolutionalDictionaryLearning);
 vtkConvolutionalDictionaryLearning::vtkConvolutionalDictionaryLearning()
   : Superclass(dicodile::Options(Task::Learn),
                1,
-               { "vtkImageData", "vtkImageData", "vtkTable", "vtkTable", "vtkImageData", "vtkPolyData" })
+               { "vtkImageData",
+                 "vtkImageData",
+                 "vtkTable",
+                 "vtkTable",
+                 "vtkImageData",
+                 "vtkPolyData",
+                 "vtkPolyData",
+                 "vtkImageData" })
   , Kept(std::make_unique<State>())
 {}
 
@@ -139,6 +147,22 @@ vtkConvolutionalDictionaryLearning::SetSaveDictionaryAs(const char * path)
 }
 
 void
+vtkConvolutionalDictionaryLearning::DescribeAtoms(vtkInformationVector ** inputs,
+                                                  vtkInformationVector *  outputs,
+                                                  int                     atoms)
+{
+  vtkInformation &       input = *inputs[0]->GetInformationObject(0);
+  State &                kept = *this->Kept;
+  const SpacedDictionary planned{ { kept.problem.AtomSize(), 1, atoms, {}, kept.problem.HighPass() },
+                                  kept.learned.spacing };
+  DescribeDictionary(*outputs->GetInformationObject(1), planned);
+  kept.layout.Describe(input, *outputs->GetInformationObject(0), planned);
+  // The channels come with the data, and may make the gallery taller.
+  DescribeGallery(
+    input, *outputs->GetInformationObject(7), kept.learnedAt != 0 ? kept.learned.dictionary : planned.dictionary);
+}
+
+void
 vtkConvolutionalDictionaryLearning::Describe(vtkInformationVector ** inputs, vtkInformationVector * outputs)
 {
   vtkInformation &       input = *inputs[0]->GetInformationObject(0);
@@ -146,9 +170,13 @@ vtkConvolutionalDictionaryLearning::Describe(vtkInformationVector ** inputs, vtk
   State &                kept = *this->Kept;
   Problem                problem = this->StateProblem();
   auto &                 options = problem.options.As<LearningOptions>();
+  if (options.discover && options.atoms == 0)
+  {
+    options.atoms.reset();
+  }
   if (problem.CountAtoms() < 1 || *std::min_element(this->AtomSize, this->AtomSize + MaximumAxes) < 0)
   {
-    throw std::invalid_argument("Atoms must be at least 1, and Atom Size not negative");
+    throw std::invalid_argument("Atoms must be at least 1, or 0 with Discover, and Atom Size not negative");
   }
   const Index standard = AtomSizeFor(WholeOf(input).Size());
   options.atomSize = { 1, 1, 1 };
@@ -163,16 +191,18 @@ vtkConvolutionalDictionaryLearning::Describe(vtkInformationVector ** inputs, vtk
   {
     problem.dictionary =
       kept.learnedAt == 0 ? ReadDictionary(this->InitialDictionary).dictionary : kept.problem.dictionary;
-    options.atoms = std::max(problem.CountAtoms(), problem.dictionary->atoms);
+    if (options.atoms)
+    {
+      options.atoms = std::max(*options.atoms, problem.dictionary->atoms);
+    }
   }
   kept.problem = problem;
 
-  const SpacedDictionary planned{ { problem.AtomSize(), 1, problem.CountAtoms(), {}, problem.HighPass() },
-                                  kept.learned.spacing };
-  DescribeDictionary(*outputs->GetInformationObject(1), planned);
-  kept.layout.Describe(input, *outputs->GetInformationObject(0), planned);
+  // Until discovery has run its number is unknown. With the least, no filter downstream asks for more than there is.
+  const int found = kept.learnedAt != 0 ? kept.learned.dictionary.atoms : 1;
+  this->DescribeAtoms(inputs, outputs, options.discover ? found : problem.CountAtoms());
   ForgetDictionary(*outputs->GetInformationObject(4));
-  for (const int noImage : { 2, 3, 5 })
+  for (const int noImage : { 2, 3, 5, 6 })
   {
     outputs->GetInformationObject(noImage)->Remove(Pipeline::WHOLE_EXTENT());
   }
@@ -194,14 +224,13 @@ vtkConvolutionalDictionaryLearning::Learn(vtkInformationVector ** inputs)
 
   kept.learned.dictionary = solution.dictionary;
   kept.costs = solution.learning->costs;
-  kept.counts.assign(problem.CountAtoms(), 0);
-  kept.use.assign(problem.CountAtoms(), 0);
+  kept.gallery = ParaViewTeam().Rank() == 0 ? solution.DrawGallery(true) : Gallery();
+  kept.counts = solution.learning->occurrences;
+  kept.use.assign(solution.dictionary.atoms, 0);
   for (const TableRow & row : solution.Table(0))
   {
-    ++kept.counts[row.atom];
     kept.use[row.atom] += std::abs(row.value);
   }
-  kept.counts = SumOverRanks(kept.counts);
   kept.use = SumOverRanks(kept.use);
 }
 
@@ -216,10 +245,24 @@ vtkConvolutionalDictionaryLearning::Execute(vtkInformationVector ** inputs, vtkI
     kept.learnedAt = 0;
     this->Learn(inputs);
     kept.learnedAt = inputTime;
+    // If the outputs turn out other than described, the next update must tell the filters downstream.
+    const auto extents = [&] {
+      return std::array{ ExtentOf(WholeOf(*outputs->GetInformationObject(1))),
+                         ExtentOf(WholeOf(*outputs->GetInformationObject(7))) };
+    };
+    const auto described = extents();
+    this->DescribeAtoms(inputs, outputs, kept.learned.dictionary.atoms);
+    if (extents() != described)
+    {
+      this->Superclass::Modified();
+    }
   }
 
   ParaViewTeam().Together([&] {
     kept.layout.Put(*outputs->GetInformationObject(0), kept.learned);
+    kept.layout.PutLabels(
+      *outputs->GetInformationObject(0), *vtkPolyData::GetData(outputs, 6), kept.learned.dictionary);
+    PutGallery(*outputs->GetInformationObject(7), kept.gallery);
     PutDictionary(*outputs->GetInformationObject(1), kept.learned);
     if (!kept.savePath.empty() && ParaViewTeam().Rank() == 0)
     {

@@ -6,8 +6,8 @@
 #include <memory>
 #include <string>
 
-/** Learns atoms. Gives their mosaic, the dictionary, tables of the costs and of the atoms' use, and what coding gives.
- */
+/** Learns atoms. Gives their mosaic, the dictionary, tables of the costs and of the atoms' use, what coding gives,
+ * the mosaic's labels and the gallery. */
 class VTKDICODILE_EXPORT vtkConvolutionalDictionaryLearning : public vtkDiCoDiLeSolver
 {
 public:
@@ -46,6 +46,10 @@ protected:
 
 private:
   struct State;
+
+  /** The outputs whose size follows the number of atoms. */
+  void
+  DescribeAtoms(vtkInformationVector ** inputs, vtkInformationVector * outputs, int atoms);
 
   void
   Learn(vtkInformationVector ** inputs);

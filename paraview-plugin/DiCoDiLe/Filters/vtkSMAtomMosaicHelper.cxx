@@ -61,6 +61,14 @@ vtkSMAtomMosaicHelper::PostInitializeProxy(vtkSMProxy * representation,
     return;
   }
   vtkPVDataInformation & data = *source->GetDataInformation(input.GetOutputPort());
+  if (data.DataSetTypeIsA("vtkPolyData"))
+  {
+    // Labels, in an unlit green that shows on the atoms and on both dark and white gaps.
+    Set(representation, "AmbientColor", { 0.0, 0.75, 0.3 });
+    Set(representation, "Ambient", { 1.0 });
+    Set(representation, "Diffuse", { 0.0 });
+    return;
+  }
   const bool hasColors = data.GetArrayInformation(MosaicLayout::ColorsName, vtkDataObject::POINT) != nullptr;
   const bool isVolume = dicodile::paraview::Field::LongAxes(dicodile::paraview::BoxOf(data.GetExtent())).size() == 3;
   CentreColorMap(representation->GetSessionProxyManager());
