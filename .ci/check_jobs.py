@@ -7,6 +7,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -110,11 +111,29 @@ def real_noise(program: Program) -> Iterator[Score]:
     yield "real noise, their siblings: dB gained", np.mean(list(gains.values())[12:]), 7.1, np.inf
 
 
+def discoveries(program: Program, seeds: list[int]) -> Iterator[Score]:
+    tasks = importlib.import_module("discovery")
+
+    def run(name: str, seed: int, spare: int | None) -> tuple[float, bool]:
+        """The share of the patterns that were found, and whether their number is right to within one or a tenth."""
+        task = tasks.TASKS[name](np.random.default_rng(seed))
+        score = tasks.trial(program.path, task, seed, ["--discover"], program.scratch / f"{name}-{seed}", spare)
+        return score["found"], abs(score["atoms"] - len(task.truth)) <= max(1, len(task.truth) / 10)
+
+    names, all_seeds = zip(*((name, seed) for name in tasks.TASKS for seed in seeds), strict=True)
+    with ThreadPoolExecutor(2) as pool:
+        counted, uncounted = (np.array(list(pool.map(run, names, all_seeds, repeat(spare)))) for spare in (0, None))
+    yield "patterns found, number given", counted[:, 0].mean(), 0.97, 1
+    yield "patterns found in the worst task", counted[:, 0].reshape(-1, len(seeds)).mean(1).min(), 0.9, 1
+    yield "patterns found, number not given", uncounted[:, 0].mean(), 0.95, 1
+    yield "runs with the right number of patterns", uncounted[:, 1].mean(), 0.9, 1
+
+
 def main(path: str, shared: str, *words: str) -> int:
     if not Path(shared, "tasks").is_dir():
         print(f"Skipping the users' jobs: there is no {shared}/tasks.")
         return 0
-    packages = ("python3-skimage", "python3-nibabel", "mricron-data")
+    packages = ("python3-skimage", "python3-nibabel", "mricron-data", "fonts-dejavu-core")
     subprocess.run([Path(__file__).parents[1] / "tools/install-packages", *packages], check=True)
     sys.dont_write_bytecode = True
     sys.path.append(str(Path(shared, "tasks")))
@@ -122,7 +141,7 @@ def main(path: str, shared: str, *words: str) -> int:
     failures = 0
     with tempfile.TemporaryDirectory() as scratch:
         program = Program(path, Path(scratch))
-        jobs = [stars(program, seeds), spitzer(program), events(program, seeds)]
+        jobs = [stars(program, seeds), spitzer(program), events(program, seeds), discoveries(program, seeds)]
         for scores in (*jobs, restorations(program), real_noise(program)):
             for name, value, least, most in scores:
                 failures += not least <= value <= most

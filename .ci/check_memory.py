@@ -43,6 +43,8 @@ STREAMED = [
     ("reconstruct sky.npy few.csv --dictionary psf.npy --residual out.fits", BUDGET_MB),
     ("detect sky.npy --dictionary psf.npy --catalogue found.csv", BUDGET_MB),
     ("restore sky.npy --dictionary psf.npy --strength 0 --reconstruction out.mha", 90),
+    ("restore part.npy --reconstruction out.mha --noise-map noise.mha", 90),
+    ("learn sky.npy --discover --atom-size 9 --dictionary out.mha --activations found.csv", BUDGET_MB),
     ("learn signal.csv --atoms 1 --atom-size 4 --iterations 1 --lambda 1e9 --dictionary out.mha", 200),
     (
         "learn channels.fits --as-channels --weigh-channels --atoms 1 --atom-size 4 --iterations 1 --dictionary d.mha",
@@ -124,6 +126,7 @@ def makers() -> dict[str, Callable[[Path], object]]:
         return fits.BinTableHDU(np.zeros(rows, [(name, "f8") for name in ("atom", "value", "i", "j", "x", "y")]))
 
     return {
+        "part.npy": lambda path: np.save(path, sky()[:600, :600]),
         "sky.npy": lambda path: np.save(path, sky()),
         "psf.npy": lambda path: np.save(path, psf[None] / np.linalg.norm(psf)),
         "dot.npy": lambda path: np.save(path, np.ones((1, 1, 1), "f4")),

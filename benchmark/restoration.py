@@ -7,6 +7,7 @@ from functools import partial
 import nibabel
 import numpy as np
 import product
+from scipy import ndimage
 from skies import Array
 from skimage import color, data, filters, restoration, transform
 from tables import table
@@ -58,9 +59,17 @@ def photon_noise(truth: Array) -> tuple[Array, Array]:
     return 100 + 8 * photons, 100 + 8 * RANDOM.poisson(photons) + RANDOM.normal(0, 3, truth.shape)
 
 
+def head_in_ct() -> Array:
+    """In Hounsfield units above air: a slice of the brain at the faint contrast of CT, within a skull and a scalp."""
+    brain = nibabel.load("/usr/share/mricron/templates/ch2bet.nii.gz").dataobj[..., 90].T > 0
+    depth = ndimage.distance_transform_edt(~ndimage.binary_fill_holes(ndimage.binary_closing(brain, iterations=5)))
+    tissues = np.select([depth == 0, depth < 7, depth < 13], [1010 + 0.3 * HEAD[90], 2200, 1040], 0)
+    return np.asarray(ndimage.gaussian_filter(tissues, 0.6))
+
+
 def ct_noise(truth: Array) -> tuple[Array, Array]:
-    """20 000 photons on each ray through a slice of the head, back-projected under Hann's window."""
-    per_unit, angles = 2.5e-4, np.linspace(0, 180, 360, endpoint=False)
+    """20 000 photons on each ray, back-projected under Hann's window."""
+    per_unit, angles = 2e-5, np.linspace(0, 180, 360, endpoint=False)
     truth = np.pad(truth, [((256 - side) // 2, (257 - side) // 2) for side in truth.shape])
     rays = transform.radon(truth * per_unit, angles)
     errors = -np.log(np.maximum(RANDOM.poisson(2e4 * np.exp(-rays)), 1) / 2e4) - rays
@@ -80,7 +89,7 @@ def instruments() -> Iterator[list[object]]:
     """The dB gained over the noisy image. The peers get the best of their settings, judged against the truth."""
     jobs = {
         "camera, photons": (photon_noise(PICTURES["camera"]), []),
-        "head, CT": (ct_noise(HEAD[90]), []),
+        "head, CT": (ct_noise(head_in_ct()), []),
         "brain, MRI with correlated noise": (mri_noise(PICTURES["brain"]), ["--rician"]),
     }
     for name, ((truth, noisy), flags) in jobs.items():
@@ -117,7 +126,8 @@ def series() -> Iterator[list[object]]:
     truth = anatomy * np.exp(-RANDOM.uniform(0, 1, 31) * (1 + np.cos(anatomy / 25 + RANDOM.uniform(0, 6, 31))) / 2)
     noisy = np.hypot(truth + RANDOM.normal(0, 8, truth.shape), RANDOM.normal(0, 8, truth.shape))
     restored, run = ours(np.moveaxis(noisy, -1, 0), "--rician", "--as-channels")
-    yield ["32 x 32 x 12 x 31, Rician noise of 8", psnr(np.moveaxis(restored, 0, -1), truth), run.seconds, run.megabytes]
+    score = psnr(np.moveaxis(restored, 0, -1), truth)
+    yield ["32 x 32 x 12 x 31, Rician noise of 8", score, run.seconds, run.megabytes]
 
 
 def whole_head() -> Iterator[list[object]]:

@@ -92,6 +92,8 @@ constexpr double LeastCount = 2.5;
 /** What an atom must save for each of its values, in variances of the noise. The pairs that chance makes of spikes
  * saved about 2.4, and the faintest true patterns 8. */
 constexpr double PriceOfValue = 3;
+/** Saying which values are zero costs about as much as this share of them would. */
+constexpr double LeastDescribed = 0.25;
 /** Atoms that differ by less than this share of their energy are the same; the closest letters differ by more. In the
  * end it is this many times the misfit of a typical occurrence, up to the third number. Tuned. */
 constexpr double SameShare = 0.04;

@@ -85,8 +85,12 @@ public:
     const double                  price = std::pow(m_Patterns.thresholds[atom], 2) / energy;
     const double                  saved = std::min({ shares[0], shares[1] + price, shares[2] + 2 * price });
     const double                  count = m_Events.counts[atom];
-    const double                  description =
-      PriceOfValue * static_cast<double>(m_Patterns.atoms.ValuesPerAtom()) * std::pow(m_Noise.deviation, 2);
+    // A small pattern in a large atom is short to describe, since the fit has faded the rest to zero.
+    const auto   all = static_cast<double>(m_Patterns.atoms.ValuesPerAtom());
+    const double zeros =
+      static_cast<double>(std::count(m_Patterns.atoms.Atom(atom), m_Patterns.atoms.Atom(atom + 1), 0.0F));
+    const double description =
+      PriceOfValue * std::min(all, all * LeastDescribed + all - zeros) * std::pow(m_Noise.deviation, 2);
     return { count * saved * energy > description && shares[0] > sameShare && !IsPair(atom, explanation),
              (count - 2) * saved };
   }

@@ -158,7 +158,8 @@ DiscoverySample::DiscoverySample(const Run & run)
   std::vector<Window> windows;
   run.team.Together([&] { windows = OwnWindows(run); });
   windows = GatherItems(run.team, std::move(windows));
-  scale = { TypicalSize(windows, &Window::pixels, &FieldScale::unit),
+  // A power of two changes no digits, so the patterns do not depend on how ranks have cut a small image.
+  scale = { std::ldexp(1.0, std::ilogb(TypicalSize(windows, &Window::pixels, &FieldScale::unit))),
             TypicalSize(windows, &Window::precisions, &FieldScale::precision) };
   if (run.team.Rank() > 0)
   {

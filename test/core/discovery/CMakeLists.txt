@@ -1,0 +1,1 @@
+target_sources(DiCoDiLeCoreTests PRIVATE DiscoveryTest.cxx)
