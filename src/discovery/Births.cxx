@@ -191,6 +191,8 @@ Births(const Field &                   field,
       suspects.push_back(grouper.SuspectAt(-1, peak.corner));
     }
   }
+  const auto isCut = [&](const Suspect & suspect) { return field.Cuts(Support(patterns.atoms, suspect.corner)); };
+  suspects.erase(std::remove_if(suspects.begin(), suspects.end(), isCut), suspects.end());
   // Exponential lots over a weight draw a sample by that weight. The worse and the clearer an event, the likelier.
   for (Suspect & suspect : suspects)
   {

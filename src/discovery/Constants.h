@@ -89,17 +89,20 @@ constexpr int    LeastBirths = 4;
 
 /** Fewer than three trusted occurrences are no pattern. */
 constexpr double LeastCount = 2.5;
+/** An event counts if its box has this share of the usual known pixels. What an edge leaves of a pattern had up to 0.9.
+ */
+constexpr double LeastWhole = 0.92;
 /** What an atom must save for each of its values, in variances of the noise. The pairs that chance makes of spikes
  * saved about 2.4, and the faintest true patterns 8. */
 constexpr double PriceOfValue = 3;
 /** Saying which values are zero costs about as much as this share of them would. */
-constexpr double LeastDescribed = 0.25;
+constexpr double LeastDescribed = 0.1;
 /** Atoms that differ by less than this share of their energy are the same; the closest letters differ by more. In the
  * end it is this many times the misfit of a typical occurrence, up to the third number. Tuned. */
 constexpr double SameShare = 0.04;
 constexpr double SameInVariations = 2.5;
 constexpr double MostSameShare = 0.12;
-/** What two atoms side by side leave of a pair of letters. */
+/** What two atoms side by side leave of a pair of letters, beside its noise. */
 constexpr double SumShare = 0.08;
 /** What two atoms, or three, leave of an overlap by chance. The second must have this share of its usual size, and the
  * count be within this factor of what chance gives. Tuned. */

@@ -85,17 +85,23 @@ public:
     const double                  price = std::pow(m_Patterns.thresholds[atom], 2) / energy;
     const double                  saved = std::min({ shares[0], shares[1] + price, shares[2] + 2 * price });
     const double                  count = m_Events.counts[atom];
-    // A small pattern in a large atom is short to describe, since the fit has faded the rest to zero.
-    const auto   all = static_cast<double>(m_Patterns.atoms.ValuesPerAtom());
-    const double zeros =
-      static_cast<double>(std::count(m_Patterns.atoms.Atom(atom), m_Patterns.atoms.Atom(atom + 1), 0.0F));
-    const double description =
-      PriceOfValue * std::min(all, all * LeastDescribed + all - zeros) * std::pow(m_Noise.deviation, 2);
+    const double                  description = PriceOfValue * NoiseIn(atom);
     return { count * saved * energy > description && shares[0] > sameShare && !IsPair(atom, explanation),
              (count - 2) * saved };
   }
 
 private:
+  /** The noise's energy in the values that an atom has. The fit has faded the rest to zero, so a small pattern in a
+   * large atom has little. */
+  [[nodiscard]] double
+  NoiseIn(int atom) const
+  {
+    const auto all = static_cast<double>(m_Patterns.atoms.ValuesPerAtom());
+    const auto zeros =
+      static_cast<double>(std::count(m_Patterns.atoms.Atom(atom), m_Patterns.atoms.Atom(atom + 1), 0.0F));
+    return std::min(all, all * LeastDescribed + all - zeros) * std::pow(m_Noise.deviation, 2);
+  }
+
   /** Whether it is only two commoner patterns: side by side, or on top of each other about as often as chance has it.
    */
   [[nodiscard]] bool
@@ -110,11 +116,12 @@ private:
       PerAxis([&](int axis) { return std::abs(away[axis]) > Huddle * size[axis] ? 1 : 0; }) != Index{};
     // Pairs whose offsets differ by a pixel along each axis look alike.
     const double byChance = first * second * std::pow(3, CountLongAxes(size)) / m_Pixels;
+    const double ofNoise = NoiseIn(atom) / (count * std::pow(m_Events.sizes[atom], 2));
     const bool   isWhole =
       std::abs(explanation.factors[1]) * m_Events.sizes[atom] > LeastPartOfSize * m_Events.sizes[explanation.atoms[1]];
     const bool isSum = (explanation.shares[1] < CoincidenceShare && isWhole) || explanation.shares[2] < TripleShare;
-    return count < std::min(first, second) &&
-           ((areApart && explanation.shares[1] < SumShare) || (isSum && count < ChanceFactor * (1 + byChance)));
+    return count < std::min(first, second) && ((areApart && explanation.shares[1] < SumShare + ofNoise) ||
+                                               (isSum && count < ChanceFactor * (1 + byChance)));
   }
 
   const Patterns & m_Patterns;

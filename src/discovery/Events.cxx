@@ -83,7 +83,8 @@ Events::Events(const Field &                   field,
   for (std::size_t number = 0; number < occurrences.size(); ++number)
   {
     trust.push_back(std::pow(std::min(1.0, usual / loads[number]), 2));
-    counts[occurrences[number].atom] += IsEvent(number) ? trust.back() : 0;
+    const bool isWhole = !field.Cuts(Support(atoms, occurrences[number].corner));
+    counts[occurrences[number].atom] += IsEvent(number) && isWhole ? trust.back() : 0;
     values[occurrences[number].atom].push_back(static_cast<float>(std::abs(occurrences[number].value)));
   }
   for (std::vector<float> & own : values)

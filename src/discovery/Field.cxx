@@ -1,11 +1,21 @@
 #include "discovery/Field.h"
 
+#include "discovery/Constants.h"
 #include "kernels/Patch.h"
 
 #include <cmath>
 
 namespace dicodile::discovery
 {
+namespace
+{
+double
+CountKnown(const std::vector<float> & weights)
+{
+  return static_cast<double>(std::count_if(weights.begin(), weights.end(), [](float weight) { return weight > 0; }));
+}
+} // namespace
+
 Field::Field(Image pixels, const Image & precisions, double sigma)
   : data(std::move(pixels))
   , weights(precisions)
@@ -16,6 +26,7 @@ Field::Field(Image pixels, const Image & precisions, double sigma)
     weights = data.With(weights.values.empty() ? Image(data.box, data.channels, 1) : weights,
                         [](float value, float weight) { return std::isnan(value) ? 0 : weight; });
     data = KnownOr(data, weights);
+    m_Known = CountKnown(weights.values) / static_cast<double>(weights.values.size());
   }
   residual = data;
   if (highPass > 0)
@@ -50,6 +61,14 @@ Field::Stamp(const Dictionary & atoms, const Activation & place) const
     return atom * Cut(weights, support);
   }
   return data.box.Encloses(support) ? atom : Cut(Cut(atom, support.Intersection(data.box)), support);
+}
+
+bool
+Field::Cuts(const Box & box) const
+{
+  const double known = m_Known == 1 ? static_cast<double>(box.Intersection(data.box).Count())
+                                    : CountKnown(Cut(weights, box).values) / data.channels;
+  return known < LeastWhole * m_Known * static_cast<double>(box.Count());
 }
 
 Image

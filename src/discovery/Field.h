@@ -20,6 +20,10 @@ public:
   [[nodiscard]] Image
   Stamp(const Dictionary & atoms, const Activation & place) const;
 
+  /** Whether a box lacks clearly more pixels than is usual. A pattern that an edge or a hole cuts is no new pattern. */
+  [[nodiscard]] bool
+  Cuts(const Box & box) const;
+
   /** The data or the residual times the root of the weights, so that its noise is even. */
   [[nodiscard]] Image
   Evened(const Image & image) const;
@@ -34,6 +38,8 @@ public:
 private:
   /** Only if there is a high-pass. */
   Image m_Given;
+  /** The share of the values that are known. */
+  double m_Known = 1;
 };
 
 /** Images in a row along the slowest axis, half an atom apart, with `gap` between them. */

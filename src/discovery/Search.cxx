@@ -186,7 +186,8 @@ private:
     options.mostThreads = m_Options.mostThreads;
     options.heartbeat = m_Options.heartbeat;
     options.allowance = m_Options.allowance;
-    options.overhang = m_Options.overhang;
+    // Else a pattern that the edge cuts would be drawn by pieces of others.
+    options.overhang = true;
     options.tolerance = CandidateTolerance;
     options.timeLimit = std::max(m_Options.timeLimit - Seconds(), 1e-3);
   }

@@ -56,7 +56,7 @@ class PatternsTest(DiscoveryCase):
         for shape in ((220, 240), (50, 50, 50)):
             with self.subTest(shape):
                 truth = bodies(len(shape))
-                image, centres = scatter(shape, truth, (30, 20, 6))
+                image, centres = scatter(shape, truth, (30, 20, 6 if len(shape) == 2 else 25))
                 self.expect_patterns(self.discover(image), truth, 0.9 if len(shape) == 3 else 0.98)
                 self.expect_places(centres)
                 self.assertEqual(self.messages, "")
@@ -99,6 +99,10 @@ class PatternsTest(DiscoveryCase):
         for flags in ("--mask mask.mha", "--variance variance.mha"):
             self.expect_patterns(self.discover(spoilt, flags), bodies())
             self.expect_places(centres)
+
+    def test_patterns_that_the_edge_cuts_make_no_new_ones(self):
+        strip = scatter((44, 3000), bodies(), (80, 80, 80))[0][10:34]
+        self.expect_patterns(self.discover(strip), bodies())
 
     def test_patterns_that_are_spread_over_several_images(self):
         self.write("other.mha", scatter((90, 200), bodies()[2:], (20,))[0][..., None].astype("f4"))

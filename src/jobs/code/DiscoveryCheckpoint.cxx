@@ -37,7 +37,6 @@ DiscoveryCheckpoint::DiscoveryCheckpoint(const LearningOptions &  options,
                     options.lambda.value_or(0),
                     options.significance.value_or(0),
                     options.positive ? 1.0 : 0.0,
-                    options.overhang ? 1.0 : 0.0,
                     highPass,
                     sample.scale.unit,
                     sample.scale.precision });
