@@ -90,6 +90,16 @@ public:
              (count - 2) * saved };
   }
 
+  /** Both have their errors, and a wave whose negative is only itself moved does not count. */
+  bool
+  IsNegativeOfAnother(int atom, const std::vector<int> & alive)
+  {
+    const Explanation negative = Explain(atom, alive, true);
+    const double      errors = ErrorOf(atom) + ErrorOf(negative.atoms[0]);
+    return m_Events.counts[atom] > 2 * LeastCount && negative.shares[0] < SameShare + std::min(errors, MostSameShare) &&
+           Explain(atom, alive, false).shares[0] > negative.shares[0] + MostSameShare;
+  }
+
 private:
   /** The noise's energy in the values that an atom has. The fit has faded the rest to zero, so a small pattern in a
    * large atom has little. */
@@ -100,6 +110,13 @@ private:
     const auto zeros =
       static_cast<double>(std::count(m_Patterns.atoms.Atom(atom), m_Patterns.atoms.Atom(atom + 1), 0.0F));
     return std::min(all, all * LeastDescribed + all - zeros) * std::pow(m_Noise.deviation, 2);
+  }
+
+  /** The share of its energy that is noise. */
+  [[nodiscard]] double
+  ErrorOf(int atom) const
+  {
+    return NoiseIn(atom) / (m_Events.counts[atom] * std::pow(m_Events.sizes[atom], 2));
   }
 
   /** Whether it is only two commoner patterns: side by side, or on top of each other about as often as chance has it.
@@ -114,13 +131,17 @@ private:
     const Index   away = Subtract(explanation.corners[0], explanation.corners[1]);
     const bool    areApart =
       PerAxis([&](int axis) { return std::abs(away[axis]) > Huddle * size[axis] ? 1 : 0; }) != Index{};
-    // Pairs whose offsets differ by a pixel along each axis look alike.
-    const double byChance = first * second * std::pow(3, CountLongAxes(size)) / m_Pixels;
-    const double ofNoise = NoiseIn(atom) / (count * std::pow(m_Events.sizes[atom], 2));
-    const bool   isWhole =
+    // Pairs look alike if their offsets differ by a pixel, or by more along an axis where the atom is smooth.
+    double byChance = first * second / m_Pixels;
+    for (int axis = 0; axis < MaximumAxes; ++axis)
+    {
+      const double grain = 1 / std::sqrt(EnergyOf(SlopeOf(m_Patterns.Atom(atom), axis)));
+      byChance *= std::min<double>(std::max(3.0, grain), size[axis]);
+    }
+    const bool isWhole =
       std::abs(explanation.factors[1]) * m_Events.sizes[atom] > LeastPartOfSize * m_Events.sizes[explanation.atoms[1]];
     const bool isSum = (explanation.shares[1] < CoincidenceShare && isWhole) || explanation.shares[2] < TripleShare;
-    return count < std::min(first, second) && ((areApart && explanation.shares[1] < SumShare + ofNoise) ||
+    return count < std::min(first, second) && ((areApart && explanation.shares[1] < SumShare + ErrorOf(atom)) ||
                                                (isSum && count < ChanceFactor * (1 + byChance)));
   }
 
@@ -153,12 +174,9 @@ Survivors(Patterns       patterns,
   {
     return patterns.Only({});
   }
-  Assessor assessor(patterns, events, noise, pixels);
-  patterns.isSigned = patterns.isSigned || (maySign && std::any_of(alive.begin(), alive.end(), [&](int atom) {
-                                              return events.counts[atom] > 2 * LeastCount &&
-                                                     assessor.Explain(atom, alive, true).shares[0] < SameShare &&
-                                                     assessor.Explain(atom, alive, false).shares[0] > 4 * SameShare;
-                                            }));
+  Assessor   assessor(patterns, events, noise, pixels);
+  const auto isNegative = [&](int atom) { return assessor.IsNegativeOfAnother(atom, alive); };
+  patterns.isSigned = patterns.isSigned || (maySign && std::any_of(alive.begin(), alive.end(), isNegative));
   // An atom's worth only grows as others go, so one that is still the least after an update is the least of all.
   std::vector<std::pair<bool, double>> worths(patterns.atoms.atoms);
   std::for_each(alive.begin(), alive.end(), [&](int atom) { worths[atom] = assessor.WorthOf(atom, alive, sameShare); });
