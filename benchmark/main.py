@@ -17,12 +17,13 @@ def kernels() -> str:
     return product.output_of(product.BUILD / "bin" / "DiCoDiLeKernelBenchmarks", "--benchmark_min_time=0.3")
 
 
-def job(name: str) -> str:
-    return product.output_of(product.WORK / "venv-jobs/bin/python", "-B", Path(__file__).with_name(f"{name}.py"))
+def job(name: str, venv: str = "venv-jobs") -> str:
+    return product.output_of(product.WORK / venv / "bin/python", "-B", Path(__file__).with_name(f"{name}.py"))
 
 
 def main() -> None:
     parts: dict[str, Callable[[], str]] = {
+        "discovery": lambda: job("discovery", "venv"),
         "detection": lambda: job("detection"),
         "restoration": lambda: job("restoration"),
         "kernels": kernels,
