@@ -37,8 +37,10 @@ public:
   Explain(int atom, const std::vector<int> & alive, bool isSigned)
   {
     const Dictionary & atoms = m_Patterns.atoms;
-    Image              rest = Cut(m_Patterns.Atom(atom), Near({ {}, atoms.atomSize }, atoms.Half()));
-    const auto         asVector = [](Image & image) {
+    // What lies beyond its box is unknown, so the others may reach out of it for free.
+    Image      rest = m_Patterns.Atom(atom);
+    const Box  box = rest.box;
+    const auto asVector = [](Image & image) {
       return Eigen::VectorXf::Map(image.values.data(), static_cast<Eigen::Index>(image.values.size()));
     };
     const Eigen::VectorXf target = asVector(rest);
@@ -50,17 +52,17 @@ public:
     Explanation explanation;
     for (std::size_t part = 0; part < explanation.shares.size() && alive.size() > 1; ++part)
     {
-      const std::vector<Matcher::Match> matches = m_Matcher.MatchesIn(rest, isSigned);
+      const std::vector<Matcher::Match> matches = m_Matcher.MatchesIn(Cut(rest, Near(box, atoms.Half())), isSigned);
       const auto sizeOf = [&](int other) { return other == atom ? -1 : std::abs(matches[other].product); };
       const int  best =
         *std::max_element(alive.begin(), alive.end(), [&](int a, int b) { return sizeOf(a) < sizeOf(b); });
-      const Image copy = Cut(Moved(m_Patterns.Atom(best), matches[best].corner), rest.box);
-      append(copy);
+      const Image copy = Moved(m_Patterns.Atom(best), matches[best].corner);
+      append(Cut(copy, box));
       for (int axis = 0; axis < MaximumAxes; ++axis)
       {
         if (atoms.atomSize[axis] > 1)
         {
-          append(SlopeOf(copy, axis));
+          append(Cut(SlopeOf(copy, axis), box));
         }
       }
       Eigen::MatrixXf gram = basis.transpose() * basis;
