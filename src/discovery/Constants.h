@@ -81,6 +81,10 @@ constexpr int MostEvents = 120;
 constexpr int MostPeaks = 50;
 /** They are matched over shifts of up to an atom's side over this. */
 constexpr int MatchReachDivisor = 3;
+/** Two atoms are joined if this share of the rarer one's occurrences has the other at one offset, within this share of
+ * an atom. Two equal parts give a half, and neighbours in random text of four letters a seventh. */
+constexpr double LeastTogether = 0.3;
+constexpr double UnionReach = 0.6;
 /** A cycle adds up to this share of the atoms, so that 26 letters are found in about six cycles. */
 constexpr double BirthsPerAtom = 0.75;
 constexpr int    LeastBirths = 4;

@@ -7,6 +7,7 @@
 #include "discovery/Energy.h"
 #include "discovery/PatternFit.h"
 #include "discovery/Thinning.h"
+#include "discovery/Unions.h"
 #include "image/NoiseModel.h"
 #include "image/Robust.h"
 #include "image/Windows.h"
@@ -335,8 +336,12 @@ private:
     const int       births = std::min(
       most - CountAtoms(),
       std::max(LeastBirths, static_cast<int>(BirthsPerAtom * std::max(CountAtoms(), m_Options.atoms.value_or(0)))));
-    for (const Image & atom :
-         Births(m_Field, m_Patterns, m_Occurrences, m_Events, m_Noise.deviation, Threshold(m_Seen), births, random))
+    std::vector<Image> born = Unions(m_Patterns, m_Occurrences);
+    born.resize(std::min<std::size_t>(born.size(), LeastBirths));
+    const std::vector<Image> ofGroups =
+      Births(m_Field, m_Patterns, m_Occurrences, m_Events, m_Noise.deviation, Threshold(m_Seen), births, random);
+    born.insert(born.end(), ofGroups.begin(), ofGroups.end());
+    for (const Image & atom : born)
     {
       m_Patterns.Append(atom);
     }

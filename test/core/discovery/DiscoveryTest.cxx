@@ -7,6 +7,7 @@
 #include "discovery/Matcher.h"
 #include "discovery/PatternFit.h"
 #include "discovery/Thinning.h"
+#include "discovery/Unions.h"
 
 #include <gtest/gtest.h>
 
@@ -171,6 +172,20 @@ TEST(Births, ARarePatternThatAnotherAtomCoversIsBorn)
   const std::vector<Image> born = Births(field, patterns, planted, EventsOf(field, patterns, planted), 1, 5, 1, random);
   ASSERT_EQ(born.size(), 1U);
   EXPECT_GT(CosineOf(born[0], Bar()), 0.9);
+}
+
+TEST(Unions, PartsThatAlwaysComeTogetherAreJoined)
+{
+  const Patterns          patterns = PatternsOf({ Blob() });
+  std::vector<Activation> dots = Planted(20, 1);
+  EXPECT_TRUE(Unions(patterns, dots).empty());
+  for (const Activation & own : Planted(20, 1))
+  {
+    dots.push_back({ Add(own.corner, { 6, 0, 0 }), 0, own.value });
+  }
+  const std::vector<Image> joined = Unions(patterns, dots);
+  ASSERT_EQ(joined.size(), 1U);
+  EXPECT_GT(CosineOf(joined[0], Star(Side, { 3, 6, 0 }, 1) + Star(Side, { 9, 6, 0 }, 1)), 0.999);
 }
 
 /** With one more atom of this count beside a blob and a bar. */
