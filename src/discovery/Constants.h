@@ -43,10 +43,10 @@ constexpr double Significance = 5;
 constexpr double StrongQuantile = 0.9;
 constexpr double FirstShare = 0.3;
 constexpr double LastShare = 0.12;
-/** In the end, a value is no occurrence if it lies this many deviations below its atom's median size, and below this
- * share of it. That left a third as many false beats in the ECG, and cost 0.4% of the true ones. */
-constexpr double SizeDeviations = 3;
-constexpr double HighestFloorInSizes = 0.55;
+/** In the end, an activation of less than this share of its atom's usual size must explain this many times what is left
+ * around it. Tuned on the ECG; a true occurrence leaves only noise. */
+constexpr double DoubtfulSize = 0.6;
+constexpr double LeastOverMisfit = 8;
 
 // Thinning
 

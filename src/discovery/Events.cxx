@@ -90,7 +90,6 @@ Events::Events(const Field &                   field,
   for (std::vector<float> & own : values)
   {
     sizes.push_back(Quantile(own, 0.5));
-    spreads.push_back(RobustDeviation(own));
   }
 }
 } // namespace dicodile::discovery

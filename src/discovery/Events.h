@@ -22,8 +22,6 @@ struct Events
   /** For each atom, the trust in its events that are not cut, and their median size. */
   std::vector<double> counts;
   std::vector<double> sizes;
-  /** The robust standard deviation of those sizes. */
-  std::vector<double> spreads;
 
   [[nodiscard]] bool
   IsEvent(std::size_t number) const

@@ -14,9 +14,9 @@ struct Patterns
   std::vector<double> thresholds;
   /** Whether an occurrence may be negative. */
   bool isSigned = false;
-  /** For each atom, a size below which a value is something else, or empty. Unlike a threshold, it does not hand an
-   * occurrence to another atom. */
-  std::vector<double> leastSizes{};
+  /** Once the search has ended: each atom's median size, and the residual's standard deviation. */
+  std::vector<double> usualSizes{};
+  double              deviation = 0;
 
   [[nodiscard]] Image
   Atom(int atom) const
@@ -45,7 +45,7 @@ struct Patterns
   auto
   Fields()
   {
-    return std::tie(atoms, thresholds, isSigned, leastSizes);
+    return std::tie(atoms, thresholds, isSigned, usualSizes, deviation);
   }
 };
 

@@ -97,14 +97,10 @@ public:
     std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return counts[a] > counts[b]; });
     SetThresholds();
     m_Patterns = m_Patterns.Only(order);
-    // Where an atom's occurrences are all of about one size, a far smaller value is something else.
-    const bool hasFloors = !m_Occurrences.empty() && !m_Options.lambda && !m_Options.significance;
-    for (const int atom : order)
-    {
-      const double size = hasFloors ? m_Events.sizes[atom] : 0;
-      m_Patterns.leastSizes.push_back(
-        hasFloors ? std::clamp(size - SizeDeviations * m_Events.spreads[atom], 0.0, HighestFloorInSizes * size) : 0);
-    }
+    m_Patterns.deviation = m_Noise.deviation;
+    std::transform(order.begin(), order.end(), std::back_inserter(m_Patterns.usualSizes), [&](int atom) {
+      return m_Occurrences.empty() ? 0 : m_Events.sizes[atom];
+    });
   }
 
 private:

@@ -1,6 +1,7 @@
 #include "discovery/Thinning.h"
 
 #include "discovery/Constants.h"
+#include "discovery/Events.h"
 #include "discovery/Neighbours.h"
 #include "kernels/Patch.h"
 
@@ -150,20 +151,6 @@ public:
     Refit(0);
   }
 
-  /** By each atom's least size. */
-  void
-  DropSmallerThan(const std::vector<double> & leastSizes)
-  {
-    for (int number = 0; number < Count(); ++number)
-    {
-      if (m_Sizes[number] < leastSizes[m_Candidates[number].atom])
-      {
-        m_Sizes[number] = 0;
-      }
-    }
-    Refit(0);
-  }
-
   [[nodiscard]] std::vector<Activation>
   Occurrences() const
   {
@@ -271,10 +258,39 @@ Thin(const Field & field, const Patterns & patterns, std::vector<Activation> can
   thinner.PayPrices();
   thinner.DropCrowds();
   thinner.ResolveHuddles();
-  if (!patterns.leastSizes.empty())
-  {
-    thinner.DropSmallerThan(patterns.leastSizes);
-  }
   return thinner.Occurrences();
+}
+
+std::vector<Activation>
+FinalOccurrences(Field & field, const Patterns & patterns, const std::vector<Activation> & candidates)
+{
+  std::vector<Activation> found = Thin(field, patterns, candidates);
+  field.Explain(patterns.atoms, found);
+  if (field.highPass > 0)
+  {
+    // Again, now that the hollows around the occurrences are filled in.
+    found = Thin(field, patterns, candidates);
+    field.Explain(patterns.atoms, found);
+  }
+  const Events events(field, patterns, found, patterns.deviation);
+  // Three standard deviations of the energy of white noise.
+  const double chance =
+    3 * std::pow(patterns.deviation, 2) * std::sqrt(2.0 * static_cast<double>(patterns.atoms.ValuesPerAtom()));
+  std::vector<Activation> kept;
+  for (std::size_t number = 0; number < found.size(); ++number)
+  {
+    const double size = std::abs(found[number].value);
+    const bool   isDoubtful = !events.IsEvent(number) || size < DoubtfulSize * patterns.usualSizes[found[number].atom];
+    if (!isDoubtful || size * size > LeastOverMisfit * (events.misfits[number] - chance))
+    {
+      kept.push_back(found[number]);
+    }
+  }
+  if (kept.size() < found.size())
+  {
+    kept = Thin(field, patterns, std::move(kept));
+    field.Explain(patterns.atoms, kept);
+  }
+  return kept;
 }
 } // namespace dicodile::discovery

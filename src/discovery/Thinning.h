@@ -11,6 +11,12 @@ namespace dicodile::discovery
  * Here each pays a fixed price instead. */
 std::vector<Activation>
 Thin(const Field & field, const Patterns & patterns, std::vector<Activation> candidates);
+
+/** The same for patterns that are final, and the field is left with their residual. An activation that is small for its
+ * atom, or lies on a stronger one, stays only if it explains far more than is left around it: otherwise it mends a
+ * misfit, and is no occurrence. */
+std::vector<Activation>
+FinalOccurrences(Field & field, const Patterns & patterns, const std::vector<Activation> & candidates);
 } // namespace dicodile::discovery
 
 #endif

@@ -84,14 +84,7 @@ struct Occurrences
         buckets.ForEachIn(box.Grown(atoms.Reach(), {}), [&](const Activation & own) {
           near.push_back({ own.corner, own.atom, own.value / scale.unit });
         });
-        std::vector<Activation> thinned = Thin(field, patterns, near);
-        field.Explain(atoms, thinned);
-        if (field.highPass > 0)
-        {
-          // Again, now that the hollows around the occurrences are filled in.
-          thinned = Thin(field, patterns, near);
-          field.Explain(atoms, thinned);
-        }
+        const std::vector<Activation> thinned = FinalOccurrences(field, patterns, near);
         misfits[number] =
           EnergyOf(Cut(field.Evened(field.residual), core)) / 2 * scale.unit * scale.unit * scale.precision;
         for (const Activation & own : thinned)

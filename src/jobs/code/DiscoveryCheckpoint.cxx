@@ -12,9 +12,9 @@ namespace dicodile
 {
 namespace
 {
-/** The numbers before the atoms: the cycles, and whether the search has ended, occurrences are signed, and the patterns
- * recur alone. Each atom's threshold and least size then come before its values. */
-constexpr std::size_t Leading = 4;
+/** The numbers before the atoms: the cycles; whether the search has ended, occurrences are signed, and the patterns
+ * recur alone; and the residual's deviation. Each atom's threshold and usual size then come before its values. */
+constexpr std::size_t Leading = 5;
 } // namespace
 
 DiscoveryCheckpoint::DiscoveryCheckpoint(const LearningOptions &  options,
@@ -69,12 +69,13 @@ DiscoveryCheckpoint::DiscoveryCheckpoint(const LearningOptions &  options,
             numbers[3] != 0,
             numbers[1] != 0 ? Ending::Converged : Ending::NotRun };
   state.patterns.isSigned = numbers[2] != 0;
+  state.patterns.deviation = numbers[4];
   for (auto first = numbers.begin() + Leading; first != numbers.end(); first += static_cast<std::ptrdiff_t>(length))
   {
     state.patterns.thresholds.push_back(first[0]);
     if (state.ending == Ending::Converged)
     {
-      state.patterns.leastSizes.push_back(first[1]);
+      state.patterns.usualSizes.push_back(first[1]);
     }
     atoms.values.insert(atoms.values.end(), first + 2, first + static_cast<std::ptrdiff_t>(length));
     ++atoms.atoms;
@@ -93,12 +94,13 @@ DiscoveryCheckpoint::Save(const discovery::SearchState & state) const
                                         { 1.0 * state.cycles,
                        state.ending == Ending::Converged ? 1.0 : 0.0,
                        patterns.isSigned ? 1.0 : 0.0,
-                       state.recurAlone ? 1.0 : 0.0 },
+                       state.recurAlone ? 1.0 : 0.0,
+                                          patterns.deviation },
                                         {} };
   for (int atom = 0; atom < patterns.atoms.atoms; ++atom)
   {
     snapshot.state.push_back(patterns.thresholds[atom]);
-    snapshot.state.push_back(patterns.leastSizes.empty() ? 0 : patterns.leastSizes[atom]);
+    snapshot.state.push_back(patterns.usualSizes.empty() ? 0 : patterns.usualSizes[atom]);
     snapshot.state.insert(snapshot.state.end(), patterns.atoms.Atom(atom), patterns.atoms.Atom(atom + 1));
   }
   WorkerPool({}, 1).Run(

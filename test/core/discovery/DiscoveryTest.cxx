@@ -128,6 +128,19 @@ TEST(Thinning, ACrowdThatDrawsAnArtefactIsNoOccurrence)
   EXPECT_EQ(Thin({ PictureOf(patterns, all), {}, 0 }, patterns, all).size(), 20U);
 }
 
+TEST(Thinning, ASmallActivationStaysOnlyWhereItLeavesNoise)
+{
+  Patterns patterns = PatternsOf({ Blob() });
+  patterns.usualSizes = { 40 };
+  patterns.deviation = 1;
+  std::vector<Activation> all = Planted(2, 1);
+  all[0].value = all[1].value = 15;
+  Field field(PictureOf(PatternsOf({ Blob(), Bar() }), { all[0], { all[1].corner, 1, 25 } }), {}, 0);
+  const std::vector<Activation> found = FinalOccurrences(field, patterns, all);
+  ASSERT_EQ(found.size(), 1U);
+  EXPECT_EQ(found[0].corner, all[0].corner);
+}
+
 TEST(Field, TheHollowOfAHighPassIsFilledIn)
 {
   const Patterns patterns = PatternsOf({ Blob() });
