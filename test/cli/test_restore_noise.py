@@ -16,7 +16,9 @@ def filtered(values, gain):
 
 def ct_noise(shape):
     """The spectrum of a back-projection with Hann's window, and louder towards the middle."""
-    grains = filtered(noise(shape, 1), lambda x, y: np.hypot(x, y) ** 0.5 * np.cos(np.pi / 2 * np.hypot(x, y).clip(0, 1)) ** 2)
+    grains = filtered(
+        noise(shape, 1), lambda x, y: np.hypot(x, y) ** 0.5 * np.cos(np.pi / 2 * np.hypot(x, y).clip(0, 1)) ** 2
+    )
     y, x = np.meshgrid(*(np.linspace(-1, 1, side) for side in shape), indexing="ij")
     deviations = 5 + 8 * np.exp(-2 * (x**2 + y**2))
     return grains.real / grains.real.std() * deviations, deviations
@@ -101,7 +103,10 @@ class InstrumentsTest(RestorationTest):
             self.write("given.mha", (truth + grains).astype("f4")[..., None])
             self.assertIn(f"noise model {words}", self.succeed("info given.mha").stdout)
             self.write("atom.mha", np.outer(np.hanning(7), np.hanning(7)).astype("f4")[None, ..., None])
-            for job in ("encode --dictionary atom.mha", "learn --iterations 1 --atoms 2 --atom-size 6 --dictionary out.mha"):
+            for job in (
+                "encode --dictionary atom.mha",
+                "learn --iterations 1 --atoms 2 --atom-size 6 --dictionary out.mha",
+            ):
                 said = self.succeed(f"{job} given.mha --high-pass 3 --significance 5 --report report.json").stderr
                 self.assertEqual("allow for it with --significance" in said, words == "correlated", said)
 
