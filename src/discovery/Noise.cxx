@@ -42,7 +42,8 @@ Noise::Noise(const Field & field, const Patterns & patterns)
   std::vector<std::vector<float>> ofData(atoms.atoms);
   for (int tried = 0, found = 0; found < NoisePlaces && tried < 10 * NoisePlaces; ++tried)
   {
-    const Index        corner = IndexAt(corners, static_cast<std::int64_t>(random() % corners.Count()));
+    const Index corner =
+      IndexAt(corners, static_cast<std::int64_t>(random() % std::max<std::int64_t>(corners.Count(), 1)));
     const std::int64_t middle = even.box.Offset(Add(corner, atoms.Half())) * even.channels;
     // Missing pixels and padding have no noise.
     const float * first = &field.data.values[even.box.Offset(corner) * even.channels];

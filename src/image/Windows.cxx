@@ -19,7 +19,7 @@ SpreadWindows(const Box & box, std::int64_t mostPixels)
     side = side * 3 / 4;
   }
   const Grid        grid = EvenGrid(box, { side, side, side });
-  const std::size_t count = std::max<std::int64_t>(1, mostPixels / grid.Block(0).Count());
+  const std::size_t count = std::max<std::int64_t>(1, mostPixels / std::max<std::int64_t>(grid.Block(0).Count(), 1));
   std::vector<Box>  windows;
   for (std::size_t number = 0; number < count; ++number)
   {

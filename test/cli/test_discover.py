@@ -116,6 +116,11 @@ class PatternsTest(DiscoveryCase):
             self.assertIn("no pattern was found", self.messages)
             assert_array_equal(found, np.zeros((1, SIDE, SIDE)))
             self.assertEqual(self.report()["activations"], 0)
+            self.assertLess(self.report()["explained_variance"], 0.01)
+
+    def test_a_background_is_named(self):
+        self.discover(100 + scatter((150, 150), bodies(), (10, 10, 10))[0])
+        self.assertIn("--high-pass 5.5 takes it off", self.messages)
 
     def test_edges_do_not_recur_alone(self):
         y, x = np.indices((200, 200))

@@ -139,7 +139,15 @@ AddImage(const Run &        run,
   options.checkpoint.clear();
   options.timeLimit = INFINITY;
   patterns.SetPenalty(options, scale.unit * scale.precision);
-  const CodingResult  coded = Encode(run.images[image]->View(), patterns.atoms, options, {}, run.team);
+  // An atom of zeros stands for no pattern. Its code is empty, which is optimal.
+  const bool   isEmpty = EnergyOf(patterns.Atom(0)) == 0;
+  CodingResult coded{
+    {}, 0, { options.lambda.value_or(0), 0, 0, 0, 0, true }, Ending::NothingToCode, {}, run.team.Size()
+  };
+  if (!isEmpty)
+  {
+    coded = Encode(run.images[image]->View(), patterns.atoms, options, {}, run.team);
+  }
   Certificate &       all = result.certificate;
   const Certificate & own = coded.certificate;
   all = { own.lambda,
@@ -168,6 +176,7 @@ AddImage(const Run &        run,
     std::transform(result.use.begin(), result.use.end(), ofRank.begin(), result.use.begin(), std::plus<>());
     result.activationCount += std::llround(ofRank[patterns.atoms.atoms]);
     result.misfit += ofRank.back();
+    all.cost += isEmpty ? ofRank.back() : 0;
   }
   AddOthers(run, image, patterns.atoms, gather, found->list);
   result.activations.insert(result.activations.end(), found->list.begin(), found->list.end());
@@ -194,6 +203,12 @@ Advise(const Problem & problem, const SearchState & state, LearningResult & resu
     result.Warn("nothing here recurs alone, as in a texture or a natural picture: the patterns go on beyond their "
                 "atoms, or leave much around them unexplained; unless the atoms are too small, " +
                 plain + "that better");
+    if (problem.HighPass() == 0)
+    {
+      result.Warn("a background has the same effect, and " +
+                  Spell(problem.frontEnd, "high_pass", Figure{ {}, HighPassFor(problem.AtomSize()) }.Text()) +
+                  " takes it off");
+    }
   }
   else if (state.ending == Ending::IterationLimit ||
            (state.patterns.atoms.atoms >= MostPatterns && !problem.options.As<LearningOptions>().atoms))
@@ -225,14 +240,13 @@ Discover(const Run & run, const LearningOptions & options)
   if (isEmpty)
   {
     patterns.Append(Image({ {}, patterns.atoms.atomSize }, patterns.atoms.channels));
+    patterns.thresholds = patterns.usualSizes = { 1 };
   }
   result.ending = isEmpty && state.ending == Ending::Converged ? Ending::NothingToCode : state.ending;
   result.dictionary = patterns.atoms;
   result.use.resize(patterns.atoms.atoms);
   result.imageEnds.resize(run.images.size());
-  result.certificate.converged = isEmpty;
-  result.workers = run.team.Size();
-  for (std::size_t image = 0; image < run.images.size() && !isEmpty && result.ending != Ending::Aborted; ++image)
+  for (std::size_t image = 0; image < run.images.size() && result.ending != Ending::Aborted; ++image)
   {
     AddImage(run, image, patterns, sample.scale, options, result);
   }

@@ -137,7 +137,7 @@ Normalisation::Normalised(Image pixels, const Image & map) const
 }
 
 NormalisedImage
-Normalisation::Apply(Part part, const CoarseImage & coarse, const Poll & poll) const
+Normalisation::Apply(const Part & part, const CoarseImage & coarse, const Poll & poll) const
 {
   Image map = removesNoise ? noise.MapOf(part) : Image();
   for (float & variance : map.values)

@@ -24,7 +24,7 @@ public:
   /** Also interpolates the holes, guided by a coarse copy on the working scale, and continues the image smoothly
    * outside its region. */
   [[nodiscard]] NormalisedImage
-  Apply(Part part, const CoarseImage & coarse, const Poll & poll) const;
+  Apply(const Part & part, const CoarseImage & coarse, const Poll & poll) const;
 
   /** For an estimate of a box of normalised pixels. It has no bias. */
   [[nodiscard]] Image

@@ -21,7 +21,7 @@ struct Part : WeightedImage
 
   /** For other ranks. */
   auto
-  Fields()
+  Fields() // NOLINT(bugprone-derived-method-shadowing-base-method): it is called on the exact type
   {
     return std::tie(pixels, variance, inside);
   }

@@ -97,7 +97,8 @@ Restorer::Train(const std::vector<Part> & sample)
     {
       for (NormalisedImage & own : m_Components.StrongOnesOf(window))
       {
-        if (strong.empty() || (pixels += own.pixels.box.Count()) < SamplePixels)
+        pixels += own.pixels.box.Count();
+        if (strong.empty() || pixels < SamplePixels)
         {
           strong.push_back(std::move(own));
         }
@@ -144,7 +145,7 @@ Restorer::Prepare(Part part, const Extremes & extremes, const Image & unblank) c
     hasHoles = std::isnan(part.pixels.values[at]) && !part.IsOutside(at);
   }
   const int channels = part.pixels.channels;
-  static_cast<WeightedImage &>(part) = extremes.RemovedFrom(std::move(part));
+  part = { extremes.RemovedFrom({ std::move(part.pixels), std::move(part.variance) }), std::move(part.inside) };
   if (!hasHoles && unblank.HasNaN())
   {
     part.inside = Image(unblank.box, 1, 1);
@@ -158,7 +159,7 @@ Restorer::Prepare(Part part, const Extremes & extremes, const Image & unblank) c
       }
     }
   }
-  NormalisedImage prepared = normalisation.Apply(std::move(part), m_Coarse, m_Poll);
+  NormalisedImage prepared = normalisation.Apply(part, m_Coarse, m_Poll);
   if (m_Run.problem.dictionary)
   {
     prepared.stretch = Ones;
