@@ -128,11 +128,21 @@ BlockSpectra::BlockSpectra(const std::vector<Image> & windows, const BlockShape 
   means.conservativeResize(count);
 }
 
+bool
+BlockSpectra::ShowAir(float zero) const
+{
+  const Eigen::ArrayXf ratios = (means - zero) / power.colwise().mean().transpose().array().sqrt();
+  const auto           isAir = (ratios - RayleighRatio).abs() < RayleighRatioRoom;
+  // Air is the darkest part, and all of it is about as dark.
+  return static_cast<double>((isAir && means - zero < MostAirSpread * QuantileOf(means - zero, DarkQuantile)).count()) >
+         LeastAirShare * static_cast<double>(Count());
+}
+
 void
-BlockSpectra::DropDarkOnes()
+BlockSpectra::DropDarkOnes(float zero)
 {
   const Eigen::Array<bool, Eigen::Dynamic, 1> isBright =
-    means > RicianBright * power.colwise().mean().transpose().array().sqrt();
+    means - zero > RicianBright * power.colwise().mean().transpose().array().sqrt();
   if (static_cast<double>(isBright.count()) <
       std::max<double>(LeastBlocks, LeastBrightShare * static_cast<double>(Count())))
   {

@@ -29,10 +29,14 @@ public:
   /** Each channel of each window gives blocks. They lie as densely as MostCoefficients allows. */
   BlockSpectra(const std::vector<Image> & windows, const BlockShape & blockShape, const Poll & poll);
 
-  /** For magnitudes: drops the blocks whose mean is not well above their deviation, if enough others are left. In the
-   * air around a body, correlated noise is fainter and whiter than within it. */
+  /** For magnitudes: drops the blocks whose mean over `zero` is not well above their deviation, if enough others are
+   * left. In the air around a body, correlated noise is fainter and whiter than within it. */
   void
-  DropDarkOnes();
+  DropDarkOnes(float zero);
+
+  /** Whether many blocks have the ratio of mean to deviation that magnitudes of pure noise have. */
+  [[nodiscard]] bool
+  ShowAir(float zero) const;
 
   [[nodiscard]] Eigen::Index
   Count() const

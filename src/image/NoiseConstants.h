@@ -53,6 +53,12 @@ constexpr float  RicianBright = 3;
 constexpr double LeastBrightShare = 0.1;
 /** Rounds of the fixed-point iteration between the noise and the transform, which depends on it only weakly. */
 constexpr int RicianRounds = 4;
+/** The mean of Rayleigh's distribution over its deviation, and how far that of a block strays. An image has air if this
+ * share of its blocks are like that, and at most this many times brighter than the darkest. */
+constexpr float  RayleighRatio = 1.913F;
+constexpr float  RayleighRatioRoom = 0.35F;
+constexpr double LeastAirShare = 0.08;
+constexpr float  MostAirSpread = 1.6F;
 /** The table of the inverse. Beyond its end the mean is the root of the true square plus 1, to within 0.0003. */
 constexpr double RicianTableStep = 0.02;
 constexpr double RicianTableEnd = 10;

@@ -30,18 +30,23 @@ BlockSideFor(const Index & shape, const Index & window)
 }
 
 std::optional<NoiseFit>
-FitAt(const std::vector<Image> & windows, const BlockShape & shape, bool rician, const Poll & poll)
+FitAt(const std::vector<Image> & windows, const BlockShape & shape, const NoiseHints & hints, const Poll & poll)
 {
   BlockSpectra blocks(windows, shape, poll);
-  if (rician)
-  {
-    blocks.DropDarkOnes();
-  }
   if (blocks.Count() < LeastBlocks || Volume(shape.side) == 1)
   {
     return {};
   }
-  NoiseFit fit(blocks, windows.front().channels, rician, poll);
+  const auto zero = static_cast<float>(hints.zero);
+  const auto fitBlocks = [&] { return NoiseFit(blocks, windows.front().channels, hints.rician, poll); };
+  // A background of about four photons looks like air too, but then a line explains it.
+  const bool hasAir = hints.rician || (blocks.ShowAir(zero) && fitBlocks().channels.front().slope == 0);
+  if (hasAir)
+  {
+    blocks.DropDarkOnes(zero);
+  }
+  NoiseFit fit = fitBlocks();
+  fit.gauge.zeroOfAir = hasAir ? std::optional(zero) : std::nullopt;
   for (ChannelNoise & own : fit.channels)
   {
     // Pixels that are skipped leave a pixel's variance as it is, but it then fills a wider band.
@@ -54,13 +59,13 @@ FitAt(const std::vector<Image> & windows, const BlockShape & shape, bool rician,
 /** The noise of an interpolated image is correlated over more pixels than a block resolves. So blocks skip pixels along
  * the axes whose higher frequencies are nearly empty, until they see noise. */
 std::optional<NoiseFit>
-FitAtAnyScale(const std::vector<Image> & windows, BlockShape shape, bool rician, const Poll & poll)
+FitAtAnyScale(const std::vector<Image> & windows, BlockShape shape, const NoiseHints & hints, const Poll & poll)
 {
   std::optional<NoiseFit> best;
   ArrayXf                 plain;
   for (int octave = 0; octave <= MostOctavesSkipped; ++octave)
   {
-    const std::optional<NoiseFit> fit = FitAt(windows, shape, rician, poll);
+    const std::optional<NoiseFit> fit = FitAt(windows, shape, hints, poll);
     if (!fit)
     {
       break;
@@ -154,7 +159,7 @@ NoiseModel::NoiseModel(const std::vector<WeightedImage> & sample, const NoiseHin
   }
   if (!isGiven)
   {
-    Fit(windows, poll);
+    Fit(windows, hints, poll);
     return;
   }
   m_Gauges.emplace_back();
@@ -166,7 +171,7 @@ NoiseModel::NoiseModel(const std::vector<WeightedImage> & sample, const NoiseHin
 }
 
 void
-NoiseModel::Fit(const std::vector<Image> & windows, const Poll & poll)
+NoiseModel::Fit(const std::vector<Image> & windows, const NoiseHints & hints, const Poll & poll)
 {
   const BlockShape blocks{ BlockSideFor(shape, windows.front().box.Size()) };
   const int        count = windows.front().channels;
@@ -174,13 +179,14 @@ NoiseModel::Fit(const std::vector<Image> & windows, const Poll & poll)
   for (int group = 0; group < groups; ++group)
   {
     const std::optional<NoiseFit> fit =
-      FitAtAnyScale(groups > 1 ? ChannelOfEach(windows, group) : windows, blocks, rician, poll);
+      FitAtAnyScale(groups > 1 ? ChannelOfEach(windows, group) : windows, blocks, hints, poll);
     m_Gauges.push_back(fit ? fit->gauge : Gauge());
     for (int member = 0; member < count / groups; ++member)
     {
       poll();
       const WhiteNoise white(ChannelOfEach(windows, group + member), rician);
-      const bool       isFound = fit && !fit->channels[member].isClean && !IsWhiteAndEven(fit->channels[member]);
+      const bool       isFound = fit && !fit->channels[member].isClean &&
+                           (!IsWhiteAndEven(fit->channels[member]) || (fit->gauge.zeroOfAir && !rician));
       // The edges of a drawing may pass for correlated noise, but between them it has no detail at all.
       const bool isDrawing = isFound && white.deviation == 0 && fit->channels[member].plateau > 1;
       channels.push_back(isFound && !isDrawing ? fit->channels[member] : WhiteAndEven(white.deviation, white.isClean));
@@ -235,9 +241,9 @@ NoiseModel::MapSums(const Image & part, const Index & step, const Poll & poll) c
       continue;
     }
     BlockSpectra blocks({ groups > 1 ? part.Channel(group) : part }, { gauge.side, common.oversampling }, poll);
-    if (rician)
+    if (gauge.zeroOfAir)
     {
-      blocks.DropDarkOnes();
+      blocks.DropDarkOnes(*gauge.zeroOfAir);
     }
     if (blocks.Count() == 0)
     {

@@ -46,6 +46,8 @@ struct NoiseHints
   Lengths spacing{};
   /** Whether the pixels are magnitudes. The deviations are then those of each part of the complex values. */
   bool rician = false;
+  /** What the first channel's pixels are where the instrument measured 0. */
+  double zero = 0;
 };
 
 /** The noise of an image, found from the image alone. */
@@ -102,11 +104,13 @@ public:
     std::vector<float> band;
     /** The power at each cosine of a block that skips no pixel, as a share of the plateau. Empty for white noise. */
     std::vector<float> shares{};
+    /** If the blocks of air were left out, the zero that they were told by. */
+    std::optional<float> zeroOfAir{};
 
     auto
     Fields()
     {
-      return std::tie(side, spectrum, band, shares);
+      return std::tie(side, spectrum, band, shares, zeroOfAir);
     }
   };
 
@@ -118,7 +122,7 @@ public:
 
 private:
   void
-  Fit(const std::vector<Image> & windows, const Poll & poll);
+  Fit(const std::vector<Image> & windows, const NoiseHints & hints, const Poll & poll);
 
   void
   CheckAgainstChannels(const std::vector<Image> & windows);

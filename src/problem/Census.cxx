@@ -58,7 +58,7 @@ DescribeNoiseIn(const std::vector<double> & values, const Box & box, int channel
       return std::abs(scaled) < Farthest ? static_cast<float>(scaled) : NAN;
     });
   }
-  return NoiseModel(sample, { box.Size(), spacing }, [] {}).Describe(unit);
+  return NoiseModel(sample, { box.Size(), spacing, false, -offset / unit }, [] {}).Describe(unit);
 }
 } // namespace
 

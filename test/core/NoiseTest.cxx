@@ -278,6 +278,15 @@ TEST(NoiseModel, CorrelatedMagnitudesAreReadInTheBody)
   const Image   magnitudes =
     real.With(Times(UnitNoise(size, blur, 2), 8), [](float x, float y) { return std::hypot(x, y); });
   EXPECT_NEAR(ModelOf(magnitudes, {}, true).channels[0].plateau, ModelOf(real).channels[0].plateau, 0.1);
+  // Air is recognised even if nobody says that these are magnitudes.
+  EXPECT_NEAR(ModelOf(magnitudes).channels[0].typical, ModelOf(real).channels[0].typical, 0.5);
+}
+
+TEST(NoiseModel, ABackgroundOfFourPhotonsIsNoAir)
+{
+  const Image        means = Drawn(LargeSizes[1], [](const Index & at) { return at[0] < 80 ? 4 : 30; });
+  const ChannelNoise noise = ModelOf(CountsOf(means)).channels[0];
+  EXPECT_NEAR(noise.deviation * std::sqrt(noise.Line(4)), 2, 0.25);
 }
 
 TEST(NoiseModel, TexturesAndWavesAreClean)

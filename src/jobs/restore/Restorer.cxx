@@ -56,7 +56,10 @@ Restorer::FindNoise(const Sample & sample)
   m_Ordinary = OrdinaryValuesOf(windows, sample.windowLevels, m_Poll);
   std::transform(
     windows.begin(), windows.end(), windows.begin(), [&](const WeightedImage & window) { return Ordinary(window); });
-  const NoiseHints hints{ m_Run.View().size, m_Run.problem.inputs.front().spacing, options.rician };
+  const NoiseHints hints{ m_Run.View().size,
+                          m_Run.problem.inputs.front().spacing,
+                          options.rician,
+                          -m_Run.scale.offsets.front() / m_Run.scale.unit };
   normalisation = Normalisation(windows, hints, options.strength, m_Poll);
   AllowFor(normalisation.noise, m_Ordinary);
 }
