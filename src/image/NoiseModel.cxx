@@ -39,8 +39,11 @@ FitAt(const std::vector<Image> & windows, const BlockShape & shape, const NoiseH
   }
   const auto zero = static_cast<float>(hints.zero);
   const auto fitBlocks = [&] { return NoiseFit(blocks, windows.front().channels, hints.rician, poll); };
-  // A background of about four photons looks like air too, but then a line explains it.
-  const bool hasAir = hints.rician || (blocks.ShowAir(zero) && fitBlocks().channels.front().slope == 0);
+  // A background of about four photons looks like air too. So unless told, it counts only if no factor explains it.
+  const auto isExplained = [](const ChannelNoise & own) {
+    return own.slope > 0 || (own.variesWithPlace && !own.isClean);
+  };
+  const bool hasAir = hints.rician || (blocks.ShowAir(zero) && !isExplained(fitBlocks().channels.front()));
   if (hasAir)
   {
     blocks.DropDarkOnes(zero);
