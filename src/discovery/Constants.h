@@ -22,6 +22,11 @@ constexpr ByDimension<int> WindowInAtoms{ 100, 16, 6 };
 /** Around such a part. An occurrence's value hardly depends on those that do not touch its neighbours. */
 constexpr int HaloInAtoms = 2;
 
+/** A value this many times larger than that at this quantile is a hot pixel or a sentinel. The solver's time grows with
+ * a value's height over lambda, and the artefacts of the tuning were at most 20 times as strong as the patterns. */
+constexpr double DefectInBrightValues = 300;
+constexpr double BrightQuantile = 0.999;
+
 // The noise
 
 /** The model of the noise needs no more values than this, and a robust scale from so many places is known to 4%. */

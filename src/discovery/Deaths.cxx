@@ -24,10 +24,10 @@ struct Explanation
 class Assessor
 {
 public:
-  Assessor(const Patterns & patterns, const Events & events, const Noise & noise, std::int64_t pixels)
+  Assessor(const Patterns & patterns, const Events & events, double deviation, std::int64_t pixels)
     : m_Patterns(patterns)
     , m_Events(events)
-    , m_Noise(noise)
+    , m_Deviation(deviation)
     , m_Pixels(static_cast<double>(pixels))
     , m_Matcher(patterns.atoms, patterns.atoms.Half())
   {}
@@ -111,7 +111,7 @@ private:
     const auto all = static_cast<double>(m_Patterns.atoms.ValuesPerAtom());
     const auto zeros =
       static_cast<double>(std::count(m_Patterns.atoms.Atom(atom), m_Patterns.atoms.Atom(atom + 1), 0.0F));
-    return std::min(all, all * LeastDescribed + all - zeros) * std::pow(m_Noise.deviation, 2);
+    return std::min(all, all * LeastDescribed + all - zeros) * std::pow(m_Deviation, 2);
   }
 
   /** The share of its energy that is noise. */
@@ -149,7 +149,7 @@ private:
 
   const Patterns & m_Patterns;
   const Events &   m_Events;
-  const Noise &    m_Noise;
+  double           m_Deviation;
   double           m_Pixels;
   Matcher          m_Matcher;
 };
@@ -158,7 +158,7 @@ private:
 Patterns
 Survivors(Patterns       patterns,
           const Events & events,
-          const Noise &  noise,
+          double         deviation,
           std::int64_t   pixels,
           double         sameShare,
           int            most,
@@ -176,7 +176,7 @@ Survivors(Patterns       patterns,
   {
     return patterns.Only({});
   }
-  Assessor   assessor(patterns, events, noise, pixels);
+  Assessor   assessor(patterns, events, deviation, pixels);
   const auto isNegative = [&](int atom) { return assessor.IsNegativeOfAnother(atom, alive); };
   patterns.isSigned = patterns.isSigned || (maySign && std::any_of(alive.begin(), alive.end(), isNegative));
   // An atom's worth only grows as others go, so one that is still the least after an update is the least of all.

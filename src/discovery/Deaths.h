@@ -2,7 +2,6 @@
 #define dicodile_discovery_Deaths_h
 
 #include "discovery/Events.h"
-#include "discovery/Noise.h"
 
 namespace dicodile::discovery
 {
@@ -12,7 +11,7 @@ namespace dicodile::discovery
 Patterns
 Survivors(Patterns       patterns,
           const Events & events,
-          const Noise &  noise,
+          double         deviation,
           std::int64_t   pixels,
           double         sameShare,
           int            most,

@@ -26,7 +26,7 @@ Field::Field(Image pixels, const Image & precisions, double sigma)
     weights = data.With(weights.values.empty() ? Image(data.box, data.channels, 1) : weights,
                         [](float value, float weight) { return std::isnan(value) ? 0 : weight; });
     data = KnownOr(data, weights);
-    m_Known = CountKnown(weights.values) / static_cast<double>(weights.values.size());
+    knownShare = CountKnown(weights.values) / static_cast<double>(weights.values.size());
   }
   residual = data;
   if (highPass > 0)
@@ -66,9 +66,9 @@ Field::Stamp(const Dictionary & atoms, const Activation & place) const
 bool
 Field::Cuts(const Box & box) const
 {
-  const double known = m_Known == 1 ? static_cast<double>(box.Intersection(data.box).Count())
-                                    : CountKnown(Cut(weights, box).values) / data.channels;
-  return known < LeastWhole * m_Known * static_cast<double>(box.Count());
+  const double known = knownShare == 1 ? static_cast<double>(box.Intersection(data.box).Count())
+                                       : CountKnown(Cut(weights, box).values) / data.channels;
+  return known < LeastWhole * knownShare * static_cast<double>(box.Count());
 }
 
 Image

@@ -34,12 +34,12 @@ public:
   /** 0 where the data are missing. Empty if all are 1. */
   Image  weights;
   double highPass;
+  /** The share of the values that are known. */
+  double knownShare = 1;
 
 private:
   /** Only if there is a high-pass. */
   Image m_Given;
-  /** The share of the values that are known. */
-  double m_Known = 1;
 };
 
 /** Images in a row along the slowest axis, half an atom apart, with `gap` between them. */

@@ -297,8 +297,10 @@ private:
   Cull(int most, double sameShare)
   {
     const int before = CountAtoms();
+    // Missing pixels leave an atom less certain, as more noise would.
+    const double deviation = m_Noise.deviation / std::sqrt(m_Field.knownShare);
     m_Patterns =
-      Survivors(m_Patterns, m_Events, m_Noise, m_Field.data.box.Count(), sameShare, most, !m_Options.positive);
+      Survivors(m_Patterns, m_Events, deviation, m_Field.data.box.Count(), sameShare, most, !m_Options.positive);
     if (CountAtoms() < before)
     {
       m_Occurrences.clear();

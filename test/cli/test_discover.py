@@ -128,6 +128,20 @@ class PatternsTest(DiscoveryCase):
         self.discover(lines)
         self.assertIn("plain learning, without --discover, suits", self.messages)
 
+    def test_a_hot_pixel_counts_as_missing(self):
+        image, centres = scatter((220, 240), bodies(), (25, 25, 25))
+        image[9, 9] = 1e30
+        self.write("variance.mha", np.ones((220, 240, 1), "f4"))
+        for flags in ("", "--variance variance.mha"):
+            self.expect_patterns(self.discover(image, flags), bodies())
+            self.expect_places(centres)
+            self.assertIn("count as missing, 1 in all", self.messages)
+
+    def test_bad_images_are_refused(self):
+        for value, size, cause in ((np.inf, 4, "infinite"), (np.nan, 4, "missing"), (1, 25, "larger than the image")):
+            self.write("bad.mha", np.full((20, 20, 1), value, "f4"))
+            self.refuse(f"learn bad.mha --discover --atom-size {size} --dictionary out.mha", cause)
+
     def test_options_that_it_cannot_heed_are_refused(self):
         for flag in ("--window", "--rank-one-atoms", "--regularization 0.2", "--sample 0.5"):
             self.refuse(f"learn image.mha --discover --atom-size 4 --dictionary out.mha {flag}", "does not go with")

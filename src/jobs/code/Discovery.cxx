@@ -17,6 +17,21 @@ namespace
 {
 using namespace discovery;
 
+/** Collective. */
+std::int64_t
+CountAllDefects(const Run & run, const FieldScale & scale)
+{
+  std::int64_t own = 0;
+  run.team.Together([&] {
+    for (std::size_t image = 0; image < run.images.size(); ++image)
+    {
+      own += CountDefects(run.images[image]->View(), run.demand.shares[image].piece, scale);
+    }
+  });
+  const std::vector<std::int64_t> counts = GatherEach(run.team, own);
+  return std::accumulate(counts.begin(), counts.end(), std::int64_t{ 0 });
+}
+
 SearchState
 SearchSample(const Run & run, DiscoverySample & sample, LearningOptions options)
 {
@@ -132,6 +147,7 @@ AddImage(const Run &        run,
          std::size_t        image,
          const Patterns &   patterns,
          const FieldScale & scale,
+         bool               hasDefects,
          CodingOptions      options,
          LearningResult &   result)
 {
@@ -146,7 +162,8 @@ AddImage(const Run &        run,
   };
   if (!isEmpty)
   {
-    coded = Encode(run.images[image]->View(), patterns.atoms, options, {}, run.team);
+    const ImageView & view = run.images[image]->View();
+    coded = Encode(hasDefects ? WithoutDefects(view, scale) : view, patterns.atoms, options, {}, run.team);
   }
   Certificate &       all = result.certificate;
   const Certificate & own = coded.certificate;
@@ -222,9 +239,19 @@ LearningResult
 Discover(const Run & run, const LearningOptions & options)
 {
   const auto start = std::chrono::steady_clock::now();
-  run.team.Together([&] { Validate(options); });
-  DiscoverySample sample(run);
-  SearchState     state;
+  run.team.Together([&] {
+    Validate(options);
+    for (const ImageView & view : run.Views())
+    {
+      if (!options.overhang && !Box{ {}, view.size }.Encloses({ {}, run.problem.AtomSize() }))
+      {
+        throw std::invalid_argument("the atom is larger than the image");
+      }
+    }
+  });
+  DiscoverySample    sample(run);
+  const std::int64_t defects = CountAllDefects(run, sample.scale);
+  SearchState        state;
   run.team.Together([&] {
     if (run.team.Rank() == 0)
     {
@@ -248,7 +275,7 @@ Discover(const Run & run, const LearningOptions & options)
   result.imageEnds.resize(run.images.size());
   for (std::size_t image = 0; image < run.images.size() && result.ending != Ending::Aborted; ++image)
   {
-    AddImage(run, image, patterns, sample.scale, options, result);
+    AddImage(run, image, patterns, sample.scale, defects > 0, options, result);
   }
   if (result.ending == Ending::Aborted)
   {
@@ -259,6 +286,10 @@ Discover(const Run & run, const LearningOptions & options)
     return result;
   }
   Advise(run.problem, state, result);
+  if (defects > 0)
+  {
+    result.Warn("values that stand far out of the image count as missing, " + std::to_string(defects) + " in all");
+  }
   result.iterations = state.cycles;
   result.costs = { result.certificate.cost };
   result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();

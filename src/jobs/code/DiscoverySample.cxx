@@ -4,6 +4,7 @@
 #include "exchange/Gather.h"
 #include "image/Robust.h"
 #include "image/Windows.h"
+#include "kernels/Slabs.h"
 
 #include <cmath>
 
@@ -38,6 +39,17 @@ struct Window
   void
   Rescale(const FieldScale & wanted)
   {
+    for (std::size_t at = 0; at < pixels.values.size(); ++at)
+    {
+      if (std::abs(pixels.values[at]) * scale.unit > wanted.largest)
+      {
+        pixels.values[at] = NAN;
+        if (!precisions.values.empty())
+        {
+          precisions.values[at] = 0;
+        }
+      }
+    }
     // Sums of their squares must fit a float.
     constexpr double Largest = 1e12;
     const auto       multiply = [&](Image & plane, double factor) {
@@ -98,23 +110,23 @@ OwnWindows(const Run & run)
   return windows;
 }
 
-/** The upper quartile of the sizes of the values that are not 0, or 1 if there are none. */
+/** A quantile of the sizes of the values that are finite and not 0, or 1 if there are none. */
 double
-TypicalSize(const std::vector<Window> & windows, Image Window::* plane, double FieldScale::* unit)
+SizeAt(double fraction, const std::vector<Window> & windows, Image Window::* plane, double FieldScale::* unit)
 {
   std::vector<double> sizes;
   for (const Window & window : windows)
   {
     const std::vector<float> & values = (window.*plane).values;
-    for (std::size_t at = 0; at < values.size(); at += 1 + values.size() / 1000)
+    for (std::size_t at = 0; at < values.size(); at += 1 + values.size() / 10000)
     {
-      if (const double size = std::abs(values[at]) * (window.scale.*unit); size > 0)
+      if (const double size = std::abs(values[at]) * (window.scale.*unit); size > 0 && std::isfinite(size))
       {
         sizes.push_back(size);
       }
     }
   }
-  return sizes.empty() ? 1 : Quantile(sizes, 0.75);
+  return sizes.empty() ? 1 : Quantile(sizes, fraction);
 }
 
 /** Each image's windows are joined if they fill it, and all are then set in a row along the slowest axis. */
@@ -153,14 +165,60 @@ FieldOf(const ImageView & view, const Box & box, const FieldScale & scale, doubl
   return { std::move(window.pixels), window.precisions, highPass };
 }
 
+ImageView
+WithoutDefects(const ImageView & view, const FieldScale & scale)
+{
+  ImageView paged{ nullptr, view.size, view.channels, 1, view.held };
+  paged.fetchesPrecisions = view.HasPrecisions();
+  paged.slabPixels = view.fetch ? view.slabPixels : 4 * BandValues;
+  paged.margin = view.margin;
+  paged.fetch = [view, scale](const Box & box) {
+    const auto window = std::make_shared<Window>(view, box, 0);
+    window->Rescale(scale);
+    ImageView slab = window->pixels.View(window->precisions);
+    slab.size = view.size;
+    slab.held = box;
+    slab.unit = scale.unit;
+    slab.precisionUnit = scale.precision;
+    slab.owner = window;
+    return slab;
+  };
+  return paged;
+}
+
+std::int64_t
+CountDefects(const ImageView & view, const Box & box, const FieldScale & scale)
+{
+  std::int64_t       count = 0;
+  std::vector<float> values;
+  ForEachBand(view, box, [&](const ImageView & held, const Box & band) {
+    values.resize(band.Count() * held.channels);
+    held.Read(band, values.data());
+    if (std::any_of(values.begin(), values.end(), [](float value) { return std::isinf(value); }))
+    {
+      throw std::invalid_argument("the image has infinite pixels");
+    }
+    count += std::count_if(
+      values.begin(), values.end(), [&](float value) { return std::abs(value) * held.unit > scale.largest; });
+  });
+  return count;
+}
+
 DiscoverySample::DiscoverySample(const Run & run)
 {
   std::vector<Window> windows;
   run.team.Together([&] { windows = OwnWindows(run); });
   windows = GatherItems(run.team, std::move(windows));
+  if (std::all_of(
+        windows.begin(), windows.end(), [](const Window & window) { return KnownValues({ window.pixels }).empty(); }))
+  {
+    throw std::invalid_argument("all pixels of the image are missing, or all in the sample of it");
+  }
   // A power of two changes no digits, so the patterns do not depend on how ranks have cut a small image.
-  scale = { std::ldexp(1.0, std::ilogb(TypicalSize(windows, &Window::pixels, &FieldScale::unit))),
-            TypicalSize(windows, &Window::precisions, &FieldScale::precision) };
+  scale = { std::ldexp(1.0, std::ilogb(SizeAt(0.75, windows, &Window::pixels, &FieldScale::unit))),
+            SizeAt(0.75, windows, &Window::precisions, &FieldScale::precision),
+            discovery::DefectInBrightValues *
+              SizeAt(discovery::BrightQuantile, windows, &Window::pixels, &FieldScale::unit) };
   if (run.team.Rank() > 0)
   {
     return;

@@ -208,9 +208,7 @@ SurvivorsWith(const Image & atom, double count, double size = 40)
   Events events;
   events.counts = { 100, 100, count };
   events.sizes = { 40, 40, size };
-  Noise noise;
-  noise.deviation = 1;
-  return Survivors(PatternsOf({ Blob(), Bar(), atom }), events, noise, Sheet.Count(), 0.04, 10, true);
+  return Survivors(PatternsOf({ Blob(), Bar(), atom }), events, 1, Sheet.Count(), 0.04, 10, true);
 }
 
 TEST(Deaths, OnlyPatternsOfTheirOwnSurvive)
