@@ -20,8 +20,8 @@ struct Part : WeightedImage
   }
 
   /** For other ranks. */
-  auto
-  Fields() // NOLINT(bugprone-derived-method-shadowing-base-method): it is called on the exact type
+  auto // NOLINT(bugprone-derived-method-shadowing-base-method): it is called on the exact type
+  Fields()
   {
     return std::tie(pixels, variance, inside);
   }
