@@ -102,6 +102,22 @@ GatherItems(const Team & team, std::vector<TItem> own)
   return all;
 }
 
+/** Collective. The sums, element by element, of lists of one length. They are the same on every rank. */
+template <typename TNumber>
+std::vector<TNumber>
+SumOverRanks(const Team & team, const std::vector<TNumber> & own)
+{
+  std::vector<TNumber> sums(own.size());
+  for (const std::vector<TNumber> & ofRank : GatherEach(team, own))
+  {
+    for (std::size_t at = 0; at < sums.size(); ++at)
+    {
+      sums[at] += ofRank[at];
+    }
+  }
+  return sums;
+}
+
 /** Collective. Gives every rank the first one's value. */
 template <typename TValue>
 void

@@ -204,11 +204,7 @@ LargestGain(const LearningResult & result, const SharedImages & images, const st
       }
     }
   });
-  std::vector<double> sums(gains.size());
-  for (const std::vector<double> & ofRank : GatherEach(images.team, gains))
-  {
-    std::transform(sums.begin(), sums.end(), ofRank.begin(), sums.begin(), std::plus<>());
-  }
+  const std::vector<double> sums = SumOverRanks(images.team, gains);
   return *std::max_element(sums.begin(), sums.end());
 }
 } // namespace

@@ -28,8 +28,7 @@ CountAllDefects(const Run & run, const FieldScale & scale)
       own += CountDefects(run.images[image]->View(), run.demand.shares[image].piece, scale);
     }
   });
-  const std::vector<std::int64_t> counts = GatherEach(run.team, own);
-  return std::accumulate(counts.begin(), counts.end(), std::int64_t{ 0 });
+  return SumOverRanks(run.team, std::vector{ own }).front();
 }
 
 SearchState

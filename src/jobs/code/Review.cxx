@@ -296,12 +296,7 @@ CountOccurrences(const LearningResult & result, const SharedImages & images)
       own[activation.atom] += images.Owns(image, activation.corner, result.dictionary) ? 1 : 0;
     }
   }
-  std::vector<double> counts(own.size());
-  for (const std::vector<double> & ofRank : GatherEach(images.team, own))
-  {
-    std::transform(counts.begin(), counts.end(), ofRank.begin(), counts.begin(), std::plus<>());
-  }
-  return counts;
+  return SumOverRanks(images.team, own);
 }
 } // namespace
 
