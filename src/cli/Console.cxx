@@ -9,6 +9,9 @@ namespace dicodile::cli
 {
 namespace
 {
+constexpr std::chrono::milliseconds BarInterval(100);
+constexpr std::chrono::milliseconds LogInterval(5000);
+
 const char *
 DescribeEnding(const CodingResult & result)
 {
@@ -27,6 +30,8 @@ DescribeEnding(const CodingResult & result)
 Console::Console(bool mute)
   : m_Mute(mute)
   , m_IsTerminal(isatty(STDOUT_FILENO) != 0 && isatty(STDERR_FILENO) != 0)
+  // A bar is erased at the end, but a short run should leave no progress in a log.
+  , m_NextProgress(std::chrono::steady_clock::now() + (m_IsTerminal ? 0 : 1) * LogInterval)
 {}
 
 void
@@ -43,11 +48,11 @@ void
 Console::ShowProgress(double fraction, const std::string & state)
 {
   const auto now = std::chrono::steady_clock::now();
-  if (m_Mute || now - m_LastShown < std::chrono::milliseconds(m_IsTerminal ? 100 : 5000))
+  if (m_Mute || now < m_NextProgress)
   {
     return;
   }
-  m_LastShown = now;
+  m_NextProgress = now + (m_IsTerminal ? BarInterval : LogInterval);
   if (m_IsTerminal)
   {
     constexpr int width = 16;

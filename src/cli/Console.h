@@ -41,7 +41,7 @@ private:
   bool                                  m_Mute;
   bool                                  m_IsTerminal;
   bool                                  m_BarIsShown = false;
-  std::chrono::steady_clock::time_point m_LastShown = std::chrono::steady_clock::now();
+  std::chrono::steady_clock::time_point m_NextProgress;
 };
 } // namespace dicodile::cli
 

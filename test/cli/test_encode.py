@@ -114,11 +114,11 @@ class EncodeTest(ProgramTest):
         self.assertEqual((self.report()["converged"], self.report()["ending"]), (False, "time_limit"))
 
     def test_a_terminal_gets_a_bar(self) -> None:
-        self.write_noise("image.mha", 300, 300, 3)
+        self.write_noise("image.mha", 30, 30, 3)
         screen, terminal = pty.openpty()
         self.addCleanup(os.close, screen)
         self.addCleanup(os.close, terminal)
-        flags = "learn image.mha --dictionary out.mha --time-limit 1 --iterations 9999 --cost-tolerance 0"
+        flags = "learn image.mha --dictionary out.mha --iterations 2"
         command = [PROGRAM, *flags.split(), "--atom-size", "4", "--atoms", "8", "--regularization", "0.4"]
         subprocess.run(command, cwd=self.folder, stdout=terminal, stderr=terminal, check=True, timeout=120)
         self.assertRegex(os.read(screen, 4096).decode(), r"\[[# ]+\] iteration \d+: cost \d")
