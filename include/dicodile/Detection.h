@@ -17,7 +17,11 @@ struct Source
     /** A neighbour takes a fifth or more of what would be known about its value. */
     Blend = 4,
     /** The residual under it is well above the noise. */
-    BadFit = 8
+    BadFit = 8,
+    /** Its core is saturated, and its flux comes from its wings. */
+    Saturated = 16,
+    /** It is wider than its pattern. Its flux is the total of its light, and its value the one that gives that flux. */
+    Extended = 32
   };
 
   int atom = 0;
@@ -33,6 +37,16 @@ struct Source
   /** Its value over that value's error, with the neighbours free to take its place. */
   double significance = 0;
   int    flags = 0;
+  /** The root of the reduced chi-square under it; about 1 where the model fits. */
+  double chi = 0;
+  /** Its width over that of a point source at its place. */
+  double size = 1;
+  /** All other diffuse light at its centre, summed over the channels. */
+  double background = 0;
+  /** How its shape differs from its pattern's: the logarithm of a further stretch along each axis, and the covariances
+   * in square pixels that it gains between the axes 1 and 2, 0 and 2, and 0 and 1. */
+  std::array<float, MaximumAxes> aspect{};
+  std::array<float, MaximumAxes> shear{};
 };
 
 /** One column of a catalogue. */

@@ -64,6 +64,10 @@ struct DetectOptions
   int oversampling = 1;
   /** The bits of the input's quality image that mark a bad pixel; 0 stands for all. */
   std::uint64_t badBits = 0;
+  /** That of the point sources, in pixels. Unless set, it is found from the image. */
+  std::optional<double> fwhm;
+  /** Pixels at or above it are saturated. Unless set, it comes from the header or the pixels. */
+  std::optional<double> saturation;
 };
 
 struct RestoreOptions

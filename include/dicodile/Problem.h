@@ -63,6 +63,8 @@ struct Problem
   /** What the front end will hold whole once the problem is solved, and what a user can do about it. */
   double      outputBytes = 0;
   std::string outputAdvice;
+  /** Of the first image's FITS header. Detection heeds SATURATE and DATASEC. */
+  std::vector<std::string> fitsCards{};
 
   [[nodiscard]] Task
   GetTask() const

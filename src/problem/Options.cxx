@@ -116,6 +116,8 @@ RowsOf(DetectOptions & options)
     { "atom_size", &options.atomSize },
     { "oversampling", &options.oversampling, "The dictionary's samples to a pixel" },
     { "bad_bits", &options.badBits, "The bits of the quality image that mark a bad pixel; 0 for all" },
+    { "fwhm", &options.fwhm, "The point sources' full width at half maximum, in pixels; found from the image by default" },
+    { "saturation", &options.saturation, "The value at which pixels saturate; from the header or the pixels by default" },
   };
 }
 
@@ -217,6 +219,11 @@ Options::Check() const
   else if (const auto * detection = Find<DetectOptions>())
   {
     RequirePositive(detection->significance.value_or(1), "significance");
+    RequirePositive(detection->fwhm.value_or(1), "fwhm");
+    if (!std::isfinite(detection->saturation.value_or(0)))
+    {
+      throw std::invalid_argument("the saturation must be a finite number");
+    }
     if (detection->oversampling < 1)
     {
       throw std::invalid_argument("the oversampling must be at least 1");

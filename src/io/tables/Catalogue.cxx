@@ -13,7 +13,7 @@ CatalogueOf(const Detection & detection, const ImageInput & image, std::string &
   for (Column & column : columns)
   {
     const bool isIndex = column.name.find_first_of("ijk") == 0;
-    const bool isAmount = column.name == "value" || column.name.rfind("flux", 0) == 0;
+    const bool isAmount = column.name == "value" || column.name == "background" || column.name.rfind("flux", 0) == 0;
     column.unit = isAmount ? image.Unit() : "";
     if (isIndex)
     {

@@ -31,10 +31,11 @@ GuessBackground(const Image & pixels, const Image & variance, const Index & knot
 }
 
 void
-ImproveBackground(Surface & background, const Image & residual, const Image & precisions)
+ImproveBackground(Surface & background, const Image & residual, const Image & precisions, float quantum)
 {
-  Image                    weights = precisions.With(residual, [](float precision, float rest) {
-    const float ratio = precision * rest * rest / (sky::HalfWeightSigmas * sky::HalfWeightSigmas);
+  Image                    weights = precisions.With(residual, [&](float precision, float rest) {
+    const float ratio =
+      precision / (1 + precision * quantum * quantum) * rest * rest / (sky::HalfWeightSigmas * sky::HalfWeightSigmas);
     return precision * (1 / (1 + ratio * ratio));
   });
   const std::vector<float> sums = background.DrawTransposed(weights.With(residual, std::multiplies<>()));

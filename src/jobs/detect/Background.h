@@ -11,9 +11,9 @@ Surface
 GuessBackground(const Image & pixels, const Image & variance, const Index & knotSpacing);
 
 /** Moves each knot by the robustly weighted mean of the residual around it: one Jacobi step of least squares. Fine
- * wiggles, which sources could mimic, converge only slowly. */
+ * wiggles, which sources could mimic, converge only slowly. A residual of a few `quantum` is no outlier. */
 void
-ImproveBackground(Surface & background, const Image & residual, const Image & precisions);
+ImproveBackground(Surface & background, const Image & residual, const Image & precisions, float quantum);
 } // namespace dicodile::detection
 
 #endif

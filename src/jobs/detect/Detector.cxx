@@ -1,23 +1,37 @@
 #include "jobs/detect/Detector.h"
 
 #include "exchange/Gather.h"
-#include "jobs/detect/FirstPatterns.h"
-#include "jobs/detect/PatternStep.h"
+#include "jobs/detect/Extended.h"
+#include "jobs/detect/Peaks.h"
 #include "jobs/detect/Search.h"
 #include "jobs/detect/Significance.h"
 #include "jobs/detect/Stitching.h"
 
 #include <cmath>
+#include <stdexcept>
 #include <utility>
 
 namespace dicodile::detection
 {
 namespace
 {
-Index
-DividedUp(const Index & size, int divisor)
+Saturation
+SaturationFor(const PanelRun & run, const Header & header)
 {
-  return PerAxis([&](int axis) { return DivideUp(size[axis], divisor); });
+  const std::optional<double> & given = run.problem.options.As<DetectOptions>().saturation;
+  Saturation                    saturation{ {}, given.has_value() };
+  for (const double typical : run.scale.offsets)
+  {
+    const double level = (given.value_or(header.saturation) - typical) / run.scale.unit;
+    if (given && level <= 0 && !run.isConstant)
+    {
+      throw std::invalid_argument("the saturation is no higher than the image's typical value");
+    }
+    // A header's level may date from before the image was scaled.
+    const bool counts = given || level > defects::LeastPlateauSigmas;
+    saturation.levels.push_back(counts ? static_cast<float>(std::min(level, 2 * WorkingScale::Largest)) : NAN);
+  }
+  return saturation;
 }
 } // namespace
 
@@ -27,7 +41,7 @@ struct Detector::FittedPanel
   double              threshold = 0;
   WorstCertificate    certificate;
   std::vector<Source> sources;
-  std::vector<float>  background;
+  DiffuseLight        background;
 
   auto
   Fields()
@@ -42,23 +56,38 @@ Detector::Detector(PanelRun & run)
   , m_Run(run)
   , m_Image(run.View())
   , m_Sizes(run.problem)
+  , m_Header(run.problem)
+  , m_Instrument{ {}, SaturationFor(run, m_Header) }
 {}
 
 WeightedImage
 Detector::Read(std::size_t panel, const Index & size) const
 {
-  return m_Run.Read(m_Run.tiling.WithHalo(m_Run.tiling.Cores().Block(panel), m_Sizes.HaloFor(size)));
+  WeightedImage part = m_Run.Read(m_Run.tiling.WithHalo(m_Run.tiling.Cores().Block(panel), m_Sizes.HaloFor(size)));
+  Image &       pixels = part.pixels;
+  if (!m_Header.dataSection.Encloses(pixels.box))
+  {
+    Image inside(pixels.box, pixels.channels, NAN);
+    CopyBox(pixels.values.data(),
+            pixels.box,
+            inside.values.data(),
+            pixels.box,
+            pixels.box.Intersection(m_Header.dataSection),
+            pixels.channels);
+    pixels = std::move(inside);
+  }
+  return part;
 }
 
-std::vector<WeightedImage>
-Detector::GatherTrainingImages()
+Training
+Detector::GatherTraining()
 {
   struct Count
   {
     std::size_t panel;
     std::size_t peaks;
   };
-  const Index        size = DividedUp(m_Sizes.Largest(), m_Sizes.AreGiven() ? 1 : peaks::CountingSizeDivisor);
+  const Index        size = m_Sizes.Rough(peaks::CountingSizeDivisor);
   std::vector<Count> counts(m_Run.ownPanels.size());
   m_Run.Together([&] {
     m_Run.ForEach(counts.size(), [&](std::size_t own) {
@@ -66,7 +95,8 @@ Detector::GatherTrainingImages()
       // A single panel is chosen whatever it holds.
       if (m_Run.tiling.Cores().Count() > 1)
       {
-        counts[own].peaks = FindPeaks(Panel(Read(counts[own].panel, Ones), m_Sizes.KnotSpacing(size), patterns)).size();
+        counts[own].peaks =
+          FindPeaks(Panel(Read(counts[own].panel, Ones), m_Sizes.KnotSpacing(size), patterns, m_Instrument)).size();
       }
       m_Run.Report(budget::ProgressAfterCounting * static_cast<double>(own) / static_cast<double>(counts.size()));
     });
@@ -75,15 +105,16 @@ Detector::GatherTrainingImages()
   std::sort(counts.begin(), counts.end(), [](const Count & a, const Count & b) {
     return std::pair(b.peaks, a.panel) < std::pair(a.peaks, b.panel);
   });
-  std::vector<WeightedImage> images;
-  std::size_t                total = 0;
+  Training                     training;
+  std::vector<WeightedImage> & images = training.images;
+  std::size_t                  total = 0;
   for (const Count & count : counts)
   {
-    if (images.size() == learning::MostPanels || count.peaks == 0 ||
-        total >= learning::EnoughPeaks * m_Options.atoms.value_or(1))
+    if (images.size() == learning::MostPanels || (count.peaks == 0 && (!m_Options.fwhm || !images.empty())))
     {
       break;
     }
+    training.needed += total < learning::EnoughPeaks * m_Options.atoms.value_or(1) ? 1 : 0;
     total += count.peaks;
     std::vector<WeightedImage> own;
     m_Run.Together([&] {
@@ -94,59 +125,7 @@ Detector::GatherTrainingImages()
     });
     images.push_back(std::move(GatherItems(m_Run.team, std::move(own)).front()));
   }
-  return images;
-}
-
-void
-Detector::Learn(const std::vector<WeightedImage> & images)
-{
-  const Poll poll = [&] { m_Run.Poll(); };
-  Panels     panels;
-  const auto openAndFindPeaks = [&](const Index & size) {
-    panels.clear();
-    for (const WeightedImage & image : images)
-    {
-      poll();
-      panels.emplace_back(
-        image, m_Sizes.KnotSpacing(size), patterns, panels.empty() ? Purpose::TrainingReference : Purpose::Training);
-    }
-    return DominantPeaks(panels, size);
-  };
-  if (!m_Sizes.AreGiven())
-  {
-    patternSize =
-      SizeAround(openAndFindPeaks(DividedUp(m_Sizes.Largest(), peaks::MeasuringSizeDivisor)), m_Sizes.Largest());
-  }
-  if (const std::vector<Peak> found = openAndFindPeaks(patternSize); !found.empty())
-  {
-    if (m_Options.atoms > 1)
-    {
-      patterns = DiscoveredPatterns(panels, patternSize, *m_Options.atoms, [&] { return m_Run.Beat(); });
-      poll();
-    }
-    // One or two sources are too few to recur.
-    if (patterns.empty())
-    {
-      patterns = CommonestPattern(found, patternSize);
-    }
-  }
-  for (int round = 0; round <= learning::Rounds && !patterns.empty(); ++round)
-  {
-    const double threshold = std::max(learning::LastSignificance, learning::FirstSignificance - round);
-    m_Run.ForEach(panels.size(), [&](std::size_t panel) {
-      if (round == 0)
-      {
-        CodeSources(panels[panel], threshold, poll);
-      }
-      else
-      {
-        Refine(panels[panel], threshold, poll);
-      }
-    });
-    StepPatterns(panels, patterns, poll);
-    m_Run.Report(budget::ProgressAfterCounting +
-                 (budget::ProgressAfterLearning - budget::ProgressAfterCounting) * round / learning::Rounds);
-  }
+  return training;
 }
 
 void
@@ -173,6 +152,29 @@ Detector::TakeGivenPatterns(const Dictionary & given)
 }
 
 void
+Detector::FindNoise()
+{
+  const std::size_t middle = m_Run.tiling.Cores().BlockOf(PerAxis([&](int axis) { return m_Image.size[axis] / 2; }));
+  std::vector<NoiseModel> own;
+  m_Run.Together([&] {
+    if (!m_Run.isConstant && std::binary_search(m_Run.ownPanels.begin(), m_Run.ownPanels.end(), middle))
+    {
+      WeightedImage   sample = Read(middle, Ones);
+      const PanelData data(std::move(sample.pixels), sample.variance, m_Instrument.saturation);
+      sample.pixels = data.Pixels();
+      // The noise follows the brightness that the steps are part of.
+      data.GetOffsets().AddTo(sample.pixels);
+      own.emplace_back(std::vector{ std::move(sample) }, NoiseHints{ m_Image.size }, [&] { m_Run.Poll(); });
+    }
+  });
+  for (NoiseModel & found : GatherItems(m_Run.team, std::move(own)))
+  {
+    noise = std::move(found);
+    m_Instrument.noise = noise.channels;
+  }
+}
+
+void
 Detector::FindPatterns()
 {
   patternSize = m_Sizes.Largest();
@@ -181,21 +183,25 @@ Detector::FindPatterns()
     TakeGivenPatterns(*m_Problem.dictionary);
     return;
   }
-  std::vector<WeightedImage> images;
+  Training training;
   if (!m_Run.isConstant)
   {
-    images = GatherTrainingImages();
+    training = GatherTraining();
   }
   // One rank learns for all, since ranks on different CPUs would round differently.
   m_Run.Together([&] {
     if (m_Problem.team.Rank() == 0)
     {
-      Learn(images);
+      Learned learned = Learn(std::move(training), m_Sizes, m_Instrument, m_Run);
+      patterns = std::move(learned.patterns);
+      patternSize = learned.size;
+      isDoubtful = learned.isDoubtful;
     }
   });
   std::vector<Image> splines(patterns.size());
   std::transform(patterns.begin(), patterns.end(), splines.begin(), std::mem_fn(&Pattern::Coefficients));
   Broadcast(m_Run.team, patternSize);
+  Broadcast(m_Run.team, isDoubtful);
   Broadcast(m_Run.team, splines);
   patterns.clear();
   for (Image & coefficients : splines)
@@ -210,7 +216,9 @@ Detector::RequireRoomForSources(double done) const
 {
   // Every rank gets all sources.
   const Allowance & allowance = m_Run.plan.allowance;
-  const double      bytes = budget::BytesPerSource * static_cast<double>(m_Found) * m_Run.team.Size();
+  const double      bytes = (budget::BytesPerSource * static_cast<double>(m_Found) +
+                        budget::DiffuseCopies * static_cast<double>(m_DiffuseBytes)) *
+                       m_Run.team.Size();
   // The later copies can use the memory that the panels free; until then there is only one copy of each source.
   const double room = std::min(allowance.bytes + m_Run.threads * m_Run.demand.panel.bytes,
                                allowance.bytes * budget::BytesPerSource / sizeof(Source));
@@ -227,30 +235,35 @@ Detector::FittedPanel
 Detector::FitPanel(std::size_t number, const std::function<void(double)> & report)
 {
   const Poll  poll = [&] { m_Run.Poll(); };
-  Panel       panel(Read(number, patternSize), m_Sizes.KnotSpacing(patternSize), patterns);
+  Panel       panel(Read(number, patternSize), m_Sizes.KnotSpacing(patternSize), patterns, m_Instrument);
   FittedPanel fitted{ number, m_Options.significance.value_or(search::SureSignificance), {}, {}, {} };
+  Listing     listing;
   report(0);
   if (!patterns.empty() && !m_Run.isConstant)
   {
     fitted.certificate.Include(CodeSources(panel, fitted.threshold, poll));
-    for (int round = 1; round <= search::Rounds; ++round)
+    const int rounds = search::Rounds.For(m_Image.size);
+    for (int round = 1; round <= rounds; ++round)
     {
-      if (const double crowding = Crowding(panel); round <= search::RoundsIfSparse || crowding > search::SparseCrowding)
+      if (const double crowding = Crowding(panel); round <= search::RoundsIfSparse ||
+                                                   panel.sources.GetStructure().Exists() || panel.drift.Exists() ||
+                                                   crowding > search::SparseCrowding)
       {
-        report(round / (search::Rounds + 1.0));
-        fitted.threshold = m_Options.significance.value_or(ThresholdFor(crowding));
+        report(round / (rounds + 1.0));
+        fitted.threshold = m_Options.significance.value_or(ThresholdFor(crowding, m_Image.size));
         Refine(panel, fitted.threshold, poll);
       }
     }
     Settle(panel, fitted.threshold, poll);
+    listing = ListSources(panel, fitted.threshold, poll);
   }
-  const Box                   core = m_Run.tiling.Cores().Block(number);
-  const std::vector<Source> & all = panel.sources.List();
-  std::copy_if(all.begin(), all.end(), std::back_inserter(fitted.sources), [&](const Source & source) {
-    return IsInOrNear(core, source);
-  });
+  const Box core = m_Run.tiling.Cores().Block(number);
+  std::copy_if(
+    listing.rows.begin(), listing.rows.end(), std::back_inserter(fitted.sources), [&](const Source & source) {
+      return IsInOrNear(core, source) && Near(m_Header.dataSection, Ones).Contains(PixelAt(source.centre));
+    });
   fitted.sources.shrink_to_fit();
-  fitted.background = panel.sources.Background().heights;
+  fitted.background = { panel, core, listing.parts };
   return fitted;
 }
 
@@ -259,19 +272,14 @@ Detector::Assemble(std::vector<FittedPanel> panels)
 {
   const Grid &                     cores = m_Run.tiling.Cores();
   const Box                        image{ {}, m_Image.size };
-  const Index                      spacing = m_Sizes.KnotSpacing(patternSize);
   std::vector<std::vector<Source>> found(cores.Count());
-  background = Surface(image, spacing, m_Image.channels);
   // The sum of the costs must not depend on the ranks.
   std::sort(
     panels.begin(), panels.end(), [](const FittedPanel & a, const FittedPanel & b) { return a.number < b.number; });
   for (FittedPanel & fitted : panels)
   {
-    const Box core = cores.Block(fitted.number);
-    Surface   part(m_Run.tiling.WithHalo(core, m_Sizes.HaloFor(patternSize)), spacing, m_Image.channels);
     found[fitted.number] = std::move(fitted.sources);
-    part.heights = std::move(fitted.background);
-    background.Copy(part, part.KnotsOf(core, m_Image.size));
+    background.push_back(std::move(fitted.background));
     significance = std::min(significance, fitted.threshold);
     certificate.Include(fitted.certificate);
   }
@@ -292,6 +300,7 @@ Detector::FindSources()
     m_Run.ForEach(panels.size(), [&](std::size_t own) {
       panels[own] = FitPanel(m_Run.ownPanels[own], report);
       m_Found += static_cast<std::int64_t>(panels[own].sources.size());
+      m_DiffuseBytes += static_cast<std::int64_t>(panels[own].background.Bytes());
       RequireRoomForSources(++done / count);
     });
   });

@@ -1,9 +1,9 @@
 #ifndef dicodile_detection_Detector_h
 #define dicodile_detection_Detector_h
 
-#include "jobs/detect/Panel.h"
-#include "jobs/detect/PatternSizes.h"
-#include "jobs/PanelRun.h"
+#include "jobs/detect/DiffuseLight.h"
+#include "jobs/detect/Header.h"
+#include "jobs/detect/Learning.h"
 
 namespace dicodile::detection
 {
@@ -13,6 +13,10 @@ class Detector
 {
 public:
   explicit Detector(PanelRun & run);
+
+  /** Finds the model of the noise, in the middle panel. */
+  void
+  FindNoise();
 
   /** Takes the given ones, or learns them on the panels that have the most peaks. There are none without peaks. */
   void
@@ -27,22 +31,23 @@ public:
   std::vector<double> patternScales;
   Index               patternSize{};
   std::vector<Source> sources;
-  Surface             background;
-  WorstCertificate    certificate;
+  /** One for each panel. */
+  std::vector<DiffuseLight> background;
+  NoiseModel                noise;
+  WorstCertificate          certificate;
+  bool                      isDoubtful = false;
   /** The lowest threshold of any panel. */
   double significance = INFINITY;
 
 private:
-  /** A panel's pixels, with the halo that patterns of this size need. */
+  /** A panel's pixels, with the halo that patterns of this size need. Those outside the data section are missing. */
   [[nodiscard]] WeightedImage
   Read(std::size_t panel, const Index & size) const;
   /** Collective. Every rank gets the pixels of the panels that have the most peaks. */
-  std::vector<WeightedImage>
-  GatherTrainingImages();
+  Training
+  GatherTraining();
   void
   TakeGivenPatterns(const Dictionary & given);
-  void
-  Learn(const std::vector<WeightedImage> & images);
 
   struct FittedPanel;
   /** `report` hears how much of the panel's work is done, from 0 to 1. */
@@ -60,7 +65,10 @@ private:
   PanelRun &                m_Run;
   const ImageView &         m_Image;
   PatternSizes              m_Sizes;
+  Header                    m_Header;
+  Instrument                m_Instrument;
   std::atomic<std::int64_t> m_Found = 0;
+  std::atomic<std::int64_t> m_DiffuseBytes = 0;
 };
 } // namespace dicodile::detection
 

@@ -5,30 +5,67 @@
 
 namespace dicodile::detection
 {
-/** How the sources' width changes across a panel: the logarithm of their stretch is linear in their place. */
+/** How the sources' shape changes across a panel. Its width, its aspect and its shear are each a polynomial in their
+ * place, of the second degree at most. */
 class Drift
 {
 public:
-  explicit Drift(const Box & box)
-    : m_Box(box)
-  {}
+  explicit Drift(const Box & box);
 
-  [[nodiscard]] double
-  StretchAt(const Point & point) const;
+  [[nodiscard]] bool
+  Exists() const;
 
-  /** One Gauss-Newton step, after which the sources take their new stretch. A term that is not significant is 0, and
-   * so is the constant one unless `fitsMeanWidth`. */
+  /** Gives a source the shape that belongs to its place. */
   void
-  Fit(PanelSources & sources, const Image & precisions, bool fitsMeanWidth);
+  Shape(Source & source) const;
+
+  /** One Gauss-Newton step, after which the sources take their new shape. A term that is not significant is 0, and so
+   * are the constant ones unless `fitsMean`. Only the sources for which `counts` holds take part. */
+  void
+  Fit(PanelSources &                              sources,
+      const Image &                               precisions,
+      bool                                        fitsMean,
+      const std::function<bool(const Source &)> & counts);
+
+  /** One way in which a shape can change. */
+  struct Mode
+  {
+    enum Kind : std::uint8_t
+    {
+      Width,
+      /** Longer along one axis, and shorter along the first. */
+      Aspect,
+      /** Between the two other axes. */
+      Shear
+    };
+
+    Kind kind = Width;
+    int  axis = 0;
+    /** Of the polynomial. */
+    std::vector<double> coefficients{};
+  };
 
 private:
-  /** 1, and the point's place along each axis from -1 to 1. */
-  [[nodiscard]] std::array<double, 4>
+  /** 1, the point's place along each long axis from -1 to 1, and the products of those less their means. */
+  [[nodiscard]] std::vector<double>
   TermsAt(const Point & point) const;
 
-  Box                   m_Box;
-  std::array<double, 4> m_Coefficients{};
+  Box               m_Box;
+  std::vector<Mode> m_Modes;
+  /** The product of the pattern's sigmas for each shear, which makes that a share. */
+  Point m_ShearUnits{ 1, 1, 1 };
 };
+
+struct Size
+{
+  double size;
+  /** The standard error of its logarithm. */
+  double error;
+};
+
+/** The width that would fit a source best, over the one that it is drawn with. */
+Size
+SizeOf(const PanelSources & sources, const Image & precisions, const Source & source);
 } // namespace dicodile::detection
 
 #endif

@@ -4,7 +4,7 @@
 #include "image/Robust.h"
 #include "kernels/Loops.h"
 
-#include <Eigen/Core>
+#include <Eigen/Eigenvalues>
 
 #include <cmath>
 
@@ -126,6 +126,64 @@ SubtractRim(Image & image)
   }
 }
 
+/** The median of cutouts around point sources, each of height 1, and its standard errors. */
+struct Stack
+{
+  Stack(const Panels & panels, const PointSources & points, const Index & size)
+    : medians({ {}, size }, panels.front().data.Channels())
+    , errors(medians.box, medians.channels, INFINITY)
+  {
+    const Index        half = PerAxis([&](int axis) { return size[axis] / 2; });
+    std::vector<Image> cutouts;
+    for (const auto & [panel, blob] : points.members)
+    {
+      const Index corner = Subtract(PixelAt(blob.centre), half);
+      Image       cutout = panels[panel].sources.Residual().Over({ corner, Add(corner, size) });
+      SubtractRim(cutout);
+      cutouts.push_back(cutout / Image(cutout.box, cutout.channels, static_cast<float>(blob.height)));
+    }
+    std::vector<float> values(cutouts.size());
+    for (std::size_t at = 0; at < medians.values.size() && !cutouts.empty(); ++at)
+    {
+      std::transform(
+        cutouts.begin(), cutouts.end(), values.begin(), [&](const Image & cutout) { return cutout.values[at]; });
+      medians.values[at] = Quantile(values, 0.5);
+      errors.values[at] =
+        static_cast<float>(RobustDeviation(values) * std::sqrt(Pi / 2 / static_cast<double>(values.size())));
+    }
+    // A few values give a poor error, but their neighbours' is much the same.
+    errors = cutouts.empty() ? errors : errors.Blurred(1);
+  }
+
+  Image medians;
+  Image errors;
+};
+
+/** A profile that falls to half where a Gaussian of this covariance does, as pixels see it. It has `oversampling`
+ * samples to a pixel. */
+Eigen::VectorXf
+Moffat(const Index & size, const Eigen::Matrix3d & covariance, double power, int oversampling = 1)
+{
+  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> own(covariance);
+  const Eigen::Vector3d variances = (own.eigenvalues().array() - blobs::PixelVariance).max(points::LeastVariance);
+  const Eigen::Matrix3d inverse =
+    own.eigenvectors() * variances.cwiseInverse().asDiagonal() * own.eigenvectors().transpose();
+  const Index     parts = OnLongAxes(size, points::PixelParts.For(size), 1);
+  const Box       box{ {}, PerAxis([&](int axis) { return (size[axis] - 1) * oversampling + 1; }) };
+  const double    scale = (std::pow(2, 1 / power) - 1) / std::log(4.0);
+  const auto      asArray = [](const Index & index) { return Eigen::Array3i(index.data()).cast<double>().eval(); };
+  Eigen::VectorXf profile = Eigen::VectorXf::Zero(box.Count());
+  ForEachIndex(box, [&](const Index & at) {
+    const Eigen::Array3d centre = asArray(at) / oversampling - (asArray(size) / 2).floor();
+    ForEachIndex({ {}, parts }, [&](const Index & part) {
+      const Eigen::Vector3d offset = centre + (asArray(part) + 0.5) / asArray(parts) - 0.5;
+      profile[box.Offset(at)] +=
+        std::pow(static_cast<float>(1 + scale * offset.dot(inverse * offset)), static_cast<float>(-power));
+    });
+  });
+  return profile;
+}
+
 void
 Append(const Image & samples, Patterns & patterns)
 {
@@ -133,10 +191,66 @@ Append(const Image & samples, Patterns & patterns)
   const Index half = PerAxis([&](int axis) { return size[axis] / 2; });
   if (loops::SumOfSquares(samples.values.data(), samples.values.size()) > 0)
   {
-    patterns.emplace_back(samples, Point{ 1.0 * half[0], 1.0 * half[1], 1.0 * half[2] }, 1, size).Standardise();
+    patterns.emplace_back(samples, PointAt(half), 1, size).Standardise();
   }
 }
 } // namespace
+
+FirstPattern
+PatternOfPoints(const Panels & panels, const PointSources & points, const Index & size)
+{
+  using Channels = Eigen::Map<Eigen::MatrixXf>;
+  Stack                 stack(panels, points, size);
+  Channels              medians(stack.medians.values.data(), stack.medians.channels, Volume(size));
+  const Eigen::MatrixXf centred = medians.colwise() - medians.rowwise().mean();
+  Eigen::Matrix3d       covariance = points.covariance;
+  double                power = points::Powers[1];
+  Eigen::VectorXf       sums = Eigen::VectorXf::Constant(medians.rows(), static_cast<float>(points.sign));
+  Eigen::MatrixXf       model = Eigen::MatrixXf::Zero(medians.rows(), medians.cols());
+  for (const double trialPower : points::Powers)
+  {
+    for (const double factor : points::WidthFactors)
+    {
+      // The cutouts are centred only to the nearest pixel, which widens their median.
+      const Eigen::Matrix3d trial = factor * factor * points.covariance;
+      Eigen::VectorXf profile = Moffat(size, trial + blobs::PixelVariance * Eigen::Matrix3d::Identity(), trialPower);
+      const float     sum = profile.sum();
+      profile.array() -= profile.mean();
+      if (const Eigen::VectorXf heights = centred * profile / profile.squaredNorm();
+          heights.norm() * profile.norm() > model.norm())
+      {
+        model = heights * profile.transpose();
+        sums = heights * sum;
+        covariance = trial;
+        power = trialPower;
+      }
+    }
+  }
+  const Eigen::ArrayXXf deviations = centred - model;
+  const float           sigmas =
+    points::DeviationSigmas * (1 + points::FewMembers / std::max(1.0F, static_cast<float>(points.members.size())));
+  const Eigen::ArrayXXf chance = sigmas * Channels(stack.errors.values.data(), medians.rows(), medians.cols());
+  const Eigen::MatrixXf proven = deviations * (1 - chance.square() / (deviations.square() + Tiny)).max(0);
+  FirstPattern          first{ {}, proven.norm() <= points::LargestDeviation * model.norm() };
+  if (!first.isSmooth)
+  {
+    Append(stack.medians, first.patterns);
+    return first;
+  }
+  // Whole pixels would not hold an undersampled profile.
+  const Index along = Pattern::FinenessFor(size);
+  const int   fineness = *std::max_element(along.begin(), along.end());
+  const Index half = PerAxis([&](int axis) { return size[axis] / 2; });
+  Image       fine({ {}, PerAxis([&](int axis) { return (size[axis] - 1) * fineness + 1; }) }, stack.medians.channels);
+  Channels(fine.values.data(), medians.rows(), fine.box.Count()) =
+    sums / Moffat(size, covariance, power).sum() * Moffat(size, covariance, power, fineness).transpose();
+  medians = proven;
+  const Pattern profile(fine, PointAt(PerAxis([&](int axis) { return half[axis] * fineness; })), fineness, size);
+  first.patterns
+    .emplace_back(profile.Coefficients() + Pattern(stack.medians, PointAt(half), 1, size).Coefficients(), size)
+    .Standardise();
+  return first;
+}
 
 Patterns
 CommonestPattern(const std::vector<Peak> & found, const Index & size)

@@ -24,7 +24,7 @@ Move(const Panel & panel, const Eigen::Vector4d & change, Source & source)
       std::clamp(source.centre[axis] + shift, box.lower[axis] - overhang, box.upper[axis] - 1 + overhang);
   }
   source.value = value;
-  source.stretch = panel.drift.StretchAt(source.centre);
+  panel.drift.Shape(source);
 }
 } // namespace
 
@@ -46,6 +46,14 @@ Fit(Panel & panel, int steps, const Poll & poll)
         // Of two sources that share their light, one is likely to be much the fainter. This is a prior of 1 / value.
         stamp.negativeGradient[0] -= 1.0 / source.value;
       }
+      // The structure follows a step, and takes back a part of it. It can mimic a saturated source's wings entirely.
+      const Structure & structure = panel.sources.GetStructure();
+      const bool        isHeld = (source.flags & Source::Saturated) != 0 && structure.Holds(source.centre);
+      const auto        boost = [&](bool ofPosition) {
+        return isHeld ? 0 : std::min(structure::LargestBoost, 1 / structure.KeptAt(source.centre, ofPosition));
+      };
+      stamp.negativeGradient[0] *= boost(false);
+      stamp.negativeGradient.tail<MaximumAxes>() *= boost(true);
       dampings.col(at) =
         PositionPrior(source, panel.sources.PatternOf(source)) + fit::Damping * stamp.hessian.diagonal();
     }
@@ -68,6 +76,10 @@ CorrectFluxes(Panel & panel)
   std::vector<float>  drawn;
   for (Source & source : sources)
   {
+    if (panel.sources.GetStructure().ZoneAt(source.centre) > 0)
+    {
+      continue;
+    }
     const Pattern & pattern = panel.sources.PatternOf(source);
     const Box       core = pattern.Core(source.centre, true).Intersection(residual.box);
     drawn.resize(core.Count() * residual.channels);

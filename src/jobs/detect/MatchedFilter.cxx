@@ -42,7 +42,10 @@ Correlate(const Dictionary & atoms, const Box & box, const std::vector<float> & 
 
 } // namespace
 
-MatchedFilter::MatchedFilter(const Image & residual, const Image & precisions, const Patterns & patterns)
+MatchedFilter::MatchedFilter(const Image &    residual,
+                             const Image &    precisions,
+                             const Patterns & patterns,
+                             const Image &    zones)
   : significances(residual.box, 1, -INFINITY)
   , values(significances.values.size())
   , atoms(values.size())
@@ -90,7 +93,8 @@ MatchedFilter::MatchedFilter(const Image & residual, const Image & precisions, c
         values[at] = correlations[atom][at] / hessian;
         atoms[at] = atom;
       }
-      if (atom == 0 && at % noise::InflationThinning == 0 && hessian > search::SampledOverLeastHessian * least)
+      if (atom == 0 && at % noise::InflationThinning == 0 && hessian > search::SampledOverLeastHessian * least &&
+          (zones.values.empty() || zones.values[at] == 0))
       {
         sample.push_back(significance);
       }

@@ -9,7 +9,11 @@
 namespace dicodile::detection
 {
 Stamp::Stamp(const Image & residual, const Image & precisions, const Pattern & pattern, const Source & source)
-  : box(pattern.Core(source.centre, source.significance > fit::WingSignificance).Intersection(residual.box))
+  : box(residual.box.Intersection(
+      (source.flags & Source::Saturated) != 0
+        ? pattern.Support(source.centre)
+        : pattern.Core(source.centre,
+                       source.significance > fit::WingSignificance && CountLongAxes(pattern.Size()) < MaximumAxes)))
   , jacobian(box.Count() * residual.channels)
 {
   const std::size_t  count = jacobian.size();

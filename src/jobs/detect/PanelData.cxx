@@ -1,7 +1,10 @@
 #include "jobs/detect/PanelData.h"
 
+#include "image/Blanks.h"
 #include "image/Robust.h"
 #include "jobs/detect/Constants.h"
+#include "jobs/detect/DarkPixels.h"
+#include "jobs/detect/Morphology.h"
 #include "jobs/detect/Typical.h"
 
 #include <cmath>
@@ -11,27 +14,6 @@ namespace dicodile::detection
 {
 namespace
 {
-/** Calls `visit` with the place in the values of each of a value's neighbours along the axes, in its channel. */
-template <typename TVisitor>
-void
-ForEachNeighbour(const Image & image, std::size_t value, const TVisitor & visit)
-{
-  std::size_t stride = image.channels;
-  for (const std::size_t length : image.box.Size())
-  {
-    const std::size_t index = value / stride % length;
-    if (index > 0)
-    {
-      visit(value - stride);
-    }
-    if (index + 1 < length)
-    {
-      visit(value + stride);
-    }
-    stride *= length;
-  }
-}
-
 /** Masks a value, and all equal ones that are connected to it. */
 void
 MaskPlateau(Image & image, std::size_t first)
@@ -97,84 +79,132 @@ MaskSentinelVariances(Image & image, const Image & variance, int channel)
   }
 }
 
-/** The level at which a channel saturates, or NaN. A detector that saturates gives runs of its largest value. */
+/** If most values are the least one, and many others the next, the step between those; else 0. */
 float
-SaturationOf(const Image & image, int channel)
+QuantumOf(const Image & image)
 {
-  const std::vector<float> & values = image.values;
-  float                      largest = -INFINITY;
-  std::size_t                pairs = 0;
-  for (std::size_t at = channel + image.channels; at < values.size(); at += image.channels)
+  std::vector<float> values = KnownValues({ image });
+  const float        least = Quantile(values, 0);
+  if (Quantile(values, 0.5) != least)
   {
-    if (values[at] > largest)
-    {
-      largest = values[at];
-      pairs = 0;
-    }
-    else if (values[at] == largest && values[at - image.channels] == largest)
-    {
-      ++pairs;
-    }
+    return 0;
   }
-  return pairs >= defects::LeastSaturatedPairs ? largest : NAN;
+  values.erase(std::remove(values.begin(), values.end(), least), values.end());
+  const float next = Quantile(values, 0);
+  return !values.empty() && Quantile(values, 0.25) == next ? next - least : 0;
 }
 
-/** Masks a channel's saturated values, and its long runs of one value, which are padding. */
-void
-MaskFlatRuns(Image & image, int channel)
+/** The first values of a channel's long runs of one value. There is no list for an image without noise or with few
+ * counts, in which equal values are true ones. */
+std::optional<std::vector<std::size_t>>
+LongRuns(const Image & image, int channel)
 {
-  std::vector<float> &                             values = image.values;
-  const float                                      saturation = SaturationOf(image, channel);
-  std::vector<std::pair<std::size_t, std::size_t>> flatRuns;
-  double                                           runs = 0;
-  double                                           padded = 0;
+  const std::vector<float> & values = image.values;
+  std::vector<std::size_t>   firsts;
+  double                     runs = 0;
+  double                     padded = 0;
   for (std::size_t first = channel, end = first; first < values.size(); first = end)
   {
     do
     {
       end += image.channels;
     } while (end < values.size() && values[end] == values[first]);
-    const std::size_t length = (end - first) / image.channels;
-    const bool        isPadding = length >= defects::LeastPaddingRun;
     ++runs;
-    if (isPadding)
+    if (const std::size_t length = (end - first) / image.channels; length >= defects::LeastPaddingRun)
     {
       padded += static_cast<double>(length);
-    }
-    if (isPadding || values[first] == saturation)
-    {
-      flatRuns.emplace_back(first, end);
+      firsts.push_back(first);
     }
   }
-  // In an image without noise, or with few counts, equal values are true ones.
   const auto count = static_cast<double>(image.box.Count());
   if (runs <= defects::LeastChangingShare * (count - padded) || padded >= defects::LargestPaddedShare * count)
   {
-    return;
+    return {};
   }
-  for (const auto & [first, end] : flatRuns)
+  return firsts;
+}
+
+/** Masks the plateaus that hold one of these values, or a blank area. */
+void
+MaskPadding(Image & image, int channel, std::vector<std::size_t> seeds)
+{
+  const Image unblanked = WithoutBlanks(image.Channel(channel));
+  for (std::size_t pixel = 0; pixel < unblanked.values.size(); ++pixel)
   {
-    for (std::size_t at = first; at < end; at += image.channels)
+    if (std::isnan(unblanked.values[pixel]))
     {
-      values[at] = NAN;
+      seeds.push_back(pixel * image.channels + channel);
+    }
+  }
+  for (const std::size_t seed : seeds)
+  {
+    if (!std::isnan(image.values[seed]))
+    {
+      MaskPlateau(image, seed);
     }
   }
 }
 } // namespace
 
-PanelData::PanelData(Image pixels, const Image & variance)
+PanelData::PanelData(Image pixels, const Image & variance, const Saturation & saturation, const Patterns & patterns)
   : m_Pixels(std::move(pixels))
   , m_LeastSigma(noise::LeastRelativeSigma * std::max(1.0F, TypicalExtreme(m_Pixels)))
 {
+  Image isSaturated(Extent(), 1);
   for (int channel = 0; channel < Channels(); ++channel)
   {
     // Sentinels go first, since one would hide the level of saturation.
     MaskSentinels(m_Pixels, channel, m_LeastSigma);
-    MaskFlatRuns(m_Pixels, channel);
+    const auto runs = LongRuns(m_Pixels, channel);
+    float      level = saturation.levels.empty() ? NAN : saturation.levels[channel];
+    if (runs && !saturation.isFinal)
+    {
+      level = std::fmin(level, SaturationOf(m_Pixels.Channel(channel), patterns));
+    }
+    for (std::size_t pixel = 0; pixel < isSaturated.values.size(); ++pixel)
+    {
+      if (float & value = m_Pixels.values[pixel * Channels() + channel]; value >= level)
+      {
+        value = NAN;
+        isSaturated.values[pixel] = 1;
+      }
+    }
+    if (runs)
+    {
+      MaskPadding(m_Pixels, channel, *runs);
+      MaskDarkPixels(m_Pixels, channel);
+    }
     if (!variance.values.empty())
     {
       MaskSentinelVariances(m_Pixels, variance, channel);
     }
   }
+  m_Quantum = QuantumOf(m_Pixels);
+  m_Offsets = Offsets::Of(m_Pixels);
+  m_Offsets.AddTo(m_Pixels, -1);
+  // The colours of a mosaic saturate at different heights, so pixels that are one apart belong together.
+  for (std::vector<std::size_t> & part : PartsAbove(Closed(isSaturated, Ones), 1))
+  {
+    m_PlateauNumbers.resize(Extent().Count(), -1);
+    Plateau & plateau = m_Plateaus.emplace_back(Plateau{ {}, std::move(part) });
+    for (const std::size_t pixel : plateau.pixels)
+    {
+      m_PlateauNumbers[pixel] = static_cast<int>(m_Plateaus.size()) - 1;
+      for (int axis = 0; axis < MaximumAxes; ++axis)
+      {
+        plateau.centre[axis] +=
+          IndexAt(Extent(), static_cast<std::int64_t>(pixel))[axis] / static_cast<double>(plateau.pixels.size());
+      }
+    }
+  }
+}
+
+int
+PanelData::PlateauAt(const Point & point) const
+{
+  int number = -1;
+  ForEachIndex(m_Plateaus.empty() ? Box() : Around(PixelAt(point), Ones).Intersection(Extent()),
+               [&](const Index & at) { number = std::max(number, m_PlateauNumbers[Extent().Offset(at)]); });
+  return number;
 }
 } // namespace dicodile::detection

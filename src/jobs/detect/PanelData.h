@@ -1,7 +1,8 @@
 #ifndef dicodile_detection_PanelData_h
 #define dicodile_detection_PanelData_h
 
-#include "image/Image.h"
+#include "jobs/detect/Offsets.h"
+#include "jobs/detect/Saturation.h"
 
 namespace dicodile::detection
 {
@@ -9,9 +10,35 @@ namespace dicodile::detection
 class PanelData
 {
 public:
-  /** Takes pixels on the working scale of a PanelRun. It masks sentinels, saturated pixels and padding, and also the
-   * pixels whose variance, if one is given, is a sentinel. */
-  explicit PanelData(Image pixels, const Image & variance = {});
+  /** Takes pixels on the working scale of a PanelRun, and takes off the detector's offsets. It masks sentinels,
+   * saturated pixels and padding, and also the pixels whose variance, if one is given, is a sentinel. */
+  explicit PanelData(Image              pixels,
+                     const Image &      variance = {},
+                     const Saturation & saturation = {},
+                     const Patterns &   patterns = {});
+
+  /** Saturated pixels that touch. */
+  struct Plateau
+  {
+    Point                    centre{};
+    std::vector<std::size_t> pixels;
+  };
+
+  [[nodiscard]] const std::vector<Plateau> &
+  Plateaus() const
+  {
+    return m_Plateaus;
+  }
+
+  /** The number of the one that holds or touches a point, or -1. */
+  [[nodiscard]] int
+  PlateauAt(const Point & point) const;
+
+  [[nodiscard]] const Offsets &
+  GetOffsets() const
+  {
+    return m_Offsets;
+  }
 
   [[nodiscard]] const Image &
   Pixels() const
@@ -38,9 +65,21 @@ public:
     return m_LeastSigma;
   }
 
+  /** What one photon adds, if most pixels have counted none; else 0. */
+  [[nodiscard]] float
+  Quantum() const
+  {
+    return m_Quantum;
+  }
+
 private:
-  Image m_Pixels;
-  float m_LeastSigma = 0;
+  Image                m_Pixels;
+  float                m_LeastSigma = 0;
+  float                m_Quantum = 0;
+  Offsets              m_Offsets;
+  std::vector<Plateau> m_Plateaus;
+  /** For each pixel; empty if there are none. */
+  std::vector<int> m_PlateauNumbers;
 };
 
 /** Calls `visit(place in the image's values, place in a buffer that holds the part)` for each value of a part. */

@@ -2,6 +2,8 @@
 
 #include "image/Details.h"
 #include "image/Robust.h"
+#include "jobs/detect/Levels.h"
+#include "jobs/detect/Typical.h"
 
 #include <cmath>
 #include <map>
@@ -53,6 +55,17 @@ ShowsNoise(const Image & image)
     turns += product < 0 ? 1 : 0;
   }
   return turns >= noise::LeastTurns * steps;
+}
+
+/** The square of the light that a pattern's error is a share of. An error of its width or its place moves light between
+ * neighbours, which differ much if the pixels undersample it. */
+Image
+SquaredLightAround(const Image & light)
+{
+  const Image squares = light * light;
+  return squares.Blurred(noise::MisfitBlur).With(squares, [](float around, float own) {
+    return std::max(around, own);
+  });
 }
 
 float
@@ -124,10 +137,14 @@ FitGainAndMisfit(std::map<int, Octave> & octaves, bool fitsGain)
 }
 } // namespace
 
-PanelNoise::PanelNoise(const PanelData & data, Image givenVariance, const Index & knotSpacing)
+PanelNoise::PanelNoise(const PanelData &         data,
+                       Image                     givenVariance,
+                       const Index &             knotSpacing,
+                       std::vector<ChannelNoise> model)
   : m_Data(data)
   , m_Variance(std::move(givenVariance))
   , m_Precisions(data.Extent(), data.Channels())
+  , m_Model(std::move(model))
   , m_Outliers(m_Precisions.values.size())
 {
   if (m_Variance.values.empty())
@@ -136,6 +153,15 @@ PanelNoise::PanelNoise(const PanelData & data, Image givenVariance, const Index 
     const Index cell = PerAxis([&](int axis) { return knotSpacing[axis] > 1 ? std::max(side, knotSpacing[axis]) : 1; });
     m_VarianceMap.emplace(data.Extent(), cell, data.Channels());
     EstimateVariance(SecondDifferences(data.Pixels()));
+    if (Plateau() > 1)
+    {
+      // Second differences see only the finest part of correlated noise.
+      m_Inflation = static_cast<float>(std::pow(Plateau(), 2));
+      const auto  least = static_cast<float>(std::pow(m_Model.front().quiet, 2));
+      const float typical = QuantileOfPositives(m_Variance, 0, 0.5);
+      m_Variance =
+        m_Variance.With(m_Variance, [&](float variance, float) { return variance * std::max(1.0F, least / typical); });
+    }
     // Without noise, the first fit would follow a source's faintest wings alone, and split it.
     if (const float least = data.LeastSigma() * data.LeastSigma(); !ShowsNoise(data.Pixels()))
     {
@@ -143,6 +169,10 @@ PanelNoise::PanelNoise(const PanelData & data, Image givenVariance, const Index 
       {
         variance = std::max(variance, least * noise::FirstSigmaOverLeast * noise::FirstSigmaOverLeast);
       }
+    }
+    if (data.Quantum() > 0)
+    {
+      CountZeros();
     }
   }
   else
@@ -160,11 +190,47 @@ PanelNoise::PanelNoise(const PanelData & data, Image givenVariance, const Index 
   Reweigh(Image(data.Extent(), data.Channels()));
 }
 
+// Poisson's law gives no count with the chance exp(-mean), and sources hardly change the share of such pixels.
+void
+PanelNoise::CountZeros()
+{
+  std::vector<float> known = KnownValues({ m_Data.Pixels() });
+  const float        zero = Quantile(known, 0);
+  m_Gain = m_Data.Quantum();
+  m_Inflation = 1;
+  m_VarianceMap->SetFrom(m_Data.Pixels(), [&](std::vector<float> & values) {
+    const auto zeros = static_cast<float>(std::count(values.begin(), values.end(), zero));
+    return m_Gain * m_Gain * std::log(static_cast<float>(values.size() + 2) / (zeros + 1));
+  });
+  m_Variance = m_VarianceMap->Draw();
+}
+
+bool
+PanelNoise::FollowsBrightness() const
+{
+  return m_VarianceMap && std::any_of(m_Model.begin(), m_Model.end(), [](const ChannelNoise & own) {
+           return !own.isClean && own.slope > 0;
+         });
+}
+
+void
+PanelNoise::SetBrightness(const Image & diffuse)
+{
+  m_Growth = diffuse;
+  for (std::size_t at = 0; at < diffuse.values.size(); ++at)
+  {
+    m_Growth.values[at] = static_cast<float>(m_Model[at % m_Model.size()].Line(diffuse.values[at]));
+  }
+}
+
 void
 PanelNoise::EstimateVariance(const Image & samples)
 {
-  m_VarianceMap->SetFrom(samples, ClippedVariance);
-  m_Variance = m_VarianceMap->Draw();
+  const bool grows = !m_Growth.values.empty();
+  m_VarianceMap->SetFrom(
+    grows ? samples.With(m_Growth, [](float value, float growth) { return value / std::sqrt(growth); }) : samples,
+    ClippedVariance);
+  m_Variance = grows ? m_VarianceMap->Draw() * m_Growth : m_VarianceMap->Draw();
   const float least = m_Data.LeastSigma() * m_Data.LeastSigma();
   for (float & variance : m_Variance.values)
   {
@@ -172,14 +238,46 @@ PanelNoise::EstimateVariance(const Image & samples)
   }
 }
 
+float
+PanelNoise::DarkVariance(std::size_t at) const
+{
+  if (m_Roughness.values.empty())
+  {
+    return m_Inflation * m_Variance.values[at];
+  }
+  const std::size_t pixel = at / m_Variance.channels;
+  return (m_Inflation + m_Zones.values[pixel] * (m_Roughness.values[pixel] - m_Inflation)) * m_Variance.values[at];
+}
+
+void
+PanelNoise::MeasureZones(const Image & light, const Image & residual, const Lengths & widths)
+{
+  Image squares(residual.box, 1);
+  for (std::size_t at = 0; at < residual.values.size(); ++at)
+  {
+    // Only negative residuals count, and little where a source may have left them.
+    const float sigmas = std::min(0.0F, residual.values[at]) /
+                         std::sqrt(m_Variance.values[at] + std::pow(light.values[at] / structure::BrightSigmas, 2.0F));
+    squares.values[at / residual.channels] +=
+      m_Precisions.values[at] > 0 ? 2 * sigmas * sigmas / static_cast<float>(residual.channels) : NAN;
+  }
+  m_Roughness = WindowMeans(squares, widths, structure::PowerWindow).With(m_Zones, [](float mean, float) {
+    return std::max(1.0F, mean);
+  });
+  Reweigh(light);
+}
+
 void
 PanelNoise::Reweigh(const Image & light)
 {
   const std::vector<float> & pixels = m_Data.Pixels().values;
+  const Image                squares = SquaredLightAround(light);
   for (std::size_t at = 0; at < pixels.size(); ++at)
   {
-    const float size = std::abs(light.values[at]);
-    const float variance = m_Inflation * m_Variance.values[at] + size * (m_Gain + m_Misfit * m_Misfit * size);
+    const float plain = m_Zones.values.empty() ? 1 : std::max(0.0F, 1 - 2 * m_Zones.values[at / light.channels]);
+    const float size = plain * plain * std::abs(light.values[at]);
+    const float variance =
+      DarkVariance(at) + size * m_Gain + std::pow(plain * plain * m_Misfit, 2.0F) * squares.values[at];
     m_Precisions.values[at] = std::isnan(pixels[at]) || m_Outliers[at] ? 0 : 1 / variance;
   }
 }
@@ -187,6 +285,11 @@ PanelNoise::Reweigh(const Image & light)
 void
 PanelNoise::Measure(const Image & light, const Image & residual)
 {
+  if (m_VarianceMap && m_Data.Quantum() > 0)
+  {
+    Reweigh(light);
+    return;
+  }
   // A variance that was computed from the pixels favours those that happen to be low. This gives the variance that the
   // model's value would have had.
   for (std::size_t at = 0; at < m_NoisyVariance.size(); ++at)
@@ -197,6 +300,7 @@ PanelNoise::Measure(const Image & light, const Image & residual)
                                        given * noise::LargestVarianceCorrection);
   }
   std::map<int, Octave> octaves;
+  const Image           squares = SquaredLightAround(light);
   Image                 darkResidual;
   if (m_VarianceMap)
   {
@@ -207,17 +311,20 @@ PanelNoise::Measure(const Image & light, const Image & residual)
     const float precision = m_Precisions.values[at];
     const float variance = m_Variance.values[at];
     const float squaredLight = light.values[at] * light.values[at] / variance;
-    if (precision > 0 && squaredLight > noise::LitSigmas * noise::LitSigmas)
+    const bool  isLit = squaredLight > noise::LitSigmas * noise::LitSigmas;
+    if (precision > 0 && isLit &&
+
+        (m_Zones.values.empty() || m_Zones.values[at / light.channels] == 0))
     {
       Octave & octave = octaves[std::ilogb(squaredLight) / 2];
       octave.squaredResiduals.push_back(residual.values[at] * residual.values[at] / variance);
       octave.sumOfLight += std::abs(light.values[at]) / variance;
-      octave.sumOfSquaredLight += squaredLight;
+      octave.sumOfSquaredLight += squares.values[at] / variance;
     }
-    else if (precision > 0 && m_VarianceMap)
+    else if (precision > 0 && !isLit && m_VarianceMap)
     {
       // The factor takes off the light's part of the noise.
-      darkResidual.values[at] = residual.values[at] * std::sqrt(variance * precision * m_Inflation);
+      darkResidual.values[at] = residual.values[at] * std::sqrt(DarkVariance(at) * precision);
     }
   }
   // A given variance includes the photon noise.
@@ -259,13 +366,18 @@ PanelNoise::MarkOutliers(const Image & light, const Image & residual, const Imag
   {
     const float lit = light.values[at];
     const float rest = residual.values[at];
-    const float variance = m_Inflation * m_Variance.values[at] + std::abs(lit) * m_Gain + std::pow(misfit * lit, 2.0F);
+    const float variance =
+      DarkVariance(at) + std::abs(lit) * m_Gain + std::abs(rest) * m_Data.Quantum() / 4 + std::pow(misfit * lit, 2.0F);
     // The matched filter saw no more than this of the value.
     const float chiSquare = std::min(rest * rest / variance, search::LargestSigmas * search::LargestSigmas);
     // A source that is drawn too bright leaves a residual of the opposite sign, which the fit must see to mend it.
-    const bool isOutlier = chiSquare > defects::OutlierSigmas * defects::OutlierSigmas &&
-                           chiSquare > std::pow(std::max(0.0F, significances.values[at / residual.channels]), 2.0F) &&
-                           (m_Outliers[at] || std::abs(rest) > std::abs(lit) || rest * lit > 0);
+    // What the structure leaves of a source is sharper than its pattern.
+    const float share =
+      m_Zones.values.empty() ? 1 : 1 - defects::OutlierAllowanceInZones * m_Zones.values[at / residual.channels];
+    const bool isOutlier =
+      chiSquare > defects::OutlierSigmas * defects::OutlierSigmas &&
+      share * share * chiSquare > std::pow(std::max(0.0F, significances.values[at / residual.channels]), 2.0F) &&
+      (m_Outliers[at] || std::abs(rest) > std::abs(lit) || rest * lit > 0);
     changed = changed || isOutlier != m_Outliers[at];
     m_Outliers[at] = isOutlier;
   }

@@ -28,7 +28,7 @@ PanelSources::Replace(std::vector<Source> sources)
 void
 PanelSources::ReplaceAndFitBackground(std::vector<Source> sources, const Image & precisions)
 {
-  ImproveBackground(m_Background, m_Residual, precisions);
+  ImproveBackground(m_Background, m_Residual, precisions, m_Data.Quantum());
   Take(std::move(sources));
   Redraw();
 }
@@ -53,7 +53,8 @@ PanelSources::Take(std::vector<Source> sources)
 {
   const auto isEmpty = [](const Source & source) { return !(source.value > 0); };
   const auto lookAlike = [](const Source & a, const Source & b) {
-    return a.atom == b.atom && a.centre == b.centre && a.value == b.value && a.stretch == b.stretch;
+    return a.atom == b.atom && a.centre == b.centre && a.value == b.value && a.stretch == b.stretch &&
+           a.aspect == b.aspect && a.shear == b.shear;
   };
   sources.erase(std::remove_if(sources.begin(), sources.end(), isEmpty), sources.end());
   m_Sources.swap(sources);
@@ -68,12 +69,47 @@ PanelSources::Redraw()
   {
     PatternOf(source).AddTo(m_Light, source);
   }
-  const Image                background = m_Background.Draw();
-  const std::vector<float> & pixels = m_Data.Pixels().values;
-  for (std::size_t at = 0; at < pixels.size(); ++at)
+  UpdateResidual();
+}
+
+Image
+PanelSources::KnownRest() const
+{
+  return m_Data.Pixels() - m_Background.Draw() - m_Light;
+}
+
+Image
+PanelSources::StructureLight() const
+{
+  return m_Structure.Estimate(KnownRest());
+}
+
+Image
+PanelSources::Diffuse() const
+{
+  Image diffuse = m_Structure.Exists() ? m_Background.Draw() + StructureLight() : m_Background.Draw();
+  m_Data.GetOffsets().AddTo(diffuse);
+  return diffuse;
+}
+
+void
+PanelSources::UpdateResidual()
+{
+  m_Residual = KnownRest();
+  if (m_Structure.Exists())
   {
-    const float residual = pixels[at] - background.values[at] - m_Light.values[at];
-    m_Residual.values[at] = std::isnan(residual) ? 0 : residual;
+    m_Residual = m_Residual - m_Structure.Estimate(m_Residual);
+  }
+  std::replace_if(m_Residual.values.begin(), m_Residual.values.end(), [](float value) { return std::isnan(value); }, 0);
+}
+
+void
+PanelSources::AdaptStructure(const Image & precisions)
+{
+  if (const std::optional<Hills> hills = Hills::Of(m_Patterns); hills && m_Structure.Exists())
+  {
+    m_Structure.Adapt(KnownRest(), precisions, *hills);
+    UpdateResidual();
   }
 }
 } // namespace dicodile::detection

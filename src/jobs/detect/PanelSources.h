@@ -2,7 +2,7 @@
 #define dicodile_detection_PanelSources_h
 
 #include "jobs/detect/PanelData.h"
-#include "jobs/detect/Pattern.h"
+#include "jobs/detect/Structure.h"
 #include "jobs/detect/Surface.h"
 
 namespace dicodile::detection
@@ -38,6 +38,35 @@ public:
     return m_Background;
   }
 
+  [[nodiscard]] const Structure &
+  GetStructure() const
+  {
+    return m_Structure;
+  }
+
+  /** The residual follows a change at the next AdaptStructure. */
+  Structure &
+  EditStructure()
+  {
+    return m_Structure;
+  }
+
+  /** Fits the structure's filter to what the sources leave. */
+  void
+  AdaptStructure(const Image & precisions);
+
+  /** The pixels less the spline and the light; NaN where a value is missing. */
+  [[nodiscard]] Image
+  KnownRest() const;
+
+  /** The structure's light. */
+  [[nodiscard]] Image
+  StructureLight() const;
+
+  /** All that the model has but the sources: the detector's offsets, the spline and the structure. */
+  [[nodiscard]] Image
+  Diffuse() const;
+
   /** The sum of the sources. */
   [[nodiscard]] const Image &
   Light() const
@@ -45,7 +74,7 @@ public:
     return m_Light;
   }
 
-  /** The pixels less the background and the light; 0 where a value is missing. */
+  /** The pixels less the spline, the structure and the light; 0 where a value is missing. */
   [[nodiscard]] const Image &
   Residual() const
   {
@@ -70,10 +99,13 @@ private:
   Take(std::vector<Source> sources);
   void
   Redraw();
+  void
+  UpdateResidual();
 
   const PanelData &   m_Data;
   const Patterns &    m_Patterns;
   Surface             m_Background;
+  Structure           m_Structure;
   std::vector<Source> m_Sources;
   Image               m_Light;
   Image               m_Residual;

@@ -17,12 +17,6 @@ constexpr double FwhmOverEquivalentWidth = 1.33;
 /** Keeps the four coefficients around a place within the array. */
 constexpr double EndClearance = 2.001;
 
-Index
-Nearest(const Point & point)
-{
-  return PerAxis([&](int axis) { return static_cast<int>(std::floor(point[axis] + 0.5)); });
-}
-
 /** The filter that turns samples into the coefficients of the cubic spline through them (Unser, "Splines: a
  * perfect fit for signal and image processing", 1999). */
 double
@@ -31,19 +25,13 @@ Prefilter(double distance)
   return std::sqrt(3.0) * std::pow(std::sqrt(3.0) - 2, std::round(std::abs(distance)));
 }
 
-Index
-FinenessFor(const Index & size)
-{
-  return OnLongAxes(size, CountLongAxes(size) == MaximumAxes ? spline::FinenessInVolumes : spline::Fineness, 0);
-}
-
 /** The coefficients of the spline through the samples. */
 Image
 Interpolate(Image samples, const Point & centre, int oversampling, const Index & size)
 {
   for (int axis = 0; axis < MaximumAxes; ++axis)
   {
-    if (const int fineness = FinenessFor(size)[axis]; fineness > 0)
+    if (const int fineness = Pattern::FinenessFor(size)[axis]; fineness > 0)
     {
       const int       count = fineness * (size[axis] - 1) + 1 + 2 * Margin;
       const int       middle = fineness * (size[axis] / 2) + Margin;
@@ -57,11 +45,11 @@ Interpolate(Image samples, const Point & centre, int oversampling, const Index &
   return samples;
 }
 
-/** Three arrays for each thread. The passes take the first two in turn. */
+/** Four arrays for each thread. The passes take the first two in turn. */
 float *
 Scratch(int which, std::size_t count)
 {
-  thread_local std::array<std::vector<float>, 3> arrays;
+  thread_local std::array<std::vector<float>, 4> arrays;
   arrays[which].resize(std::max(arrays[which].size(), count));
   return arrays[which].data();
 }
@@ -148,6 +136,16 @@ struct Pattern::Pass
   }
 };
 
+Index
+Pattern::FinenessFor(const Index & size)
+{
+  return PerAxis([&](int axis) {
+    const bool isCoarse = CountLongAxes(size) == MaximumAxes && size[axis] > sizes::LeastLearnedSide;
+    const int  fineness = isCoarse ? spline::FinenessInVolumes : spline::Fineness;
+    return size[axis] > 1 ? fineness : 0;
+  });
+}
+
 Pattern::Pattern(const Image & samples, const Point & centre, int oversampling, const Index & size)
   : Pattern(Interpolate(samples, centre, oversampling, size), size)
 {}
@@ -163,7 +161,7 @@ Pattern::Pattern(Image coefficients, const Index & size)
 Box
 Pattern::Support(const Point & centre) const
 {
-  const Index corner = Subtract(Nearest(centre), PerAxis([&](int axis) { return m_Size[axis] / 2; }));
+  const Index corner = Subtract(PixelAt(centre), PerAxis([&](int axis) { return m_Size[axis] / 2; }));
   return { corner, Add(corner, m_Size) };
 }
 
@@ -171,21 +169,23 @@ Box
 Pattern::Core(const Point & centre, bool withWings) const
 {
   const Box & core = m_Cores[withWings ? 1 : 0];
-  return { Add(core.lower, Nearest(centre)), Add(core.upper, Nearest(centre)) };
+  return { Add(core.lower, PixelAt(centre)), Add(core.upper, PixelAt(centre)) };
 }
 
 /** The pass holds until this thread asks for the next. */
 Pattern::Pass
-Pattern::PassAlong(int axis, const Source & source, const Box & part, bool derives) const
+Pattern::PassAlong(int axis, const Source & source, const Box & part, int order) const
 {
   thread_local std::vector<Pass::Tap> taps;
   taps.resize(part.Size()[axis]);
   const int    fineness = m_Fineness[axis];
   const int    inputs = m_Coefficients.box.Size()[axis];
   const int    middle = fineness * (m_Size[axis] / 2) + Margin;
-  const double step = fineness / source.stretch;
-  const auto   factor = static_cast<float>((derives ? -step / 2 : 1.0 / 6) / source.stretch);
-  const bool   even = source.stretch == 1;
+  const bool   derives = order > 0;
+  const double stretch = source.stretch * (source.aspect[axis] == 0 ? 1 : std::exp(source.aspect[axis]));
+  const double step = fineness / stretch;
+  const auto   factor = static_cast<float>((derives ? -step / 2 : 1.0 / 6) / stretch);
+  const bool   even = stretch == 1;
   for (int output = 0; output < part.Size()[axis]; ++output)
   {
     Pass::Tap & tap = taps[output];
@@ -212,6 +212,24 @@ Pattern::PassAlong(int axis, const Source & source, const Box & part, bool deriv
 void
 Pattern::Draw(const Source & source, const Box & part, float * values, int derivedAxis) const
 {
+  DrawDerivative(source, part, values, PerAxis([&](int axis) { return axis == derivedAxis ? 1 : 0; }));
+  // To first order, a covariance between two axes adds the mixed derivative. The slopes do without it.
+  for (int other = 0; other < MaximumAxes && derivedAxis < 0; ++other)
+  {
+    if (const float shear = source.shear[other]; shear != 0)
+    {
+      const std::size_t count = part.Count() * m_Coefficients.channels;
+      float *           mixed = Scratch(3, count);
+      DrawDerivative(source, part, mixed, PerAxis([&](int axis) { return axis != other ? 1 : 0; }));
+      std::transform(
+        values, values + count, mixed, values, [&](float value, float term) { return value + shear * term; });
+    }
+  }
+}
+
+void
+Pattern::DrawDerivative(const Source & source, const Box & part, float * values, const Index & orders) const
+{
   int last = 0;
   while (last + 1 < MaximumAxes && m_Fineness[last] == 0)
   {
@@ -224,7 +242,7 @@ Pattern::Draw(const Source & source, const Box & part, float * values, int deriv
   {
     if (m_Fineness[axis] > 0)
     {
-      const Pass pass = PassAlong(axis, source, part, axis == derivedAxis);
+      const Pass pass = PassAlong(axis, source, part, orders[axis]);
       inner /= pass.inputs;
       float * to = axis == last ? values : Scratch(axis % 2, lines * pass.outputs * inner);
       pass.Apply(from, to, lines, inner);
@@ -259,7 +277,7 @@ Pattern::AddTransposed(const Source & source, const Box & part, const float * va
   {
     if (m_Fineness[axis] > 0)
     {
-      const Pass pass = PassAlong(axis, source, part, false);
+      const Pass pass = PassAlong(axis, source, part, 0);
       lines /= pass.outputs;
       float * to = axis == last ? sums : Scratch(axis % 2, lines * pass.inputs * inner);
       if (axis != last)
@@ -310,6 +328,33 @@ Pattern::Measure()
     m_Fwhm[axis] =
       total > 0 ? FwhmOverEquivalentWidth * total / *std::max_element(energies.begin(), energies.end()) : 1;
   }
+}
+
+Point
+Pattern::WidthsAtHalfPeak() const
+{
+  constexpr int      StepsInAPixel = 50;
+  Point              widths{};
+  std::vector<float> pixel(m_Coefficients.channels);
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    std::vector<float> profile;
+    for (int step = -m_Size[axis] / 2 * StepsInAPixel;
+         m_Size[axis] > 1 && step <= (m_Size[axis] - 1) / 2 * StepsInAPixel;
+         ++step)
+    {
+      Source source;
+      source.centre[axis] = -1.0 * step / StepsInAPixel;
+      Draw(source, { {}, Ones }, pixel.data());
+      profile.push_back(loops::FindRange(pixel.data(), pixel.size()).largest);
+    }
+    const float half = profile.empty() ? 0 : *std::max_element(profile.begin(), profile.end()) / 2;
+    const auto  isAbove = [&](float value) { return value > half; };
+    const auto  steps = std::find_if(profile.rbegin(), profile.rend(), isAbove).base() -
+                       std::find_if(profile.begin(), profile.end(), isAbove);
+    widths[axis] = std::max(0.0, static_cast<double>(steps) / StepsInAPixel);
+  }
+  return widths;
 }
 
 Pattern::Change

@@ -4,9 +4,39 @@
 #include "jobs/detect/Resampling.h"
 #include "dicodile/Detection.h"
 
+#include <cmath>
+
 namespace dicodile::detection
 {
 using Point = Placement::Point;
+
+inline Point
+PointAt(const Index & pixel)
+{
+  return { 1.0 * pixel[0], 1.0 * pixel[1], 1.0 * pixel[2] };
+}
+
+/** The nearest pixel. */
+inline Index
+PixelAt(const Point & point)
+{
+  return PerAxis([&](int axis) { return static_cast<int>(std::floor(point[axis] + 0.5)); });
+}
+
+/** The nearest pixel of a box. */
+inline Index
+PixelWithin(const Box & box, const Point & point)
+{
+  const Index pixel = PixelAt(point);
+  return PerAxis([&](int axis) { return std::clamp(pixel[axis], box.lower[axis], box.upper[axis] - 1); });
+}
+
+/** The value of an image of one channel at the pixel within it that is nearest to a point. */
+inline float
+ValueAt(const Image & image, const Point & point)
+{
+  return image.values[image.box.Offset(PixelWithin(image.box, point))];
+}
 
 /** A PSF or waveform of any shape that can be drawn at any fraction of a pixel: a cubic B-spline on a grid that is
  * finer than the pixels. Its pixels, FWHM, peak and cores always match its coefficients. */
@@ -19,6 +49,10 @@ public:
 
   /** From the coefficients of a pattern of this size. */
   Pattern(Image coefficients, const Index & size);
+
+  /** The coefficients to a pixel of a pattern of this size; 0 along an axis that it lacks. */
+  static Index
+  FinenessFor(const Index & size);
 
   [[nodiscard]] const Index &
   Size() const
@@ -49,7 +83,7 @@ public:
   void
   AddTo(Image & image, const Source & source) const;
 
-  /** Adds the transpose of Draw to an array like the coefficients. */
+  /** Adds the transpose of Draw, without the shear, to an array like the coefficients. */
   void
   AddTransposed(const Source & source, const Box & part, const float * values, float * sums) const;
 
@@ -66,6 +100,12 @@ public:
   {
     return m_Fwhm;
   }
+
+  /** The distance between the outermost places at which it has half its peak, along each axis through its centre; 0
+   * along an axis that it lacks. That is what users call a FWHM. The one above comes from its energy, which noise and
+   * side lobes move less. */
+  [[nodiscard]] Point
+  WidthsAtHalfPeak() const;
 
   /** Its largest magnitude. */
   [[nodiscard]] double
@@ -89,13 +129,16 @@ private:
   struct Pass;
 
   [[nodiscard]] Pass
-  PassAlong(int axis, const Source & source, const Box & part, bool derives) const;
+  PassAlong(int axis, const Source & source, const Box & part, int order) const;
+
+  /** The derivative by the centre of this order along each axis, without the shear. */
+  void
+  DrawDerivative(const Source & source, const Box & part, float * values, const Index & orders) const;
 
   void
   Measure();
 
-  Index m_Size;
-  /** Coefficients to a pixel; 0 along an axis that it lacks. */
+  Index              m_Size;
   Index              m_Fineness;
   Image              m_Coefficients;
   std::array<Box, 2> m_Cores;

@@ -2,6 +2,7 @@
 #define dicodile_detection_PatternSizes_h
 
 #include "dicodile/Problem.h"
+#include "image/Blur.h"
 
 namespace dicodile::detection
 {
@@ -24,6 +25,14 @@ public:
   {
     return m_Largest;
   }
+
+  /** For the steps before the size is known: the given one, or else the largest over `divisor`. */
+  [[nodiscard]] Index
+  Rough(int divisor) const;
+
+  /** The given size, or else one that holds the wings of a source of this FWHM. */
+  [[nodiscard]] Index
+  For(const Lengths & fwhm) const;
 
   [[nodiscard]] Index
   HaloFor(const Index & patternSize) const;

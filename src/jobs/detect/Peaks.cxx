@@ -1,6 +1,7 @@
 #include "jobs/detect/Peaks.h"
 
 #include "image/Robust.h"
+#include "jobs/detect/Levels.h"
 
 #include <cmath>
 
@@ -87,9 +88,9 @@ Image
 SquaredHeights(const Panel & panel, double sigma, const std::vector<float> & precisions)
 {
   const auto  ifKnown = [](float value, float precision) { return precision > 0 ? value : 0; };
-  const Image smooth = BlurredWithinZeros(panel.sources.Residual().With(panel.noise.Precisions(), ifKnown), sigma);
-  // The share of white noise's variance that the blur leaves.
-  const double gain = std::pow(2 * std::sqrt(std::acos(-1.0)) * sigma, -CountLongAxes(smooth.box.Size()));
+  const Image smooth =
+    BlurredWithinZeros(panel.sources.Residual().With(panel.noise.Precisions(), ifKnown), { sigma, sigma, sigma });
+  const double gain = NoiseShareOfBlur(smooth.box.Size(), { sigma, sigma, sigma });
   Image        squares(panel.data.Extent(), 1);
   for (std::size_t at = 0; at < smooth.values.size(); ++at)
   {
@@ -241,13 +242,9 @@ DominantPeaks(const Panels & panels, const Index & patternSize)
   return dominant;
 }
 
-Index
-SizeAround(const std::vector<Peak> & peaks, const Index & largest)
+Lengths
+FwhmOf(const std::vector<Peak> & peaks, const Index & largest)
 {
-  const double fwhms = sizes::SideInFwhms.at(CountLongAxes(largest));
-  return PerAxis([&](int axis) {
-    const int oddSide = 2 * static_cast<int>(std::lround(fwhms * TypicalFwhm(peaks, axis, largest[axis]) / 2)) + 1;
-    return std::min(largest[axis], std::max(sizes::LeastLearnedSide, oddSide));
-  });
+  return { TypicalFwhm(peaks, 0, largest[0]), TypicalFwhm(peaks, 1, largest[1]), TypicalFwhm(peaks, 2, largest[2]) };
 }
 } // namespace dicodile::detection

@@ -26,9 +26,9 @@ FindPeaks(const Panel & panel);
 std::vector<Peak>
 DominantPeaks(const Panels & panels, const Index & patternSize);
 
-/** A size that holds the wings of the typical peak, but no more than `largest`. The peaks are in falling order. */
-Index
-SizeAround(const std::vector<Peak> & peaks, const Index & largest);
+/** The FWHM along each axis of the typical peak, up to `largest`. The peaks are in falling order. */
+Lengths
+FwhmOf(const std::vector<Peak> & peaks, const Index & largest);
 } // namespace dicodile::detection
 
 #endif

@@ -61,20 +61,21 @@ Resampler::Apply(const Image & from, int axis, bool transposed) const
 }
 
 Image
-BlurredWithinZeros(const Image & image, double sigma)
+BlurredWithinZeros(const Image & image, const Lengths & sigmas)
 {
   // The blur reaches 4 sigma and mirrors what it is given, which doubles this margin.
-  const Index margin = OnLongAxes(image.box.Size(), static_cast<int>(std::ceil(2 * sigma)), 0);
-  Image       padded(Near(image.box, margin), image.channels);
+  const Index margin =
+    PerAxis([&](int axis) { return image.box.Size()[axis] > 1 ? static_cast<int>(std::ceil(2 * sigmas[axis])) : 0; });
+  Image padded(Near(image.box, margin), image.channels);
   CopyBox(image.values.data(), image.box, padded.values.data(), padded.box, image.box, image.channels);
-  Blur(padded.box.Size(), padded.channels, sigma, padded.values);
+  Blur(padded.box.Size(), padded.channels, sigmas, padded.values);
   return padded.Over(image.box);
 }
 
 double
 Lanczos(double distance)
 {
-  const double angle = std::acos(-1.0) * distance;
+  const double angle = Pi * distance;
   return angle == 0
            ? 1
            : spline::LanczosRadius * std::sin(angle) * std::sin(angle / spline::LanczosRadius) / (angle * angle);

@@ -33,7 +33,7 @@ private:
 
 /** A Gaussian blur of an image that is 0 beyond its box. Mirroring would raise the noise along the edges. */
 Image
-BlurredWithinZeros(const Image & image, double sigma);
+BlurredWithinZeros(const Image & image, const Lengths & sigmas);
 
 /** The Lanczos interpolation kernel, a sinc under a window that ends at spline::LanczosRadius. */
 double

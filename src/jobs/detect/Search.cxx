@@ -3,7 +3,9 @@
 #include "jobs/detect/Fit.h"
 #include "jobs/detect/MatchedFilter.h"
 #include "jobs/detect/Peaks.h"
+#include "jobs/detect/SaturatedSources.h"
 #include "jobs/detect/Significance.h"
+#include "jobs/detect/Zones.h"
 
 #include <cmath>
 #include <utility>
@@ -22,7 +24,10 @@ HalfFwhm(const Pattern & pattern)
 MatchedFilter
 FilterResidual(const Panel & panel)
 {
-  return { panel.sources.Residual(), panel.noise.Precisions(), panel.sources.AllPatterns() };
+  return { panel.sources.Residual(),
+           panel.noise.Precisions(),
+           panel.sources.AllPatterns(),
+           panel.sources.GetStructure().Zones() };
 }
 
 bool
@@ -57,9 +62,9 @@ FilterWithoutOutliers(Panel & panel)
   return filter;
 }
 
-/** Whether the sources' light at a pixel exceeds the noise. */
+/** Whether the sources' light at a pixel exceeds this many sigmas of the noise. */
 bool
-IsLit(const Panel & panel, std::size_t pixel)
+IsLit(const Panel & panel, std::size_t pixel, float sigmas = 1)
 {
   const Image & light = panel.sources.Light();
   float         chiSquare = 0;
@@ -67,24 +72,28 @@ IsLit(const Panel & panel, std::size_t pixel)
   {
     chiSquare += light.values[at] * light.values[at] / panel.noise.Variance().values[at];
   }
-  return chiSquare > 1;
+  return chiSquare > sigmas * sigmas;
 }
 
 /** Adds a source at each peak of the matched filter that may reach the threshold once it is fitted. */
 void
-AddPeaks(Panel & panel, double threshold)
+AddPeaks(Panel & panel, double threshold, bool onlyInZones = false)
 {
-  const MatchedFilter filter = FilterWithoutOutliers(panel);
+  MatchedFilter filter = FilterWithoutOutliers(panel);
+  panel.sources.GetStructure().ScaleForTrials(filter.significances);
+  const Structure &   structure = panel.sources.GetStructure();
   std::vector<Source> sources = panel.sources.List();
   std::size_t         pixel = 0;
   ForEachIndex(panel.data.Extent(), [&](const Index & at) {
     const float significance = filter.significances.values[pixel];
     const int   atom = filter.atoms[pixel];
     if (significance >= search::TrialShareUnderLight * threshold &&
-        (significance > search::TrialShare * threshold || IsLit(panel, pixel)) &&
+        (!onlyInZones || structure.ZoneAt(PointAt(at)) >= 0.5) &&
+        (significance > search::TrialShare * ThresholdAt(panel, PointAt(at), threshold) ||
+         (IsLit(panel, pixel) && structure.ZoneAt(PointAt(at)) < 0.5)) &&
         IsLocalMaximum(filter.significances, at, HalfFwhm(panel.sources.AllPatterns()[atom])))
     {
-      sources.push_back({ atom, { 1.0 * at[0], 1.0 * at[1], 1.0 * at[2] }, filter.values[pixel] });
+      sources.push_back({ atom, PointAt(at), filter.values[pixel] / structure.KeptAt(PointAt(at)) });
     }
     ++pixel;
   });
@@ -95,9 +104,17 @@ AddPeaks(Panel & panel, double threshold)
 CodingResult
 EncodeResidual(const Panel & panel, double threshold, const Poll & poll)
 {
-  const Image & precisions = panel.noise.Precisions();
-  CodingResult  result;
-  if (std::none_of(precisions.values.begin(), precisions.values.end(), [](float precision) { return precision > 0; }))
+  Image precisions = panel.noise.Precisions();
+  // A code would pave the zones of structure.
+  const Image & zones = panel.sources.GetStructure().Zones();
+  for (std::size_t at = 0; at < zones.values.size() * precisions.channels; ++at)
+  {
+    precisions.values[at] *= zones.values[at / precisions.channels] < 0.5 ? 1 : 0;
+  }
+  CodingResult result;
+  const auto   known =
+    std::count_if(precisions.values.begin(), precisions.values.end(), [](float precision) { return precision > 0; });
+  if (static_cast<double>(known) < search::LeastCodedShare * static_cast<double>(precisions.values.size()))
   {
     result.certificate.converged = true;
     return result;
@@ -175,12 +192,53 @@ Merge(const std::vector<Activation> & code, const Patterns & patterns, const Box
   return sources;
 }
 
-/** Fits the drift of the width, then the sources with it, and then the noise to what they leave. */
+/** Fits the structure's filter to the noise and the sources as they are now.
+ */
+void
+UpdateStructure(Panel & panel)
+{
+  if (panel.sources.GetStructure().Exists())
+  {
+    panel.noise.Reweigh(panel.sources.Light());
+    panel.sources.AdaptStructure(panel.noise.Precisions());
+    panel.noise.MeasureZones(panel.sources.Light(), panel.sources.Residual(), panel.sources.GetStructure().Widths());
+    // What a bright source leaves of its own light tells nothing of the structure.
+    Image significances = FilterResidual(panel).significances;
+    for (std::size_t pixel = 0; pixel < significances.values.size(); ++pixel)
+    {
+      significances.values[pixel] = IsLit(panel, pixel, structure::BrightSigmas) ? NAN : significances.values[pixel];
+    }
+    panel.sources.EditStructure().Calibrate(significances);
+  }
+}
+
+void
+FindStructure(Panel & panel)
+{
+  const std::optional<Hills> hills = Hills::Of(panel.sources.AllPatterns());
+  if (const Image marks =
+        hills ? MarkStructure(panel.sources.KnownRest(), *hills, panel.sources.Background().Spacing()) : Image();
+      !marks.values.empty())
+  {
+    panel.sources.EditStructure().Mark(marks, *hills);
+    panel.noise.SetZones(panel.sources.GetStructure().Zones());
+    UpdateStructure(panel);
+  }
+}
+
+/** Fits the drift of the shape, then the sources with it, and then the noise to what they leave. */
 void
 FinishRound(Panel & panel, int steps, const Poll & poll)
 {
-  panel.drift.Fit(panel.sources, panel.noise.Precisions(), panel.purpose != Purpose::TrainingReference);
+  panel.drift.Fit(panel.sources,
+                  panel.noise.Precisions(),
+                  panel.purpose != Purpose::TrainingReference,
+                  [&](const Source & source) { return panel.Teaches(source); });
   Fit(panel, steps, poll);
+  if (panel.noise.FollowsBrightness())
+  {
+    panel.noise.SetBrightness(panel.sources.Diffuse());
+  }
   panel.noise.Measure(panel.sources.Light(), panel.sources.Residual());
 }
 } // namespace
@@ -188,12 +246,23 @@ FinishRound(Panel & panel, int steps, const Poll & poll)
 Certificate
 CodeSources(Panel & panel, double threshold, const Poll & poll)
 {
+  SeatSaturatedSources(panel);
+  FindStructure(panel);
   MarkOutliers(panel, FilterResidual(panel));
+  if (panel.sources.GetStructure().Exists())
+  {
+    AddPeaks(panel, threshold, true);
+  }
   // The data stand in for the light, which is not known yet.
-  panel.noise.Reweigh(panel.sources.Residual());
-  CodingResult code = EncodeResidual(panel, threshold, poll);
-  panel.sources.Replace(Merge(std::exchange(code.activations, {}), panel.sources.AllPatterns(), panel.data.Extent()));
+  panel.noise.Reweigh(panel.sources.Residual() + panel.sources.Light());
+  CodingResult        code = EncodeResidual(panel, threshold, poll);
+  std::vector<Source> sources =
+    Merge(std::exchange(code.activations, {}), panel.sources.AllPatterns(), panel.data.Extent());
+  sources.insert(sources.end(), panel.sources.List().begin(), panel.sources.List().end());
+  panel.sources.Replace(std::move(sources));
+  SeatSaturatedSources(panel);
   Fit(panel, search::StepsOfFirstList, poll);
+  UpdateStructure(panel);
   Prune(panel, threshold);
   FinishRound(panel, search::StepsAfterFirstPruning, poll);
   return code.certificate;
@@ -202,13 +271,21 @@ CodeSources(Panel & panel, double threshold, const Poll & poll)
 void
 Refine(Panel & panel, double threshold, const Poll & poll)
 {
+  // Structure that the rings of bright sources have hidden passes for strongly correlated noise.
+  if (panel.noise.Inflation() > structure::SuspectInflation)
+  {
+    FindStructure(panel);
+  }
   if (panel.sources.AllPatterns().size() > 1)
   {
     Relabel(panel);
     Fit(panel, 1, poll);
   }
   AddPeaks(panel, threshold);
+  SeatSaturatedSources(panel);
   Fit(panel, search::StepsAfterAdding, poll);
+  SeatSaturatedSources(panel);
+  UpdateStructure(panel);
   Prune(panel, threshold);
   Fit(panel, 1, poll);
   Prune(panel, threshold);

@@ -76,9 +76,9 @@ MarginalHessian(int source, const std::vector<Neighbours> & neighbours, const st
   return hessians[source] - across.transpose().lazyProduct(among.ldlt().solve(across));
 }
 
-/** The reduced chi-square under a source, weighted by its squared pattern; at least 1. It shows whatever is not of the
- * pattern's shape, such as a burst or what the fit of a bright neighbour leaves. */
-double
+/** The reduced chi-square under a source, weighted by its squared pattern; and its spread by chance. It shows whatever
+ * is not of the pattern's shape, such as a burst or what the fit of a bright neighbour leaves. */
+std::pair<double, double>
 ReducedChiSquare(const Panel & panel, const Stamp & stamp)
 {
   const Image & residual = panel.sources.Residual();
@@ -91,22 +91,95 @@ ReducedChiSquare(const Panel & panel, const Stamp & stamp)
     weights += weight;
     squaredWeights += weight * weight;
   });
-  // One standard deviation of the sum is taken off, so that chance rarely lifts the result above 1.
-  return std::max(1.0, (sum - std::sqrt(2 * squaredWeights)) / weights);
+  return { sum / weights, std::sqrt(2 * squaredWeights) / weights };
+}
+
+/** What a source explains and what it leaves on its core, outliers included, if all values had the weight of dark ones.
+ * Each is a chi-square, beyond what noise gives. */
+struct Balance
+{
+  Balance(const Panel & panel, const Source & source)
+  {
+    const Pattern &    pattern = panel.sources.PatternOf(source);
+    const Image &      residual = panel.sources.Residual();
+    const Box          core = pattern.Core(source.centre).Intersection(residual.box);
+    std::vector<float> drawn(core.Count() * residual.channels);
+    if (!drawn.empty())
+    {
+      pattern.Draw(source, core, drawn.data());
+    }
+    ForEachValue(residual, core, [&](std::size_t inPanel, std::size_t at) {
+      const double variance = panel.noise.DarkVariance(inPanel);
+      const double own = source.value * drawn[at];
+      if (!std::isnan(panel.data.Pixels().values[inPanel]) && std::abs(drawn[at]) > errors::CoreShare * pattern.Peak())
+      {
+        const double counts = panel.noise.Gain() * std::abs(own) / variance;
+        explained += own * own / variance;
+        left += residual.values[inPanel] * residual.values[inPanel] / variance - 1 - counts;
+        // Twice the logarithm of Poisson's likelihood ratio, which tends to the first as the gain does to 0.
+        likelihood += own * own / variance *
+                      (counts > 0.01 ? 2 * ((1 + counts) * std::log1p(counts) - counts) / (counts * counts) : 1);
+        plain += own * own / variance / (1 + counts);
+      }
+    });
+  }
+
+  double explained = 0;
+  double left = 0;
+  double likelihood = 0;
+  double plain = 0;
+};
+
+/** Whether a source stays. */
+bool
+IsKept(const Panel & panel, const Source & source, double threshold, bool isResolved, double alone)
+{
+  if ((source.flags & Source::Saturated) != 0 && alone >= threshold)
+  {
+    // The wings of a saturated source seldom fit well, but it is there.
+    return true;
+  }
+  const bool isSignificant = source.significance >= threshold;
+  if (!isResolved ||
+      (isSignificant ? source.chi < errors::TrackChi : source.chi < errors::TrackChi && panel.data.Quantum() == 0))
+  {
+    return isSignificant;
+  }
+  const Balance balance(panel, source);
+  if (isSignificant)
+  {
+    return panel.purpose != Purpose::Catalogue || balance.left < errors::TrackResidual * balance.explained;
+  }
+  if (panel.data.Quantum() > 0 &&
+      source.significance * std::sqrt(balance.likelihood / std::max<double>(balance.plain, Tiny)) >=
+        std::max(threshold, search::SureSignificance))
+  {
+    return true;
+  }
+  return (source.flags & Source::Blend) == 0 && panel.sources.GetStructure().ZoneAt(source.centre) < 0.5 &&
+         balance.left < errors::BrightResidual * balance.explained &&
+         balance.explained > std::pow(errors::BrightThresholds * threshold, 2);
 }
 
 void
 SetErrorsAndFlags(const Panel & panel, const Stamp & stamp, const Eigen::Matrix4d & marginal, Source & source)
 {
-  const double          chiSquare = ReducedChiSquare(panel, stamp);
-  const Eigen::Vector4d sigmas = (chiSquare * marginal.inverse().diagonal()).cwiseAbs().cwiseSqrt();
-  source.significance = source.value * std::sqrt(std::max(0.0, marginal(0, 0)) / chiSquare);
+  const auto [plain, spread] = ReducedChiSquare(panel, stamp);
+  source.chi = std::sqrt(plain);
+  // One standard deviation is taken off, so that chance rarely lifts it above 1.
+  const double chiSquare = std::max(1.0, plain - spread);
+  // In a zone, what the source leaves raises the level too, and must not count twice.
+  const Structure & structure = panel.sources.GetStructure();
+  const double      inflation = std::pow(chiSquare, 1 - errors::ChiInLevel * structure.ZoneAt(source.centre)) *
+                           std::pow(structure.ErrorFactorAt(source.centre), 2);
+  const Eigen::Vector4d sigmas = (inflation * marginal.inverse().diagonal()).cwiseAbs().cwiseSqrt();
+  source.significance = source.value * std::sqrt(std::max(0.0, marginal(0, 0)) / inflation);
   source.fluxError = sigmas[0];
   for (int axis = 0; axis < MaximumAxes; ++axis)
   {
     source.centreError[axis] = sigmas[axis + 1] / source.value;
   }
-  source.flags = 0;
+  source.flags = panel.data.PlateauAt(source.centre) < 0 ? 0 : Source::Saturated;
   const Image & precisions = panel.noise.Precisions();
   ForEachValue(precisions, stamp.box, [&](std::size_t inPanel, std::size_t) {
     if (precisions.values[inPanel] == 0)
@@ -148,10 +221,10 @@ GlareAt(const Point & point, const Source & source, const Pattern & pattern)
 double
 PatternError(const Panel & panel)
 {
-  // While a pattern is being learned, its errors must show as sources or residuals.
+  // While a pattern is being learned, sources that grew in its errors would preserve them.
   if (panel.purpose != Purpose::Catalogue)
   {
-    return 0;
+    return errors::PatternErrorInLearning * panel.noise.Misfit();
   }
   return std::max(errors::LeastPatternError,
                   errors::PatternErrorShare * (panel.noise.Misfit() - errors::MisfitOfCompanions));
@@ -182,7 +255,7 @@ PatternErrorBeyond(const Panel & panel, const Source & source)
     }
     if (!std::isnan(pixels.values[first]))
     {
-      const double glare = GlareAt({ 1.0 * at[0], 1.0 * at[1], 1.0 * at[2] }, source, pattern);
+      const double glare = GlareAt(PointAt(at), source, pattern);
       observed.push_back(largest / (source.value * pattern.Peak() * glare));
     }
   });
@@ -233,14 +306,17 @@ AllowForBrighter(const Panel &                     panel,
       glare = std::max(glare, error * other.value * GlareAt(source.centre, other, panel.sources.PatternOf(other)));
     }
   };
-  const Index pixel = PerAxis([&](int axis) { return static_cast<int>(std::lround(source.centre[axis])); });
+  const Index pixel = PixelAt(source.centre);
   for (const auto & [other, errorBeyond] : brightest)
   {
     allowFor(other,
              panel.sources.PatternOf(other).Support(other.centre).Contains(pixel) ? PatternError(panel) : errorBeyond);
   }
-  const double separation =
-    panel.purpose == Purpose::Catalogue ? errors::LeastSeparation : errors::LeastSeparationInLearning;
+  const double separation = panel.purpose == Purpose::Catalogue
+                              ? std::min(errors::LargestSeparation,
+                                         errors::LeastSeparation + errors::SeparationByError *
+                                                                     (PatternError(panel) - errors::LeastPatternError))
+                              : errors::LeastSeparationInLearning;
   for (const Neighbour & neighbour : neighbours)
   {
     const Source & other = panel.sources.List()[neighbour.source];
@@ -276,12 +352,7 @@ DropInTurn(const std::vector<int> & weak, const std::vector<Neighbours> & neighb
       if (Source & heir = sources[neighbour.source];
           neighbour.cosine > errors::HeirCosine && heir.atom == source.atom && heir.value > 0)
       {
-        heir.value += source.value;
-        for (int axis = 0; axis < MaximumAxes; ++axis)
-        {
-          heir.centre[axis] += (source.centre[axis] - heir.centre[axis]) * source.value / heir.value;
-        }
-        source.value = 0;
+        Absorb(heir, source);
       }
     }
     source.value = 0;
@@ -308,7 +379,12 @@ Prune(Panel & panel, double threshold)
   {
     SetErrorsAndFlags(panel, equations.stamps[source], MarginalHessian(source, neighbours, hessians), sources[source]);
     AllowForBrighter(panel, neighbours[source], brightest, sources[source]);
-    if (!(sources[source].significance >= threshold))
+    const Source & own = sources[source];
+    if (!IsKept(panel,
+                own,
+                ThresholdAt(panel, own.centre, threshold),
+                own.significance > 0,
+                own.value * std::sqrt(hessians[source](0, 0))))
     {
       weak.push_back(source);
     }
@@ -319,6 +395,27 @@ Prune(Panel & panel, double threshold)
   const std::size_t before = sources.size();
   panel.sources.Replace(std::move(sources));
   return before - panel.sources.List().size();
+}
+
+void
+Absorb(Source & heir, Source & source)
+{
+  heir.value += source.value;
+  for (int axis = 0; axis < MaximumAxes; ++axis)
+  {
+    heir.centre[axis] += (source.centre[axis] - heir.centre[axis]) * source.value / heir.value;
+  }
+  source.value = 0;
+}
+
+double
+ThresholdAt(const Panel & panel, const Point & point, double threshold)
+{
+  return threshold +
+         panel.sources.GetStructure().ZoneAt(point) *
+           std::max(0.0,
+                    std::min(search::SureSignificance, std::sqrt(threshold * threshold + search::OffsetInZones)) -
+                      threshold);
 }
 
 double
@@ -350,12 +447,14 @@ Crowding(const Panel & panel)
 }
 
 double
-ThresholdFor(double crowding)
+ThresholdFor(double crowding, const Index & size)
 {
   // A peak of significance s has the likelihood ratio exp(s^2 / 2), and the prior odds of so faint a source are
   // crowding * exp(-offset / 2). Their product is 1 at s^2 = offset - 2 ln(crowding).
   return std::min(search::SureSignificance,
-                  std::sqrt(search::ThresholdOffset - 2 * std::log(std::max<double>(crowding, Tiny))));
+                  std::sqrt(search::ThresholdOffset +
+                            (CountLongAxes(size) == MaximumAxes ? search::OffsetInVolumes : 0) -
+                            2 * std::log(std::max<double>(crowding, Tiny))));
 }
 
 double
@@ -367,7 +466,7 @@ ErrorFactorFor(double crowding)
   double        factor = 1;
   for (int step = 0; step < Steps; ++step)
   {
-    const double slope = std::sqrt(2 / std::acos(-1.0)) * std::exp(-factor * factor / 2);
+    const double slope = std::sqrt(2 / Pi) * std::exp(-factor * factor / 2);
     factor += (coverage - std::erf(factor / std::sqrt(2.0))) / slope;
   }
   return factor;

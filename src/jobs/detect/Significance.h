@@ -11,13 +11,21 @@ namespace dicodile::detection
 std::size_t
 Prune(Panel & panel, double threshold);
 
+/** Gives all the light of a source to another, which moves to their common centre. */
+void
+Absorb(Source & heir, Source & source);
+
+/** The threshold at a point. In zones of structure it is that of an empty field, since their peaks are no sources. */
+double
+ThresholdAt(const Panel & panel, const Point & point, double threshold);
+
 /** The share of a panel that lies within half a FWHM of a source above search::SureSignificance. */
 double
 Crowding(const Panel & panel);
 
 /** The significance at which a peak is as likely to be a source as not, in a field of this crowding. */
 double
-ThresholdFor(double crowding);
+ThresholdFor(double crowding, const Index & size);
 
 /** The factor on standard errors that keeps 68% of all sources within them, if a share `crowding` lie outside because
  * of a companion that is too close to see. */

@@ -48,18 +48,6 @@ Surface::Surface(const Box & pixels, const Index & spacing, int channels)
   heights.resize(m_Knots.Count() * channels);
 }
 
-Box
-Surface::KnotsOf(const Box & core, const Index & imageSize) const
-{
-  return { PerAxis([&](int axis) {
-             return core.lower[axis] == 0 ? m_Knots.lower[axis] : DivideUp(core.lower[axis], m_Spacing[axis]);
-           }),
-           PerAxis([&](int axis) {
-             return core.upper[axis] == imageSize[axis] ? m_Knots.upper[axis]
-                                                        : DivideUp(core.upper[axis], m_Spacing[axis]);
-           }) };
-}
-
 Image
 Surface::Draw() const
 {
@@ -103,10 +91,12 @@ Surface::SetFrom(const Image & image, const std::function<float(std::vector<floa
           std::min(knot[axis] * m_Spacing[axis] - m_Spacing[axis] / 2, m_Pixels.upper[axis] - m_Spacing[axis]));
       });
       const Box   block = m_Pixels.Intersection({ lower, Add(lower, m_Spacing) });
+      const auto  step =
+        static_cast<int>(std::clamp<std::int64_t>(block.Count() / noise::SampledPerCell, 1, block.Size()[0]));
       values.clear();
       ForEachRow(block, [&](const Index & row) {
         const float * value = &image.values[m_Pixels.Offset(row) * m_Channels + channel];
-        for (int x = 0; x < block.Size()[0]; ++x)
+        for (int x = (row[1] + row[2]) % step; x < block.Size()[0]; x += step)
         {
           if (!std::isnan(value[x * m_Channels]))
           {
@@ -115,7 +105,7 @@ Surface::SetFrom(const Image & image, const std::function<float(std::vector<floa
         }
       });
       const bool enough =
-        !values.empty() && static_cast<std::int64_t>(values.size()) >= block.Count() / noise::SparsestCell;
+        !values.empty() && static_cast<std::int64_t>(values.size()) >= block.Count() / step / noise::SparsestCell;
       float & height = heights[m_Knots.Offset(knot) * m_Channels + channel];
       height = NAN;
       if (enough)
@@ -135,12 +125,11 @@ Surface::SetFrom(const Image & image, const std::function<float(std::vector<floa
   }
 }
 
-void
-Surface::Copy(const Surface & other, const Box & knots)
+Surface
+Surface::Over(const Box & part) const
 {
-  ForEachIndex(knots, [&](const Index & knot) {
-    std::copy_n(
-      &other.heights[other.m_Knots.Offset(knot) * m_Channels], m_Channels, &heights[m_Knots.Offset(knot) * m_Channels]);
-  });
+  Surface less(part, m_Spacing, m_Channels);
+  CopyBox(heights.data(), m_Knots, less.heights.data(), less.m_Knots, less.m_Knots, m_Channels);
+  return less;
 }
 } // namespace dicodile::detection

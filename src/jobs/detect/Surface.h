@@ -19,16 +19,18 @@ public:
     return m_Pixels;
   }
 
+  [[nodiscard]] const Index &
+  Spacing() const
+  {
+    return m_Spacing;
+  }
+
   /** The knots that it has, as multiples of the spacing. */
   [[nodiscard]] const Box &
   Knots() const
   {
     return m_Knots;
   }
-
-  /** Those nearest to the pixels of `core`, and at an edge of the image any beyond. */
-  [[nodiscard]] Box
-  KnotsOf(const Box & core, const Index & imageSize) const;
 
   [[nodiscard]] Image
   Draw() const;
@@ -41,9 +43,9 @@ public:
   void
   SetFrom(const Image & image, const std::function<float(std::vector<float> &)> & statistic);
 
-  /** Takes the knots in `knots` from another surface, which must have them. */
-  void
-  Copy(const Surface & other, const Box & knots);
+  /** The same function on a part of its pixels. */
+  [[nodiscard]] Surface
+  Over(const Box & part) const;
 
   /** The spline's coefficients, laid out like an image over Knots(). */
   std::vector<float> heights;

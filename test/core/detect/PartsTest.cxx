@@ -2,6 +2,7 @@
 #include "Sky.h"
 #include "jobs/detect/Fit.h"
 #include "jobs/detect/MatchedFilter.h"
+#include "jobs/detect/Morphology.h"
 #include "jobs/detect/NormalEquations.h"
 #include "jobs/detect/Significance.h"
 #include "jobs/detect/Stitching.h"
@@ -81,6 +82,59 @@ TEST(DetectPattern, DrawsAGaussianAtAnyPlaceAndStretch)
       });
     }
   }
+}
+
+TEST(DetectPattern, DrawsALongerAndSlantedGaussian)
+{
+  const Pattern pattern = GaussianPattern();
+  Source        source = Star({ 20.3, 6.55, 0 }, 1);
+  source.aspect = { 0.1F, -0.1F, 0 };
+  source.shear = { 0, 0, 0.2F };
+  Eigen::Matrix2d covariance;
+  covariance << Sigma * Sigma * std::exp(0.2), 0.2, 0.2, Sigma * Sigma * std::exp(-0.2);
+  const Box  support = pattern.Support(source.centre);
+  const auto drawn = Drawn(pattern, source, support);
+  ForEachIndex(support, [&](const Index & at) {
+    const Eigen::Vector2d offset(at[0] - 20.3, at[1] - 6.55);
+    const double          expected =
+      std::exp(-offset.dot(covariance.inverse() * offset) / 2) / (2 * Pi * std::sqrt(covariance.determinant()));
+    ASSERT_NEAR(drawn[support.Offset(at)], expected, 0.007 * pattern.Peak());
+  });
+  EXPECT_NEAR(pattern.WidthsAtHalfPeak()[1], 2.3548 * Sigma, 0.03);
+}
+
+TEST(DetectBlobs, FitsAGaussianOnASlope)
+{
+  for (const Index & size : { Index{ 400, 1, 1 }, Index{ 64, 64, 1 }, Index{ 40, 40, 40 } })
+  {
+    const Point centre{ 20.3, size[1] > 1 ? 18.6 : 0, size[2] > 1 ? 21.2 : 0 };
+    Image       image = Draw(size, { Star(centre, 1000, 2) }, 1e-3);
+    ForEachIndex(image.box,
+                 [&](const Index & at) { image.values[image.box.Offset(at)] += 0.01F * static_cast<float>(at[0]); });
+    const std::vector<Blob> found = FindBlobs(image, { { 1, 1, 1 }, 5, 0.1, 3 }, [] {});
+    ASSERT_FALSE(found.empty());
+    const Blob blob = FitBlob(image, found.front()).value_or(Blob());
+    EXPECT_NEAR(blob.centre[0], 20.3, 0.01);
+    EXPECT_NEAR(blob.covariance(0, 0), 4 * Sigma * Sigma, 0.1);
+    EXPECT_NEAR(blob.peak * blob.Area(CountLongAxes(size)), 1000, 25);
+  }
+}
+
+TEST(DetectMorphology, OpensLikeDirectSearches)
+{
+  const Image image = Random({ 23, 17, 9 }, 7);
+  const Index reach{ 5, 2, 12 };
+  const auto  extremes = [&](const Image & from, float sign) {
+    Image to = from;
+    ForEachIndex(from.box, [&](const Index & at) {
+      float & own = to.values[from.box.Offset(at)];
+      ForEachIndex(Around(at, reach).Intersection(from.box), [&](const Index & near) {
+        own = sign * std::max(sign * own, sign * from.values[from.box.Offset(near)]);
+      });
+    });
+    return to;
+  };
+  EXPECT_EQ(Opened(image, reach).values, extremes(extremes(image, -1), 1).values);
 }
 
 TEST(DetectPattern, DerivativesMatchFiniteDifferences)
@@ -241,9 +295,12 @@ TEST(DetectDrift, FindsALinearChangeOfWidthAndNoOther)
     for (int round = 0; round < 3; ++round)
     {
       Fit(field.panel, 1, [] {});
-      field.panel.drift.Fit(field.panel.sources, field.panel.noise.Precisions(), true);
+      field.panel.drift.Fit(
+        field.panel.sources, field.panel.noise.Precisions(), true, [](const Source &) { return true; });
     }
-    EXPECT_NEAR(std::log(field.panel.drift.StretchAt({ 95.5, 0, 0 })), slope, slope / 10);
+    Source atEdge = Star({ 95.5, 47.5, 0 }, 1);
+    field.panel.drift.Shape(atEdge);
+    EXPECT_NEAR(std::log(atEdge.stretch), slope, slope / 10);
   }
 }
 
