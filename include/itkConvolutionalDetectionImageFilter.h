@@ -3,6 +3,7 @@
 
 #include "dicodile/Detection.h"
 #include "itkConvolutionalPanelFilterBase.h"
+#include "itkMetaDataObject.h"
 #include "itkSimpleDataObjectDecorator.h"
 
 #include <map>
@@ -91,6 +92,32 @@ public:
   GetSignificance() const
   {
     return this->m_Options.template As<dicodile::DetectOptions>().significance.value_or(0);
+  }
+
+  /** The point sources' full width at half maximum, in pixels. The default, 0, has it found from the image. */
+  void
+  SetFwhm(double fwhm)
+  {
+    this->Change(this->m_Options.template As<dicodile::DetectOptions>().fwhm,
+                 fwhm == 0 ? std::nullopt : std::optional(fwhm));
+  }
+  double
+  GetFwhm() const
+  {
+    return this->m_Options.template As<dicodile::DetectOptions>().fwhm.value_or(0);
+  }
+
+  /** The value at which pixels saturate. The default, 0, takes it from a FITS header or from the pixels. */
+  void
+  SetSaturation(double saturation)
+  {
+    this->Change(this->m_Options.template As<dicodile::DetectOptions>().saturation,
+                 saturation == 0 ? std::nullopt : std::optional(saturation));
+  }
+  double
+  GetSaturation() const
+  {
+    return this->m_Options.template As<dicodile::DetectOptions>().saturation.value_or(0);
   }
 
   /** Of learned patterns. The default, all zero, has it follow the sources' width. */

@@ -63,6 +63,8 @@ ConvolutionalDetectionImageFilter<TInputImage>::StateProblem(bool solving) const
                                                            float,
                                                            double>();
   }
+  // The key is FITSImageIO::CardsKey. The filters do not depend on the readers.
+  ExposeMetaData(this->GetInput()->GetMetaDataDictionary(), "FITS_Cards", problem.fitsCards);
   problem.options.As<dicodile::DetectOptions>().atomSize =
     m_AtomSize == AtomSizeType{} ? dicodile::Index{} : DiCoDiLeDetail::ToCoreIndex<ImageDimension>(m_AtomSize, 1);
   return problem;

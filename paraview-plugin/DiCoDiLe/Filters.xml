@@ -170,6 +170,15 @@
         <DoubleRangeDomain name="range" min="0"/>
         <Documentation>The standard deviations that a source must reach; 0 follows how crowded the image is.</Documentation>
       </DoubleVectorProperty>
+      <DoubleVectorProperty name="Fwhm" command="SetOption" initial_string="fwhm"
+        number_of_elements="1" default_values="0">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>The point sources' full width at half maximum, in pixels; 0 finds it from the image.</Documentation>
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="Saturation" command="SetOption" initial_string="saturation"
+        number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <Documentation>The value at which pixels saturate; 0 takes it from a FITS header or from the pixels.</Documentation>
+      </DoubleVectorProperty>
       <StringVectorProperty name="Dictionary" command="SetDictionary" number_of_elements="1" default_values=""
         panel_visibility="advanced">
         <FileListDomain name="files"/>

@@ -104,6 +104,7 @@ Inputs::Open(const Arguments & arguments, const Team & team)
   }
   problem.options = arguments.options;
   problem.team = team;
+  problem.fitsCards = images.empty() ? problem.fitsCards : images.front().Layout().fitsCards;
   problem.keepsBackground = !arguments.reconstructions.empty();
   for (const io::ImageInput & image : images)
   {

@@ -1,5 +1,6 @@
 #include "Scenes.h"
 #include "itkConvolutionalDetectionImageFilter.h"
+#include "itkFITSImageIO.h"
 #include "itkStreamingImageFilter.h"
 
 namespace
@@ -54,6 +55,21 @@ TEST_F(DetectionFilter, GivesIndicesPointsAndFluxes)
     EXPECT_NEAR(detector->GetColumn("flux")[spot], 500, 40);
   }
   EXPECT_THROW(detector->GetColumn("colour"), itk::ExceptionObject);
+}
+
+TEST_F(DetectionFilter, HeedsAWidthASaturationAndAHeader)
+{
+  detector->SetFwhm(3.3);
+  detector->SetSaturation(82);
+  itk::EncapsulateMetaData(
+    image->GetMetaDataDictionary(), itk::FITSImageIO::CardsKey, std::vector<std::string>{ "DATASEC = '[1:40,1:80]'" });
+  ASSERT_EQ(detector->GetNumberOfSources(), 8U);
+  for (const double flags : detector->GetColumn("flags"))
+  {
+    EXPECT_NE(static_cast<int>(flags) & dicodile::Source::Saturated, 0);
+  }
+  detector->SetFwhm(100);
+  EXPECT_THROW(detector->Update(), itk::ExceptionObject);
 }
 
 TEST_F(DetectionFilter, SolvesOnceForAStreamingConsumer)

@@ -169,6 +169,16 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
             fit = all_points(simple.OutputPort(detector, 1)).GetPointData()
             self.assertAlmostEqual(vtk_to_numpy(fit.GetArray("Residual")).std(), 1, delta=0.05)
 
+    def test_detection_heeds_a_header_and_stated_values(self) -> None:
+        frame = star_field(shape=(64, 160))[0].astype("f4")
+        fits.writeto(self.folder / "frame.fits", frame, fits.Header({"DATASEC": "[81:160,1:64]"}))
+        self.succeed("detect frame.fits --significance 5 --fwhm 3 --saturation 580 --catalogue table.csv")
+        source = simple.FITSReader(FileName=self.path("frame.fits"))
+        detector = simple.ConvolutionalDetection(Input=source, Significance=5, Fwhm=3, Saturation=580)
+        self.assertEqual(len(self.table()), 20)
+        for name in ("flags", "size"):
+            assert_allclose(np.sort(fetch(detector, name)), sorted(row[name] for row in self.table()), rtol=1e-5)
+
     def test_restoration_gives_the_programs_image(self) -> None:
         frame = abs(star_field(shape=(40, 400))[0] - 500).astype("f4")[..., None]
         self.write("frame.mha", frame)

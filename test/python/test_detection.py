@@ -4,6 +4,7 @@ from pathlib import Path
 import itk
 import numpy as np
 import pytest
+from astropy.io import fits
 from itk_dicodile import detect
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -16,6 +17,7 @@ FRAME = FRAME.astype("f4")
 RANDOM = np.random.default_rng(0)
 OPTIONS = [
     {"significance": 30},
+    {"fwhm": 3.2, "saturation": 600},
     {"atoms": 2, "atom_size": 11},
     {"dictionary": gaussian(*np.mgrid[-14:15, -14:15] / 2).astype("f4"), "oversampling": 2},
     {"variance": np.full(FRAME.shape, 2, "f4"), "variance_kind": "error"},
@@ -47,6 +49,13 @@ def test_an_array_gives_arrays():
     assert len(match(PLACES, found.catalogue)[0]) == len(found.catalogue) == found.report["sources"] == len(PLACES)
     assert_allclose(found.reconstruction + found.residual, FRAME, rtol=1e-5)
     assert len(detect(FRAME, found.patterns, significance=5).catalogue) == len(PLACES)
+
+
+def test_a_header_says_which_pixels_are_measurements():
+    hdu = fits.PrimaryHDU(FRAME, fits.Header({"SATURATE": 600.0, "DATASEC": "[81:160,1:128]"}))
+    found = detect(hdu, significance=5)
+    assert len(match(PLACES, found.catalogue)[0]) == len(found.catalogue) == sum(PLACES[:, 0] > 80)
+    assert found.report["saturated"] == sum((found.catalogue["flags"] & 16) > 0) > 0
 
 
 def test_an_itk_image_gives_physical_points():

@@ -251,6 +251,7 @@ PYBIND11_MODULE(_core, module)
     .def(
       "give_padding",
       [](Problem & problem, const py::object & padding) { LeaveOutPadding(problem.inputs.at(0), RasterOf(padding)); })
+    .def("give_cards", [](Problem & problem, const std::vector<std::string> & cards) { problem.fitsCards = cards; })
     .def("give_spacing",
          [](Problem & problem, std::size_t image, const Spacing & spacing) {
            Input & input = problem.inputs.at(image);

@@ -11,6 +11,8 @@ namespace dicodile::paraview
 {
 /** The reader's array of a scan's padding: its values, and NaN where there is none. */
 constexpr const char * PaddingName = "DeclaredPadding";
+/** The reader's field array of the cards of a FITS header. */
+constexpr const char * CardsName = "FITS_Cards";
 
 /** An array of image data, spread over the ranks.
  *

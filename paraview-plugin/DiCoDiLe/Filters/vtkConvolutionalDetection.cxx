@@ -3,10 +3,12 @@
 #include "Dictionaries.h"
 #include "Fit.h"
 
+#include <vtkFieldData.h>
 #include <vtkInformation.h>
 #include <vtkInformationVector.h>
 #include <vtkObjectFactory.h>
 #include <vtkPolyData.h>
+#include <vtkStringArray.h>
 
 using namespace dicodile;
 using namespace dicodile::paraview;
@@ -44,6 +46,12 @@ vtkConvolutionalDetection::Execute(vtkInformationVector ** inputs, vtkInformatio
     options.atoms.reset();
   }
   field.GiveTo(problem);
+  auto * cards =
+    vtkStringArray::SafeDownCast(vtkImageData::GetData(inputs[0])->GetFieldData()->GetAbstractArray(CardsName));
+  for (vtkIdType card = 0; cards != nullptr && card < cards->GetNumberOfValues(); ++card)
+  {
+    problem.fitsCards.push_back(cards->GetValue(card));
+  }
   const auto result = this->Solve(problem);
   PutSources(*vtkPolyData::GetData(outputs, 0), field, static_cast<const Detection &>(*result));
   vtkImageData & fit = *vtkImageData::GetData(outputs, 1);

@@ -10,6 +10,7 @@
 #include <vtkInformationVector.h>
 #include <vtkObjectFactory.h>
 #include <vtkPointData.h>
+#include <vtkStringArray.h>
 
 using namespace dicodile;
 using namespace dicodile::paraview;
@@ -104,6 +105,13 @@ vtkDiCoDiLeImageReader::Execute(vtkInformationVector ** /*inputs*/, vtkInformati
   vtkImageData &       image = *vtkImageData::GetData(outputs);
   const Box            box =
     BoxOf(outputs->GetInformationObject(0)->Get(Pipeline::UPDATE_EXTENT())).Intersection(file.Layout().Extent());
+  if (const std::vector<std::string> & cards = file.Layout().fitsCards; !cards.empty())
+  {
+    const vtkNew<vtkStringArray> array;
+    array->SetName(CardsName);
+    std::for_each(cards.begin(), cards.end(), [&](const std::string & card) { array->InsertNextValue(card); });
+    image.GetFieldData()->AddArray(array);
+  }
   if (box.Empty())
   {
     return;

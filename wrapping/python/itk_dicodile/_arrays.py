@@ -135,6 +135,10 @@ class ArrayGrid:
         """In the caller's order of axes; 0 if the image does not say."""
         return np.zeros(len(self.shape))
 
+    def cards(self) -> list[str]:
+        """Those of a FITS header that say which pixels are measurements."""
+        return []
+
     def start(self) -> Array:
         return np.zeros(len(self.shape), int)
 

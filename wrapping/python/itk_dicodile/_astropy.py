@@ -23,6 +23,12 @@ def _masked(values: Array, mask: Any) -> Array:
     return values if mask is None else np.ma.masked_array(values, mask)  # type: ignore[no-untyped-call]
 
 
+def _cards(header: Any) -> list[str]:
+    """A header may be any mapping."""
+    keys = ("NAXIS1", "NAXIS2", "DATASEC", "SATURATE")
+    return [f"{key:8}= {header[key]}" for key in keys if header is not None and key in header]
+
+
 class AstropyGrid(ArrayGrid):
     _unit: Any = None
 
@@ -80,6 +86,9 @@ class HduGrid(AstropyGrid):
         for stale in ("BSCALE", "BZERO", "BLANK", "CHECKSUM", "DATASUM", "DATAMIN", "DATAMAX"):
             self._header.remove(stale, ignore_missing=True)
 
+    def cards(self) -> list[str]:
+        return _cards(self._header)
+
     def wcs(self) -> Any:
         from astropy.wcs import WCS, FITSFixedWarning
 
@@ -118,6 +127,9 @@ class NdDataGrid(AstropyGrid):
         super().__init__(image, values, channel_axis)
         self._kind, self._unit, self._wcs = type(image), image.unit, image.wcs
         self._meta, self._mask, self._uncertainty = copy.deepcopy((image.meta, image.mask, image.uncertainty))
+
+    def cards(self) -> list[str]:
+        return _cards(self._meta)
 
     def wcs(self) -> Any:
         return self._wcs

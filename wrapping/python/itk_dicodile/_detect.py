@@ -38,6 +38,8 @@ def detect(
     atom_size: int | Sequence[int] | None = None,
     oversampling: int = 1,
     significance: float | None = None,
+    fwhm: float | None = None,
+    saturation: float | None = None,
     channel_axis: int | None = None,
     mask: Image = None,
     variance: Image = None,
@@ -57,6 +59,8 @@ def detect(
         atom_size: As for `learn`. By default it follows the sources' width.
         oversampling: The dictionary's samples to a pixel.
         significance: The standard deviations that a source must reach. By default it follows how crowded the image is.
+        fwhm: The point sources' full width at half maximum, in pixels. By default it is found from the image.
+        saturation: The value at which pixels saturate. By default it comes from a FITS header or from the pixels.
         variance: Without it, the noise is found from the data.
         quality: Whole numbers, whose bits mark bad pixels.
         bad_bits: The bits that count; 0 for all.

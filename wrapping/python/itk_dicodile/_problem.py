@@ -61,6 +61,8 @@ class Problem:
             self._give_spacing(grid.spacing())
         if len({len(grid.shape) for grid in self.grids}) > 1:
             raise ValueError("the images do not have the same number of axes")
+        if self.task == _core.Task.DETECT:
+            self.core.give_cards(self.grids[0].cards())
         if self.task == _core.Task.RESTORE:
             self._take_spacing(arguments.pop("spacing"))
             self._take_region(images[0], arguments.pop("within"))
