@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import repeat
@@ -78,6 +79,34 @@ def events(program: Program, seeds: list[int]) -> Iterator[Score]:
             yield f"spikes, {damage or 'clean'}: {name}", np.mean([score[name] for score in scores]), 0.95, 1
 
 
+def real_frames(program: Program) -> Iterator[Score]:
+    """The floors hold what is reached today, with a margin for another CPU's rounding."""
+    real, hard, spots = (importlib.import_module(name) for name in ("real_sky", "hard_skies", "real_spots"))
+    find = real.finder(program.path)
+    floors = {
+        "defocused": {"recall": 0.385},
+        "galaxies": {"obvious_found": 0.9, "star_flux": 0.9},
+        "sdss": {"obvious_found": 0.949, "faint_found": 0.583, "star_flux": 0.9},
+        "nebula": {"obvious_found": 0.9, "faint_found": 0.4, "star_flux": 0.9},
+        "crowded": {"repeated": 1165},
+        "kepler": {"obvious_found": 0.889},
+    }
+    with ThreadPoolExecutor(2) as pool, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        cases = list(pool.map(lambda name: real.CASES[name](find), floors))
+        skies = list(pool.map(lambda sky: sky(find), hard.SKIES.values()))
+    for (name, least), scores in zip(floors.items(), cases, strict=True):
+        for key, floor in least.items():
+            yield f"{name}: {key}", scores[key], floor, 1.1 if key == "star_flux" else np.inf
+    for name, scores in zip(hard.SKIES, skies, strict=True):
+        yield f"{name}: precision", scores["precision"], 0.65 if name == "small_galaxies" else 0.85, 1
+        yield f"{name}: recall", scores["recall"], 0.6, 1
+    for name in ("in-nuclei", "in-cytoplasm", "plain", "sizes", "saturated", "deep", "coarse-steps", "film"):
+        task = spots.make(name)
+        score = task.score(spots.detect(program.path, task.given))
+        yield f"spots, {name}: F1", score["f1"], 0.8 if name == "in-cytoplasm" else 0.9, 1
+
+
 def restorations(program: Program) -> Iterator[Score]:
     tasks = importlib.import_module("restoration")
     denoising = {"brain-gauss10": 34.1, "brain-gauss20": 30.5, "head-rice15": 31.1}
@@ -142,7 +171,7 @@ def main(path: str, shared: str, *words: str) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         program = Program(path, Path(scratch))
         jobs = [stars(program, seeds), spitzer(program), events(program, seeds), discoveries(program, seeds)]
-        for scores in (*jobs, restorations(program), real_noise(program)):
+        for scores in (*jobs, real_frames(program), restorations(program), real_noise(program)):
             for name, value, least, most in scores:
                 failures += not least <= value <= most
                 print(f"{name}: {value:.4g}", "" if least <= value <= most else f"is outside {least} to {most}")

@@ -21,6 +21,19 @@ class BorderTest(DetectionTest):
             assert_array_equal(self.detect(None, flags, launcher), alone)
             assert_array_equal(self.read("rest.mha"), self.read("alone.mha"))
 
+    def test_a_galaxy_and_a_step_across_panels_whatever_the_workers(self):
+        random = np.random.default_rng(10)
+        y, x = np.indices((150, 420))
+        places = scatter(random, x.shape, 30)
+        places = places[np.hypot(*(places - (209.5, 75)).T) > 35]
+        frame = light_of(x.shape, places, [500] * len(places)) + random.normal(size=x.shape) + 4 * (y > 120)
+        frame += 100 * np.exp(-(np.hypot(x - 209.5, y - 75) ** 2) / 50)
+        alone = self.detect(frame, "--significance 5.5 --threads 1 --residual alone.mha")
+        self.expect_all(alone, np.vstack([places, [209.5, 75]]))
+        self.assertAlmostEqual(self.read("alone.mha").std(), 1, delta=0.05)
+        assert_array_equal(self.detect(None, "--significance 5.5 --residual rest.mha", ranks(2)), alone)
+        assert_array_equal(self.read("rest.mha"), self.read("alone.mha"))
+
     def test_a_fault_in_one_ranks_piece_ends_all(self):
         frame = np.ones((30, 900))
         frame[5, 890] = np.inf
