@@ -180,9 +180,8 @@ MembersOf(const SourceMap & map, const Blob & blob, double sigmas)
     const bool isProven = map.panel.sources.GetStructure().Holds(source.centre)
                             ? pointSigmas > extended::BulgeInPointSigmas
                             : (source.flags & (Source::Blend | Source::Saturated | Source::BadFit)) == 0 &&
-                                source.significance > extended::ProvenSignificance;
-    return map.isLonePoint[number] || (isProven && source.size < extended::LeastSize) ||
-           point.peak > extended::LargestHeight * wing;
+                                source.significance > extended::ProvenSignificance && source.size < extended::LeastSize;
+    return map.isLonePoint[number] || isProven || point.peak > extended::LargestHeight * wing;
   };
   Numbers members = map.Within(blob, sigmas);
   members.erase(std::remove_if(members.begin(), members.end(), isOwnSource), members.end());

@@ -42,7 +42,8 @@ AddOutskirts(const SourceMap & map, const Blob & blob, const Photometry & measur
       return floorAt(blob.Towards(source.centre, share)) > extended::LeastPathFloor * floor;
     });
     // A cell is flat, and the spots in it stay. A galaxy's light falls steadily.
-    const bool   isOnWing = measured.aperture > photometry::LeastAperture && floor < blob.peak / 2;
+    const bool isOnWing =
+      measured.aperture > photometry::RingRatio * photometry::LeastAperture && floor < blob.peak / 2;
     const double most =
       source.significance > extended::ProvenInPair ? extended::ProvenKnotHeight : extended::KnotHeight;
     if (isUphill && (isOnWing || !map.panel.sources.GetStructure().Holds(source.centre)) &&

@@ -3,6 +3,7 @@
 #include "jobs/detect/FirstPatterns.h"
 #include "jobs/detect/PatternStep.h"
 #include "jobs/detect/Search.h"
+#include "jobs/detect/Significance.h"
 
 namespace dicodile::detection
 {
@@ -135,6 +136,10 @@ private:
         {
           Refine(m_Panels[panel], threshold, m_Poll);
         }
+        // In a crowd only many sources average their neighbours out.
+        Teachers & teachers = m_Panels[panel].teachers;
+        teachers.areOpen = teachers.areOpen || (teachers.points.size() < points::Enough &&
+                                                Crowding(m_Panels[panel]) > search::SparseCrowding);
       });
       const Patterns before = m_Learned.patterns;
       StepPatterns(m_Panels, m_Learned.patterns, m_Priors, m_Poll);
