@@ -41,14 +41,17 @@ BlurColumns(const std::vector<TValue> & weights, std::ptrdiff_t length, std::ptr
     const std::ptrdiff_t width = std::min(widestStrip, stride - column);
     padded.resize((length + 2 * radius) * width);
     blurred.resize(length * width);
-    for (std::ptrdiff_t row = -radius; row < length + radius; ++row)
+    // Whole rows are copied at once, since those of a first axis are one value long.
+    const std::ptrdiff_t run = width == stride ? length : 1;
+    for (std::ptrdiff_t row = -radius, count = 1; row < length + radius; row += count)
     {
-      std::copy_n(rows + Mirrored(row, length) * stride + column, width, &padded[(row + radius) * width]);
+      count = row == 0 ? run : 1;
+      std::copy_n(rows + Mirrored(row, length) * stride + column, count * width, &padded[(row + radius) * width]);
     }
     loops::Convolve(weights.data(), weights.size(), &padded[radius * width], width, blurred.data(), blurred.size());
-    for (std::ptrdiff_t row = 0; row < length; ++row)
+    for (std::ptrdiff_t row = 0; row < length; row += run)
     {
-      std::copy_n(&blurred[row * width], width, rows + row * stride + column);
+      std::copy_n(&blurred[row * width], run * width, rows + row * stride + column);
     }
   }
 }
