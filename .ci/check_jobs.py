@@ -83,7 +83,7 @@ def real_frames(program: Program) -> Iterator[Score]:
     """The floors hold what is reached today, with a margin for another CPU's rounding."""
     real, hard, spots = (importlib.import_module(name) for name in ("real_sky", "hard_skies", "real_spots"))
     find = real.finder(program.path)
-    floors = {
+    floors: dict[str, dict[str, float]] = {
         "defocused": {"recall": 0.385},
         "galaxies": {"obvious_found": 0.9, "star_flux": 0.9},
         "sdss": {"obvious_found": 0.949, "faint_found": 0.583, "star_flux": 0.9},

@@ -100,6 +100,7 @@ FitPolynomial(const Eigen::MatrixXd &       terms,
     Eigen::VectorXd right = Eigen::VectorXd::Zero(terms.rows());
     // The estimates may scatter far more than their noise says.
     std::vector<double> excesses;
+    excesses.reserve(estimates.size());
     for (Eigen::Index at = 0; at < terms.cols(); ++at)
     {
       excesses.push_back(std::pow(present[at] + estimates[at].amount - terms.col(at).dot(solution), 2) /

@@ -36,6 +36,7 @@ SourceMap::SourceMap(const Panel & fitted, const Hills & patterns)
       FitBlob(hills.Grey({ pattern.Support({}), rest.channels, pattern.Pixels() }), guess).value_or(guess));
   }
   std::vector<Place> places;
+  places.reserve(sources.size());
   for (const Source & source : sources)
   {
     places.push_back({ PixelWithin(box, source.centre), places.size() });
