@@ -106,7 +106,7 @@ def large() -> str:
     """A sparse field, repeated."""
     tile = Sky.make(SEEDS[0], 1024, 500).image
     rows = []
-    for side in (1024, 4096, 12953):
+    for side in (1024, 4096):
         run = detect(np.pad(tile, (0, side - len(tile)), "symmetric"), None, 2)
         rows.append([f"{side} x {side}", run.report["sources"], run.seconds, run.megabytes])
     return table(["frame", "sources", "seconds, 2 threads", "peak MB"], rows)
