@@ -74,6 +74,14 @@ class ObjectsTest(DetectionTest):
         self.assertGreater(galaxy["size"], 2.5)
         self.assertAlmostEqual(galaxy["background"], skies.SKY, delta=5)
 
+    def test_a_far_brighter_object_does_not_break_a_galaxy_up(self):
+        random = np.random.default_rng(14)
+        light, _ = skies.stars(random, 40, allowed=lambda x, y: np.hypot(x - 130, y - 100) > 30)
+        disc = ndimage.gaussian_filter(np.exp(-np.hypot(X - 130, 1.6 * (Y - 100)) / 4), 1.3)
+        frame = expose(random, light + 2e5 * disc / disc.sum() + light_of([(65, 110)], [1e7]))
+        found = self.detect(np.minimum(frame, 6e4))
+        assert_array_equal(found["flags"][np.hypot(found["i"] - 130, found["j"] - 100) < 15], [EXTENDED])
+
     def test_the_columns_to_cut_on(self):
         frame, places = skies.amplifier_step(np.random.default_rng(6))
         found = self.expect_all(self.detect(frame), places)

@@ -93,11 +93,12 @@ CandidateAt(const SourceMap & map, const Image & wide, const Blob & guess)
 {
   const Structure & structure = map.panel.sources.GetStructure();
   const bool        isInZone = structure.Holds(guess.centre);
-  const std::size_t count = isInZone ? 0 : MembersOf(map, guess, extended::MemberSigmas).size();
+  const std::size_t count = MembersOf(map, guess, extended::MemberSigmas).size();
   const bool        isHopeless =
-    count > 0 && map.panel.data.PlateauAt(guess.centre) < 0 &&
+    count > 0 && !isInZone && map.panel.data.PlateauAt(guess.centre) < 0 &&
     map.ChanceOf(std::max(count, extended::FewMembers) - 1, extended::MemberSigmas) > extended::HopelessChance;
-  if (isHopeless || (count == 0 && guess.score < extended::LeastScore))
+  if (isHopeless ||
+      (count == 0 && guess.score < extended::LeastScore && guess.height < extended::ClearHeight * map.noise))
   {
     return {};
   }
@@ -122,7 +123,8 @@ CandidateAt(const SourceMap & map, const Image & wide, const Blob & guess)
   else if (structure.Holds(blob->centre))
   {
     const bool isObject = candidate.isWide && candidate.significance > search::SureSignificance &&
-                          guess.score > extended::LeastScore && StandsAlone(map, *blob, light);
+                          (guess.score > extended::LeastScore || guess.height > extended::ClearHeight * map.noise) &&
+                          StandsAlone(map, *blob, light);
     candidate.chance = members.size() > 2 ? candidate.chance : 1;
     candidate.chance = isObject ? 0 : candidate.chance;
   }

@@ -383,6 +383,8 @@ namespace extended
 constexpr double LargestSize = 14;
 constexpr double LeastSigmas = 3.5;
 constexpr double LeastScore = 3;
+/** Or its answer is this many times a pixel's noise, since a far brighter object nearby lowers any score. */
+constexpr double ClearHeight = 2;
 /** An object is at least this many times as wide as a point, and by more than this over its significance. A pair a
  * quarter of a FWHM apart gives 1.04 along it. */
 constexpr double LeastSize = 1.12;
