@@ -148,6 +148,18 @@ ReturnFreeMemory()
 #endif
 }
 
+void
+ReturnLargeBlocksAtOnce()
+{
+#ifdef __GLIBC__
+  // By itself glibc raises these limits to 32 and 64 MB. A thread's heap can then keep that much at its top, where
+  // malloc_trim does not reach. A panel's images are smaller than this limit, so they are still reused.
+  constexpr int LargeBytes = 4 << 20;
+  mallopt(M_MMAP_THRESHOLD, LargeBytes);
+  mallopt(M_TRIM_THRESHOLD, 2 * LargeBytes);
+#endif
+}
+
 int
 CountRanksOnMachine()
 {

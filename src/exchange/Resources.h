@@ -31,6 +31,10 @@ ResidentBytes();
 void
 ReturnFreeMemory();
 
+/** Has the allocator give every large block back as it is freed, from now on. */
+void
+ReturnLargeBlocksAtOnce();
+
 /** As the launcher says; 1 if it does not. */
 int
 CountRanksOnMachine();

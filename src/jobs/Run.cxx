@@ -1,6 +1,7 @@
 #include "jobs/Run.h"
 
 #include "coding/Checks.h"
+#include "exchange/Resources.h"
 #include "jobs/Agreement.h"
 
 namespace dicodile
@@ -12,6 +13,10 @@ Run::Run(const Problem & stated, Demand (*demandOf)(const Problem &))
   team.Together([&] {
     demand = demandOf(problem);
     plan = PlanMemory(problem, demand.panel);
+    if (plan.allowance.IsBounded())
+    {
+      ReturnLargeBlocksAtOnce();
+    }
     if (problem.dictionary && problem.GetTask() != Task::Reconstruct)
     {
       CheckDictionary(*problem.dictionary);
