@@ -179,10 +179,10 @@ Job::WriteActivations(const Solution & solution)
     }
     return coded;
   };
-  if (io::TableFormatOf(arguments.activations) == io::TableFormat::Csv)
+  if (const io::TableFormat format = io::TableFormatOf(arguments.activations); format != io::TableFormat::Fits)
   {
     writer.WriteParts(arguments.activations, [&] {
-      return io::FormatActivationTable(ownRows(), team.Rank() == 0, solution.summary.workers / team.Size());
+      return io::FormatActivationTable(ownRows(), format, team.Rank() == 0, solution.summary.workers / team.Size());
     });
     return;
   }
@@ -191,7 +191,7 @@ Job::WriteActivations(const Solution & solution)
   {
     image.activations = GatherItems(team, std::move(image.activations));
   }
-  writer.WriteTable(arguments.activations, "ACTIVATIONS", [&] { return io::ColumnsOf(coded); });
+  writer.WriteTable(arguments.activations, "ACTIVATIONS", [&] { return io::TableOf(coded); });
 }
 
 void

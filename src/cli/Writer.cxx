@@ -3,7 +3,6 @@
 #include "io/Cause.h"
 #include "io/images/ImageReader.h"
 #include "io/tables/Astronomy.h"
-#include "io/tables/TableFile.h"
 #include "itkByteSwapper.h"
 #include "storage/Paths.h"
 #include "storage/SharedFile.h"
@@ -181,16 +180,14 @@ Writer::WriteParts(const std::string & path, const std::function<std::vector<std
 }
 
 void
-Writer::WriteTable(const std::string &                          path,
-                   const std::string &                          name,
-                   const std::function<std::vector<Column>()> & columns)
+Writer::WriteTable(const std::string & path, const std::string & name, const std::function<io::Table()> & table)
 {
   if (const io::TableFormat format = io::TableFormatOf(path); format != io::TableFormat::Fits)
   {
-    WriteText(path, [&] { return m_Team.Rank() == 0 ? io::FormatTable(columns(), format) : ""; });
+    WriteText(path, [&] { return m_Team.Rank() == 0 ? io::FormatTable(table(), format) : ""; });
     return;
   }
-  WriteAlone(path, [&](const std::string & staged) { io::LoadAstronomy().writeTable(staged, name, columns()); });
+  WriteAlone(path, [&](const std::string & staged) { io::LoadAstronomy().writeTable(staged, name, table()); });
 }
 
 template <typename TValue>

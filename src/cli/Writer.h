@@ -1,9 +1,9 @@
 #ifndef dicodile_cli_Writer_h
 #define dicodile_cli_Writer_h
 
-#include "dicodile/Detection.h"
 #include "geometry/Grid.h"
 #include "io/images/ImageWriter.h"
+#include "io/tables/TableFile.h"
 #include "storage/StagedFile.h"
 
 #include <list>
@@ -32,9 +32,9 @@ public:
   void
   WriteParts(const std::string & path, const std::function<std::vector<std::string>()> & format);
 
-  /** In the format that the path names. The first rank calls `columns`. A FITS table's HDU gets `name`. */
+  /** In the format that the path names. The first rank calls `table`. A FITS table's HDU gets `name`. */
   void
-  WriteTable(const std::string & path, const std::string & name, const std::function<std::vector<Column>()> & columns);
+  WriteTable(const std::string & path, const std::string & name, const std::function<io::Table()> & table);
 
   /** Each rank writes its piece, band by band as `draw` fills them: pixels of `drawn`. `stored` is the file's layout,
    * which may have the channels as one more axis; its component counts on the first rank. */

@@ -4,7 +4,6 @@
 #include "io/EarlyRead.h"
 #include "io/tables/Astronomy.h"
 #include "io/tables/Spreadsheet.h"
-#include "io/tables/TableFile.h"
 #include "itkMultiThreaderBase.h"
 
 #include <array>
@@ -30,6 +29,18 @@ std::string
 HeaderOf(std::size_t axes, bool hasImages)
 {
   return "atom,value" + std::string(",i,j,k", 2 * axes) + std::string(",x,y,z", 2 * axes) + (hasImages ? ",image" : "");
+}
+
+std::vector<Column>
+EmptyColumns(const std::vector<CodedImage> & images)
+{
+  std::vector<Column> columns;
+  std::istringstream  names(HeaderOf(images.front().layout->axes.size(), images.size() > 1));
+  for (std::string name; std::getline(names, name, ',');)
+  {
+    columns.push_back({ name, {}, name != "value" && name.find_first_of("xyz") == std::string::npos });
+  }
+  return columns;
 }
 
 std::string
@@ -171,7 +182,7 @@ ReadFitsRows(const std::string &              path,
 } // namespace
 
 std::vector<std::string>
-FormatActivationTable(const std::vector<CodedImage> & images, bool withHeader, int threads)
+FormatActivationTable(const std::vector<CodedImage> & images, TableFormat format, bool withHeader, int threads)
 {
   constexpr std::size_t BatchRows = 4096;
   std::vector<Batch>    batches;
@@ -186,31 +197,26 @@ FormatActivationTable(const std::vector<CodedImage> & images, bool withHeader, i
   const auto               threader = itk::MultiThreaderBase::New();
   threader->SetNumberOfWorkUnits(threads);
   threader->ParallelizeArray(
-    0, batches.size(), [&](std::size_t batch) { parts[batch] = FormatRows(images, batches[batch]); }, nullptr);
+    0,
+    batches.size(),
+    [&](std::size_t batch) { parts[batch] = Delimited(FormatRows(images, batches[batch]), format); },
+    nullptr);
 
   if (withHeader)
   {
-    parts.insert(parts.begin(), HeaderOf(images.front().layout->axes.size(), images.size() > 1) + '\n');
+    parts.insert(parts.begin(), FormatTable({ EmptyColumns(images) }, format));
   }
   return parts;
 }
 
-std::vector<Column>
-ColumnsOf(const std::vector<CodedImage> & images)
+Table
+TableOf(const std::vector<CodedImage> & images)
 {
   // The columns take the room that the solver has freed, but which the allocator may still hold.
   ReturnFreeMemory();
   const std::size_t   axes = images.front().layout->axes.size();
-  std::vector<Column> columns{ { "atom", {}, true }, { "value", {} } };
-  for (std::size_t axis = 0; axis < 2 * axes; ++axis)
-  {
-    columns.push_back({ std::string(1, axis < axes ? "ijk"[axis] : "xyz"[axis - axes]), {}, axis < axes });
-  }
-  if (images.size() > 1)
-  {
-    columns.push_back({ "image", {}, true });
-  }
-  std::size_t rows = 0;
+  std::vector<Column> columns = EmptyColumns(images);
+  std::size_t         rows = 0;
   for (const CodedImage & image : images)
   {
     rows += image.activations.size();
@@ -238,8 +244,7 @@ ColumnsOf(const std::vector<CodedImage> & images)
       }
     }
   }
-
-  return columns;
+  return { std::move(columns) };
 }
 
 std::vector<TableRow>

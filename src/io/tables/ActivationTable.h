@@ -1,8 +1,8 @@
 #ifndef dicodile_io_ActivationTable_h
 #define dicodile_io_ActivationTable_h
 
-#include "dicodile/Detection.h"
 #include "io/images/ImageLayout.h"
+#include "io/tables/TableFile.h"
 
 #include <string>
 
@@ -14,13 +14,13 @@ struct CodedImage
   std::vector<TableRow> activations;
 };
 
-/** CSV: atom, value, the centre's index and its physical point; then `image` if there are several. */
+/** As text: atom, value, the centre's index and its physical point; then `image` if there are several. */
 std::vector<std::string>
-FormatActivationTable(const std::vector<CodedImage> & images, bool withHeader, int threads);
+FormatActivationTable(const std::vector<CodedImage> & images, TableFormat format, bool withHeader, int threads);
 
-/** The same columns, for the other formats. */
-std::vector<Column>
-ColumnsOf(const std::vector<CodedImage> & images);
+/** The same columns, for FITS. */
+Table
+TableOf(const std::vector<CodedImage> & images);
 
 /** Throws, with the line's number, unless each row places one of the atoms where the problem allows it. */
 std::vector<TableRow>

@@ -14,12 +14,12 @@ namespace dicodile::io
 namespace
 {
 void
-WriteTable(const std::string & path, const std::string & name, const std::vector<Column> & columns)
+WriteTable(const std::string & path, const std::string & name, const Table & table)
 {
   fits::File file(path, fits::File::Mode::Create);
   file.Call(fits_create_tbl, BINARY_TBL, 0, 0, nullptr, nullptr, nullptr, name.c_str());
   int number = 0;
-  for (const Column & column : columns)
+  for (const Column & column : table.columns)
   {
     std::string label = column.name;
     std::string form = column.whole ? "K" : "D";
@@ -29,8 +29,20 @@ WriteTable(const std::string & path, const std::string & name, const std::vector
       file.Call(fits_write_key_str, ("TUNIT" + std::to_string(number)).c_str(), column.unit.c_str(), nullptr);
     }
   }
+  for (const auto & [keyword, value] : table.keywords)
+  {
+    if (const auto * text = std::get_if<std::string>(&value))
+    {
+      file.Call(fits_write_key_str, keyword.c_str(), text->c_str(), nullptr);
+    }
+    else
+    {
+      constexpr int ShortestOf15Digits = -15;
+      file.Call(fits_write_key_dbl, keyword.c_str(), std::get<double>(value), ShortestOf15Digits, nullptr);
+    }
+  }
   number = 0;
-  for (Column column : columns)
+  for (Column column : table.columns)
   {
     if (!column.values.empty())
     {

@@ -1,14 +1,14 @@
 #ifndef dicodile_io_Astronomy_h
 #define dicodile_io_Astronomy_h
 
-#include "dicodile/Detection.h"
+#include "io/tables/TableFile.h"
 
 namespace dicodile::io
 {
 /** What needs CFITSIO or WCSLIB, which are loaded only on demand. */
 struct Astronomy
 {
-  void (*writeTable)(const std::string & path, const std::string & name, const std::vector<Column> & columns);
+  void (*writeTable)(const std::string & path, const std::string & name, const Table & table);
 
   /** The columns of numbers in the file's first table, named in lower case, some rows at a time and at least once. */
   void (*readTable)(const std::string & path, const std::function<void(const std::vector<Column> &)> & visit);

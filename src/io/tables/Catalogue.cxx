@@ -1,11 +1,10 @@
 #include "io/tables/Catalogue.h"
 
 #include "io/tables/Astronomy.h"
-#include "io/tables/TableFile.h"
 
 namespace dicodile::io
 {
-std::vector<Column>
+Table
 CatalogueOf(const Detection & detection, const ImageInput & image, std::string & note)
 {
   const ImageLayout & layout = image.Layout();
@@ -34,7 +33,7 @@ CatalogueOf(const Detection & detection, const ImageInput & image, std::string &
   {
     note = image.Path() + ": the catalogue has no ra and dec, for the header's coordinates are wrong: " + error.what();
   }
-  return columns;
+  return { std::move(columns) };
 }
 
 std::string

@@ -6,6 +6,34 @@
 
 namespace dicodile::io
 {
+namespace
+{
+std::string
+EcsvHeaderOf(const Table & table)
+{
+  // JSON is YAML, and keeps a unit from a user's header a plain string.
+  const auto asYaml = [](const nlohmann::ordered_json & entry) {
+    return entry.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace) + '\n';
+  };
+  std::string text = "# %ECSV 1.0\n# ---\n# delimiter: ','\n# datatype:\n";
+  for (const Column & column : table.columns)
+  {
+    nlohmann::ordered_json entry{ { "name", column.name }, { "datatype", column.whole ? "int64" : "float64" } };
+    if (!column.unit.empty())
+    {
+      entry["unit"] = column.unit;
+    }
+    text += "# - " + asYaml(entry);
+  }
+  nlohmann::ordered_json meta;
+  for (const auto & keyword : table.keywords)
+  {
+    std::visit([&](const auto & value) { meta[keyword.first] = value; }, keyword.second);
+  }
+  return meta.empty() ? text : text + "# meta: " + asYaml(meta);
+}
+} // namespace
+
 TableFormat
 TableFormatOf(const std::string & path)
 {
@@ -17,6 +45,10 @@ TableFormatOf(const std::string & path)
   {
     return TableFormat::Csv;
   }
+  if (endsIn(R"(\.tsv$)"))
+  {
+    return TableFormat::Tsv;
+  }
   if (endsIn(R"(\.ecsv$)"))
   {
     return TableFormat::Ecsv;
@@ -25,23 +57,20 @@ TableFormatOf(const std::string & path)
 }
 
 std::string
-FormatTable(const std::vector<Column> & columns, TableFormat format)
+Delimited(std::string lines, TableFormat format)
 {
-  std::string text;
-  if (format == TableFormat::Ecsv)
+  if (format == TableFormat::Tsv)
   {
-    text = "# %ECSV 1.0\n# ---\n# delimiter: ','\n# datatype:\n";
-    for (const Column & column : columns)
-    {
-      // JSON is YAML, and keeps a unit from a user's header a plain string.
-      nlohmann::ordered_json entry{ { "name", column.name }, { "datatype", column.whole ? "int64" : "float64" } };
-      if (!column.unit.empty())
-      {
-        entry["unit"] = column.unit;
-      }
-      text += "# - " + entry.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace) + '\n';
-    }
+    std::replace(lines.begin(), lines.end(), ',', '\t');
   }
+  return lines;
+}
+
+std::string
+FormatTable(const Table & table, TableFormat format)
+{
+  const std::vector<Column> & columns = table.columns;
+  std::string                 text = format == TableFormat::Ecsv ? EcsvHeaderOf(table) : "";
   for (const Column & column : columns)
   {
     text += column.name + ',';
@@ -65,6 +94,6 @@ FormatTable(const std::vector<Column> & columns, TableFormat format)
     }
     text.back() = '\n';
   }
-  return text;
+  return Delimited(std::move(text), format);
 }
 } // namespace dicodile::io

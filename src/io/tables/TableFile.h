@@ -5,15 +5,26 @@
 
 #include <array>
 #include <charconv>
+#include <variant>
 
-/** Columns of numbers as CSV, ECSV or a FITS binary table. */
+/** Columns of numbers as CSV, TSV, ECSV or a FITS binary table. */
 namespace dicodile::io
 {
 enum class TableFormat : std::uint8_t
 {
   Csv,
+  Tsv,
   Ecsv,
   Fits
+};
+
+/** What ECSV and FITS say of a whole table, under keywords of FITS. */
+using Keywords = std::vector<std::pair<std::string, std::variant<std::string, double>>>;
+
+struct Table
+{
+  std::vector<Column> columns;
+  Keywords            keywords{};
 };
 
 /** By the extension; CSV unless it names another. */
@@ -30,9 +41,13 @@ AppendField(std::string & text, TNumber number)
   text += ',';
 }
 
-/** For the two formats that are text. */
+/** Gives lines of such fields the format's delimiter. */
 std::string
-FormatTable(const std::vector<Column> & columns, TableFormat format);
+Delimited(std::string lines, TableFormat format);
+
+/** For the formats that are text. Of a table without rows, it is the header. */
+std::string
+FormatTable(const Table & table, TableFormat format);
 } // namespace dicodile::io
 
 #endif
