@@ -57,6 +57,21 @@ struct Selection
     count = counts[digit];
   }
 };
+
+/** As std::partition, but with no branch on the values: on noise, half of those would be mispredicted. */
+template <typename TValue, typename TPredicate>
+TValue *
+Partition(TValue * first, TValue * last, const TPredicate & goesFirst)
+{
+  for (TValue * next = first; next != last; ++next)
+  {
+    const TValue value = *next;
+    *next = *first;
+    *first = value;
+    first += goesFirst(value) ? 1 : 0;
+  }
+  return first;
+}
 } // namespace
 
 template <typename TValue>
@@ -67,8 +82,35 @@ Quantile(std::vector<TValue> & values, double fraction)
   {
     return 0;
   }
-  const auto place = values.begin() + std::lround(fraction * static_cast<double>(values.size() - 1));
-  std::nth_element(values.begin(), place, values.end());
+  TValue *       first = values.data();
+  TValue *       last = first + values.size();
+  TValue * const place = first + std::lround(fraction * static_cast<double>(values.size() - 1));
+  // Quickselect narrows the range while it gains, and the library's selection, whose worst case is bounded, ends it.
+  constexpr int ShortRange = 8;
+  for (int rounds = 2 * std::ilogb(values.size()); rounds > 0 && last - first > ShortRange; --rounds)
+  {
+    const auto [low, high] = std::minmax(*first, last[-1]);
+    const TValue pivot = std::min(high, std::max(low, first[(last - first) / 2]));
+    TValue *     middle = Partition(first, last, [&](TValue value) { return value < pivot; });
+    if (middle == first)
+    {
+      // The pivot is the least value, and may have many equals.
+      middle = Partition(first, last, [&](TValue value) { return value <= pivot; });
+      if (place < middle)
+      {
+        return pivot;
+      }
+    }
+    if (place < middle)
+    {
+      last = middle;
+    }
+    else
+    {
+      first = middle;
+    }
+  }
+  std::nth_element(first, place, last);
   return *place;
 }
 

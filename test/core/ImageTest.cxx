@@ -39,6 +39,26 @@ TEST(Image, AQuantileIsTheValueOfTheNearestRank)
   }
 }
 
+TEST(Image, AQuantileMatchesSortingWithTiesAndInAnyOrder)
+{
+  for (const float fineness : { 0.0F, 0.6F, 1e6F })
+  {
+    std::vector<float> sorted = Noise(1001, 1);
+    std::transform(sorted.begin(), sorted.end(), sorted.begin(), [&](float any) { return std::round(fineness * any); });
+    const std::vector<float> shuffled = sorted;
+    std::sort(sorted.begin(), sorted.end());
+    for (const int rank : { 0, 1, 160, 500, 999, 1000 })
+    {
+      for (std::vector<float> values : { shuffled, sorted, { sorted.rbegin(), sorted.rend() } })
+      {
+        EXPECT_EQ(Quantile(values, rank / 1000.0), sorted[rank]);
+        std::sort(values.begin(), values.end());
+        EXPECT_EQ(values, sorted);
+      }
+    }
+  }
+}
+
 TEST(Image, DetailsKeepWhiteNoiseAndDropSlopesAndOutliers)
 {
   for (const Index & size : { Index{ 60000, 1, 1 }, Index{ 250, 240, 1 }, Index{ 40, 40, 38 } })
