@@ -4,6 +4,7 @@
 #include "coding/AtomTables.h"
 #include "coding/refresh/Residual.h"
 #include "kernels/BlurLoops.h"
+#include "kernels/SplineLoops.h"
 #include "kernels/Fourier.h"
 #include "kernels/PacketLoops.h"
 #include "kernels/Patch.h"
@@ -74,6 +75,36 @@ TEST_P(Kernels, TheBlurHasTheBitsOfItsPlainSum)
       sum += term;
     }
     EXPECT_EQ(blurred[at - 15], sum);
+  }
+}
+
+TEST_P(Kernels, ASplinePassIsItsDirectSum)
+{
+  constexpr int Inputs = 50;
+  for (const int outputs : { 1, 3, 8, 19 })
+  {
+    const std::vector<float>            weights = Noise(4 * outputs, 1);
+    std::vector<loops::SplinePass::Tap> taps(outputs);
+    for (int output = 0; output < outputs; ++output)
+    {
+      taps[output].first = std::min(Inputs - 4, 11 * output / 4);
+      std::copy_n(&weights[4 * output], 4, taps[output].weights.begin());
+    }
+    for (const auto & [lines, inner] : { std::pair(1, 1), { 7, 1 }, { 2, 3 }, { 3, 16 }, { 1, 37 } })
+    {
+      const std::vector<float> from = Noise(lines * Inputs * inner, 2);
+      std::vector<float>       to(lines * outputs * inner);
+      loops::SplinePass{ Inputs, outputs, taps.data() }.Apply(from.data(), to.data(), lines, inner);
+      const Box all{ {}, { inner, outputs, lines } };
+      ForEachIndex(all, [&](const Index & at) {
+        double sum = 0;
+        for (int term = 0; term < 4; ++term)
+        {
+          sum += taps[at[1]].weights[term] * from[(at[2] * Inputs + taps[at[1]].first + term) * all.upper[0] + at[0]];
+        }
+        EXPECT_NEAR(to[all.Offset(at)], sum, 1e-5);
+      });
+    }
   }
 }
 

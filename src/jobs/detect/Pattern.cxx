@@ -55,87 +55,6 @@ Scratch(int which, std::size_t count)
 }
 } // namespace
 
-/** One axis of the drawing: each output is a weighted sum of four adjacent inputs. */
-struct Pattern::Pass
-{
-  struct Tap
-  {
-    int                  first;
-    std::array<float, 4> weights;
-  };
-
-  int         inputs;
-  int         outputs;
-  const Tap * taps;
-  /** Without a stretch all have the same weights, and lie this far apart; else 0. */
-  int step;
-
-  void
-  Apply(const float * __restrict from, float * __restrict to, std::size_t lines, std::size_t inner) const
-  {
-    for (std::size_t line = 0; line < lines; ++line, from += inputs * inner, to += outputs * inner)
-    {
-      if (inner == 1)
-      {
-        // With a known step, the usual cases become vector code.
-        if (step == 1)
-        {
-          ApplyToRow<1>(from, to);
-        }
-        else if (step == 2)
-        {
-          ApplyToRow<2>(from, to);
-        }
-        else
-        {
-          ApplyToRow<0>(from, to);
-        }
-        continue;
-      }
-      for (int output = 0; output < outputs; ++output)
-      {
-        const auto [a, b, c, d] = taps[output].weights;
-        const float * in = from + taps[output].first * inner;
-        for (std::size_t at = 0; at < inner; ++at)
-        {
-          to[output * inner + at] = a * in[at] + b * in[inner + at] + c * in[2 * inner + at] + d * in[3 * inner + at];
-        }
-      }
-    }
-  }
-
-  template <int VStep>
-  void
-  ApplyToRow(const float * __restrict from, float * __restrict to) const
-  {
-    for (int at = 0; at < outputs; ++at)
-    {
-      const auto & [first, weights] = taps[VStep == 0 ? at : 0];
-      const float * in = from + first + VStep * at;
-      to[at] = weights[0] * in[0] + weights[1] * in[1] + weights[2] * in[2] + weights[3] * in[3];
-    }
-  }
-
-  void
-  AddTransposed(const float * __restrict from, float * __restrict to, std::size_t lines, std::size_t inner) const
-  {
-    for (std::size_t line = 0; line < lines; ++line)
-    {
-      for (int output = 0; output < outputs; ++output, from += inner)
-      {
-        float * out = to + (line * inputs + taps[output].first) * inner;
-        for (const float weight : taps[output].weights)
-        {
-          for (std::size_t at = 0; at < inner; ++at)
-          {
-            *out++ += weight * from[at];
-          }
-        }
-      }
-    }
-  }
-};
-
 Index
 Pattern::FinenessFor(const Index & size)
 {
@@ -206,7 +125,7 @@ Pattern::PassAlong(int axis, const Source & source, const Box & part, int order)
       weight *= factor;
     }
   }
-  return { inputs, part.Size()[axis], taps.data(), even ? fineness : 0 };
+  return { inputs, part.Size()[axis], taps.data() };
 }
 
 void

@@ -3,6 +3,7 @@
 
 #include "jobs/detect/Resampling.h"
 #include "dicodile/Detection.h"
+#include "kernels/SplineLoops.h"
 
 #include <cmath>
 
@@ -126,7 +127,7 @@ public:
   Standardise();
 
 private:
-  struct Pass;
+  using Pass = loops::SplinePass;
 
   [[nodiscard]] Pass
   PassAlong(int axis, const Source & source, const Box & part, int order) const;
