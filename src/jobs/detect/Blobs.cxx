@@ -90,7 +90,10 @@ struct Hill
       Terms                 terms;
       terms << 1, u, bell, bell * u, bell * u.cwiseAbs2() / 2, bell * u[0] * u[1], bell * u[0] * u[2],
         bell * u[1] * u[2];
-      gram.noalias() += terms * terms.transpose();
+      // The solver reads only the lower triangle, which these blocks cover.
+      gram.leftCols<4>().noalias() += terms * terms.head<4>().transpose();
+      gram.block<10, 4>(4, 4).noalias() += terms.tail<10>() * terms.segment<4>(4).transpose();
+      gram.bottomRightCorner<6, 6>().noalias() += terms.tail<6>() * terms.tail<6>().transpose();
       right += samples.values[at] * terms;
     }
     const Eigen::Matrix<double, Height + 1, 1> linear =

@@ -312,9 +312,7 @@ PanelNoise::Measure(const Image & light, const Image & residual)
     const float variance = m_Variance.values[at];
     const float squaredLight = light.values[at] * light.values[at] / variance;
     const bool  isLit = squaredLight > noise::LitSigmas * noise::LitSigmas;
-    if (precision > 0 && isLit &&
-
-        (m_Zones.values.empty() || m_Zones.values[at / light.channels] == 0))
+    if (precision > 0 && isLit && (m_Zones.values.empty() || m_Zones.values[at / light.channels] == 0))
     {
       Octave & octave = octaves[std::ilogb(squaredLight) / 2];
       octave.squaredResiduals.push_back(residual.values[at] * residual.values[at] / variance);

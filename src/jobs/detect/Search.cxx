@@ -87,10 +87,9 @@ AddPeaks(Panel & panel, double threshold, bool onlyInZones = false)
   ForEachIndex(panel.data.Extent(), [&](const Index & at) {
     const float significance = filter.significances.values[pixel];
     const int   atom = filter.atoms[pixel];
-    if (significance >= search::TrialShareUnderLight * threshold &&
-        (!onlyInZones || structure.ZoneAt(PointAt(at)) >= 0.5) &&
+    if (significance >= search::TrialShareUnderLight * threshold && (!onlyInZones || structure.Holds(PointAt(at))) &&
         (significance > search::TrialShare * ThresholdAt(panel, PointAt(at), threshold) ||
-         (IsLit(panel, pixel) && structure.ZoneAt(PointAt(at)) < 0.5)) &&
+         (IsLit(panel, pixel) && !structure.Holds(PointAt(at)))) &&
         IsLocalMaximum(filter.significances, at, HalfFwhm(panel.sources.AllPatterns()[atom])))
     {
       sources.push_back({ atom, PointAt(at), filter.values[pixel] / structure.KeptAt(PointAt(at)) });
@@ -192,8 +191,7 @@ Merge(const std::vector<Activation> & code, const Patterns & patterns, const Box
   return sources;
 }
 
-/** Fits the structure's filter to the noise and the sources as they are now.
- */
+/** Fits the structure's filter to the noise and the sources as they are now. */
 void
 UpdateStructure(Panel & panel)
 {
