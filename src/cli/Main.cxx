@@ -24,6 +24,7 @@ main(int argc, char ** argv)
     }
     else
     {
+      cli::RequireNoStrays(argc, argv);
       cli::Job job(arguments, team, console);
       arguments.command(job);
     }

@@ -46,23 +46,34 @@ Agree(const Team & team, const std::string & input, std::string (*describe)(cons
   });
   return team.Agree(std::to_string(sum));
 }
+
+/** Even a mistake in the other flags must not start MPI, so this one is sought before they are parsed. */
+bool
+WorksAlone(int count, const char * const * words)
+{
+  return std::find(words + 1, words + count, std::string_view("--alone")) != words + count;
+}
 } // namespace
 
 Team
 JoinRanks(int count, const char * const * words)
 {
-  // Even a mistake in the other flags must not start MPI, so this one is sought before they are parsed.
-  if (std::find(words + 1, words + count, std::string_view("--alone")) != words + count)
+  // To describe a file is no job to share, and MPI may be unable to start.
+  if (WorksAlone(count, words) || (count > 1 && words[1] == std::string_view("info")))
   {
     return {};
   }
   PreferSharedMemory();
-  const Team team = Team::Launched();
-  if (const std::string strays = Team::ExplainStrays(); !strays.empty())
+  return Team::Launched();
+}
+
+void
+RequireNoStrays(int count, const char * const * words)
+{
+  if (const std::string strays = Team::ExplainStrays(); !strays.empty() && !WorksAlone(count, words))
   {
     throw std::runtime_error(strays + std::string(Remedy));
   }
-  return team;
 }
 
 void

@@ -7,9 +7,13 @@
 /** A launcher may start one command that does different things on each rank. All are collective. */
 namespace dicodile::cli
 {
-/** All the launcher's ranks, or with --alone this process. Throws if MPI cannot join them. */
+/** All the launcher's ranks, or with --alone this process. */
 Team
 JoinRanks(int count, const char * const * words);
+
+/** Throws if MPI could not join the launcher's processes, unless they were told to work alone. */
+void
+RequireNoStrays(int count, const char * const * words);
 
 /** Throws unless all ranks have the same flags, but for their threads and the names of their inputs. */
 void

@@ -12,6 +12,10 @@ struct Launcher
   std::optional<int> processes = 1;
   /** Whether it offers MPI a way to connect them. Plain srun does not. */
   bool offersMpi = false;
+  /** How many there are at least, which this process's own number or its machine's count may show. */
+  int leastProcesses = 1;
+  /** Those that share this machine, whether or not they solve together. */
+  int processesOnMachine = 1;
 
   static Launcher
   Find();

@@ -12,7 +12,7 @@ CountWorld()
 Team
 Team::Launched()
 {
-  if (const Launcher launcher = Launcher::Find(); launcher.offersMpi && launcher.processes > 1)
+  if (const Launcher launcher = Launcher::Find(); launcher.offersMpi && launcher.leastProcesses > 1)
   {
     throw std::runtime_error("started on several MPI ranks, but built without MPI (DiCoDiLe_USE_MPI is off)");
   }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <fstream>
 #include <thread>
 
@@ -108,9 +107,21 @@ CountFreeCores(const std::string & root)
 }
 
 double
-AllowedBytes(const std::string & root)
+AllowedBytes(int sharers, const std::string & root)
 {
   double allowed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  for (const std::string & folder : GroupFolders(root, "memory"))
+  {
+    // Above memory.high a group is not killed, but slowed to a crawl.
+    for (const char * name : { "/memory.max", "/memory.high", "/memory.limit_in_bytes" })
+    {
+      if (double limit = 0; std::ifstream(folder + name) >> limit)
+      {
+        allowed = std::min(allowed, limit);
+      }
+    }
+  }
+  allowed /= sharers;
   for (const auto resource : { RLIMIT_AS, RLIMIT_DATA })
   {
     if (rlimit limit{}; getrlimit(resource, &limit) == 0)
@@ -119,16 +130,6 @@ AllowedBytes(const std::string & root)
       const auto [mapped, resident] =
         resource == RLIMIT_AS && limit.rlim_cur != RLIM_INFINITY ? UsedBytes() : std::pair(0.0, 0.0);
       allowed = std::min(allowed, static_cast<double>(limit.rlim_cur) - mapped + resident);
-    }
-  }
-  for (const std::string & folder : GroupFolders(root, "memory"))
-  {
-    for (const char * name : { "/memory.max", "/memory.limit_in_bytes" })
-    {
-      if (double limit = 0; std::ifstream(folder + name) >> limit)
-      {
-        allowed = std::min(allowed, limit);
-      }
     }
   }
   return allowed;
@@ -158,18 +159,5 @@ ReturnLargeBlocksAtOnce()
   mallopt(M_MMAP_THRESHOLD, LargeBytes);
   mallopt(M_TRIM_THRESHOLD, 2 * LargeBytes);
 #endif
-}
-
-int
-CountRanksOnMachine()
-{
-  for (const char * name : { "OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_NTASKS_PER_NODE" })
-  {
-    if (const char * text = std::getenv(name))
-    {
-      return static_cast<int>(std::clamp(std::strtol(text, nullptr, 10), 1L, 1L << 20));
-    }
-  }
-  return 1;
 }
 } // namespace dicodile

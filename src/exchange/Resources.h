@@ -19,9 +19,10 @@ CoreQuota(const std::string & root = "");
 int
 CountFreeCores(const std::string & root = "");
 
-/** The machine's memory, or less if a control group or a resource limit says so. */
+/** An equal share, among so many processes, of the machine's memory or of what a control group allows; or less if the
+ * process's own resource limits say so. */
 double
-AllowedBytes(const std::string & root = "");
+AllowedBytes(int sharers = 1, const std::string & root = "");
 
 /** What the process has in memory now, mapped pages included. */
 double
@@ -34,10 +35,6 @@ ReturnFreeMemory();
 /** Has the allocator give every large block back as it is freed, from now on. */
 void
 ReturnLargeBlocksAtOnce();
-
-/** As the launcher says; 1 if it does not. */
-int
-CountRanksOnMachine();
 } // namespace dicodile
 
 #endif

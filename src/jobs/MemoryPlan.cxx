@@ -4,6 +4,7 @@
 #include "kernels/Correlator.h"
 #include "dicodile/Jobs.h"
 #include "dicodile/Limits.h"
+#include "exchange/Launch.h"
 #include "exchange/Resources.h"
 #include "geometry/Grid.h"
 #include "jobs/PagedImage.h"
@@ -101,9 +102,9 @@ struct ImageLoad
 };
 
 double
-BytesOfMachine(const Team & team)
+BytesOfMachine()
 {
-  return AllowedBytes() / (team.Size() > 1 ? CountRanksOnMachine() : 1);
+  return AllowedBytes(Launcher::Find().processesOnMachine);
 }
 
 /** The pixels of a box so many atoms wide, with a margin on both sides. */
@@ -228,7 +229,7 @@ IsShortOfMemory(const Problem & problem)
   const ImageLoad  images(problem);
   const double     bytes = images.Most() + images.sweeps + problem.outputBytes;
   return std::isfinite(ParseBytes(problem.options.As<JobOptions>().memory)) ||
-         (bytes > SurelyFits && bytes > 0.7 * (BytesOfMachine(problem.team) - ResidentBytes()));
+         (bytes > SurelyFits && bytes > 0.7 * (BytesOfMachine() - ResidentBytes()));
 }
 
 MemoryPlan
@@ -243,11 +244,11 @@ PlanMemory(const Problem & problem, const PanelLoad & panel)
   const Spending paged(problem, images, workload, panel, true);
   if (!IsShortOfMemory(problem))
   {
-    return { images.isLazy ? paged.Plan(BytesOfMachine(problem.team), 0, problem).slabPixels : 0 };
+    return { images.isLazy ? paged.Plan(BytesOfMachine(), 0, problem).slabPixels : 0 };
   }
 
   const double given = ParseBytes(problem.options.As<JobOptions>().memory);
-  const double budget = std::isfinite(given) ? std::min(given, AllowedBytes()) : 0.9 * BytesOfMachine(problem.team);
+  const double budget = std::isfinite(given) ? std::min(given, AllowedBytes()) : 0.9 * BytesOfMachine();
   // In coarse steps, so that the plan, and with it the result's last bits, seldom differs between two runs.
   const double step = std::ldexp(1.0, std::ilogb(budget) - 5);
   const double held = ResidentBytes() + LibraryBytes;

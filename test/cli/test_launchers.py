@@ -54,8 +54,17 @@ class LauncherTest(ProgramTest):
 
     def test_a_launcher_that_mpi_does_not_speak_to(self):
         srun = {"SLURM_JOB_ID": "5", "SLURM_STEP_ID": "0", "SLURM_NTASKS": "2", "SLURM_PROCID": "1"}
-        for variables in ({"PMI_SIZE": "2", "PMI_RANK": "1"}, srun | {"SLURM_STEP_NUM_TASKS": "2"}):
+        hydra = {"PMI_PORT": "localhost:0", "PMI_ID": "0", "MPI_LOCALNRANKS": "2"}
+        on_two_hosts = hydra | {"PMI_ID": "1", "MPI_LOCALNRANKS": "1"}
+        for variables in (
+            {"PMI_SIZE": "2", "PMI_RANK": "1"},
+            srun | {"SLURM_STEP_NUM_TASKS": "2"},
+            hydra,
+            on_two_hosts,
+        ):
             environment = os.environ | variables
+            for words in (("info", "image.mha"), ("--version",), ("encode", "--help")):
+                self.assertEqual(self.launch(PROGRAM, *words, env=environment).returncode, 0)
             self.refuse(f"{ENCODE} --report report.json", "2 processes.*srun --mpi=pmix.*--alone", env=environment)
             self.assertEqual(self.launch(PROGRAM, *ENCODE.split(), "--alone", env=environment).returncode, 0)
         for variables in ({"SLURM_NTASKS": "2"}, srun | {"SLURM_STEP_NUM_TASKS": "1"}):

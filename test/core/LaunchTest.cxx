@@ -14,27 +14,52 @@
 
 namespace
 {
-/** Open MPI's layer and transports, once the program has had its say. */
-std::string
-TransportUnder(const std::map<std::string, std::string> & environment)
+using Environment = std::map<std::string, std::string>;
+
+template <typename TStep>
+auto
+Under(const Environment & environment, const TStep & step)
 {
   for (const auto & [name, value] : environment)
   {
     setenv(name.c_str(), value.c_str(), 1);
   }
-  dicodile::PreferSharedMemory();
-  std::string chosen;
-  for (const char * name : { "OMPI_MCA_pml", "OMPI_MCA_btl" })
-  {
-    const char * value = std::getenv(name);
-    chosen += std::string(value == nullptr ? "" : value) + ';';
-    unsetenv(name);
-  }
+  const auto result = step();
   for (const auto & [name, value] : environment)
   {
     unsetenv(name.c_str());
   }
-  return chosen;
+  return result;
+}
+
+/** Open MPI's layer and transports, once the program has had its say. */
+std::string
+TransportUnder(const Environment & environment)
+{
+  return Under(environment, [] {
+    dicodile::PreferSharedMemory();
+    std::string chosen;
+    for (const char * name : { "OMPI_MCA_pml", "OMPI_MCA_btl" })
+    {
+      const char * value = std::getenv(name);
+      chosen += std::string(value == nullptr ? "" : value) + ';';
+      unsetenv(name);
+    }
+    return chosen;
+  });
+}
+
+TEST(Launch, TheProcessesOfAMachineAreCountedUnderEachLauncher)
+{
+  const auto count = [](const Environment & any) { return Under(any, dicodile::Launcher::Find).processesOnMachine; };
+  for (const auto & [node, tasks] : { std::pair("0", 32), { "2", 32 }, { "3", 7 }, { "5", 2 } })
+  {
+    EXPECT_EQ(count({ { "SLURM_STEP_TASKS_PER_NODE", "32(x3),7,2(x2)" }, { "SLURM_NODEID", node } }), tasks);
+  }
+  EXPECT_EQ(count({ { "SLURM_STEP_TASKS_PER_NODE", "1(x2)" }, { "OMPI_COMM_WORLD_LOCAL_SIZE", "8" } }), 8);
+  EXPECT_EQ(count({ { "MPI_LOCALNRANKS", "3" } }), 3);
+  // A batch script is one process.
+  EXPECT_EQ(count({ { "SLURM_NTASKS_PER_NODE", "32" }, { "SLURM_TASKS_PER_NODE", "32" } }), 1);
 }
 
 TEST(Launch, SharedMemoryIsChosenOnlyOnOneMachineAndIfTheUserHasNotChosen)
@@ -67,7 +92,10 @@ TEST(Launch, QuotasOfControlGroupsBoundTheCores)
   write(root + "/sys/fs/cgroup/memory.max", "1000000\n");
   EXPECT_EQ(dicodile::CoreQuota(root), 0.5);
   EXPECT_EQ(dicodile::CountFreeCores(root), 1);
-  EXPECT_EQ(dicodile::AllowedBytes(root), 1e6);
+  EXPECT_EQ(dicodile::AllowedBytes(1, root), 1e6);
+  write(root + "/sys/fs/cgroup/job/step/memory.high", "max\n");
+  write(root + "/sys/fs/cgroup/job/memory.high", "800000\n");
+  EXPECT_EQ(dicodile::AllowedBytes(4, root), 2e5);
 
   write(root + "/proc/self/cgroup", "5:cpuset:/\n4:cpu,cpuacct:/box\n");
   write(root + "/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
