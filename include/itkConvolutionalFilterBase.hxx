@@ -47,6 +47,13 @@ ConvolutionalFilterBase<TInputImage, TOutputImage>::StateProblem(bool /*solving*
   problem.outputAdvice = "call Solve(), or stream the output";
   problem.team = this->GetTeam();
   problem.options = m_Options;
+  if (std::string & kind = problem.options.As<dicodile::JobOptions>().varianceKind;
+      kind.empty() && this->GetVariance(0) != nullptr)
+  {
+    std::string hdu;
+    ExposeMetaData(this->GetVariance(0)->GetMetaDataDictionary(), "EXTNAME", hdu);
+    kind = dicodile::VarianceKindOfHdu(hdu, problem.frontEnd);
+  }
   auto & running = problem.options.As<dicodile::RunOptions>();
   running.mostThreads =
     m_ThreadsAreWorkUnits ? std::exchange(running.threads, 0) : DiCoDiLeDetail::CountAllowedThreads();

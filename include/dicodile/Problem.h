@@ -23,6 +23,10 @@ using Spacing = std::array<double, MaximumAxes>;
 Spacing
 SpacingOrUnknown(Spacing spacing, const Index & size);
 
+/** What a FITS HDU of this name holds, as JobOptions::varianceKind says it. Throws if the name leaves that open. */
+std::string
+VarianceKindOfHdu(std::string name, FrontEnd frontEnd);
+
 struct Input
 {
   /** NaN is missing. */

@@ -60,24 +60,6 @@ AtomSizeFromFlag(const std::vector<int> & sides, const io::ImageLayout & image)
   throw std::invalid_argument("the axes do not match: --atom-size has " + std::to_string(sides.size()) + " and " +
                               AxesOf("the image", image));
 }
-
-/** By the usual names of such HDUs. */
-std::string
-KindByName(const std::string & hduName)
-{
-  const auto isAmong = [&](std::initializer_list<const char *> names) {
-    return std::find(names.begin(), names.end(), hduName) != names.end();
-  };
-  if (isAmong({ "UNCERT" }))
-  {
-    throw std::invalid_argument("an HDU named UNCERT may hold a variance, an error or a weight; give --variance-kind");
-  }
-  if (isAmong({ "ERR", "ERROR", "SIGMA", "RMS" }))
-  {
-    return "error";
-  }
-  return isAmong({ "WHT", "WEIGHT", "IVAR" }) ? "weight" : "variance";
-}
 } // namespace
 
 void
@@ -128,7 +110,7 @@ Inputs::Open(const Arguments & arguments, const Team & team)
       std::string & kind = problem.options.As<JobOptions>().varianceKind;
       if (kind.empty())
       {
-        kind = KindByName(m_Others.back().File().Entry<std::string>("EXTNAME"));
+        kind = VarianceKindOfHdu(m_Others.back().File().Entry<std::string>("EXTNAME"), FrontEnd::CommandLine);
       }
     }
     if (!arguments.quality.empty() || !arguments.qualityHdu.empty())

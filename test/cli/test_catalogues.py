@@ -8,26 +8,10 @@ from astropy.io import fits
 from astropy.table import Table
 from astropy.wcs import WCS
 from harness import ProgramTest
+from headers import PLATE, SYSTEMS, odd_skies
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 from sources import star_field
-
-PLATE = {"CRPIX1": 70, "CRPIX2": 60, "CRVAL1": 0.01, "CRVAL2": -35, "CD1_1": -3e-4, "CD1_2": 1e-4, "CD2_1": 1e-4}
-PLATE |= {"CD2_2": 3e-4}
-SYSTEMS = {
-    "plain": {"CTYPE1": "RA---TAN", "CTYPE2": "DEC--TAN"},
-    "swapped": {"CTYPE1": "DEC--SIN", "CTYPE2": "RA---SIN"},
-    "sip": {
-        "CTYPE1": "RA---TAN-SIP",
-        "CTYPE2": "DEC--TAN-SIP",
-        "A_ORDER": 2,
-        "B_ORDER": 2,
-        "A_2_0": 1e-3,
-        "B_1_1": 2e-3,
-    },
-    "tpv": {"CTYPE1": "RA---TPV", "CTYPE2": "DEC--TPV", "PV1_1": 1.0, "PV2_1": 1.0, "PV1_4": 3.0, "PV2_5": -2.0},
-    "galactic": {"CTYPE1": "GLON-TAN", "CTYPE2": "GLAT-TAN"},
-}
 
 
 class CatalogueTest(ProgramTest):
@@ -62,14 +46,47 @@ class CatalogueTest(ProgramTest):
                 self.assertLess(SkyCoord(table["ra"], table["dec"]).separation(expected.icrs).arcsec.max(), 0.002)
                 self.assertTrue(((table["ra"] >= 0) & (table["ra"] < 360)).all())
 
+    def test_headers_that_wcslib_misreads_or_refuses(self):
+        for name, (cards, plain) in odd_skies().items():
+            with self.subTest(name):
+                table = self.detect(cards, "found.fits")
+                expected = WCS(fits.Header(plain)).pixel_to_world(table["i"].value, table["j"].value)
+                self.assertLess(SkyCoord(table["ra"], table["dec"]).separation(expected).arcsec.max(), 0.002)
+
+    def test_the_frame_is_named(self):
+        for cards, keywords, warns in (
+            (SYSTEMS["plain"], {"RADESYS": "ICRS"}, False),
+            (SYSTEMS["galactic"] | {"EQUINOX": 1950.0}, {"RADESYS": "ICRS"}, False),
+            (SYSTEMS["plain"] | {"EQUINOX": 2000.0}, {"RADESYS": "FK5", "EQUINOX": 2000}, False),
+            (SYSTEMS["plain"] | {"EQUINOX": "B1950"}, {"RADESYS": "FK4", "EQUINOX": 1950}, True),
+            (SYSTEMS["plain"] | {"EPOCH": 1975.0, "RADECSYS": "FK5"}, {"RADESYS": "FK5", "EQUINOX": 1975}, True),
+        ):
+            for name in ("found.fits", "found.ecsv"):
+                meta = self.detect(PLATE | cards, name).meta
+                self.assertEqual({key: meta[key] for key in ("RADESYS", "EQUINOX") if key in meta}, keywords)
+                self.assertEqual("not in ICRS" in self.warnings, warns)
+
+    def test_ecliptic_coordinates_become_equatorial(self):
+        for equinox in (2000.0, 1900.0):
+            cards = PLATE | {"CTYPE1": "ELON-TAN", "CTYPE2": "ELAT-TAN", "RADESYS": "FK5", "EQUINOX": equinox}
+            table = self.detect(cards | {"CRVAL1": 80}, "found.fits")
+            longitude, latitude = WCS(cards | {"CRVAL1": 80}).all_pix2world(table["i"], table["j"], 0)
+            frame = {"unit": "deg", "equinox": f"J{equinox}"}
+            expected = SkyCoord(longitude, latitude, frame="barycentricmeanecliptic", **frame)
+            found = SkyCoord(table["ra"], table["dec"], frame="fk5", **frame)
+            self.assertLess(found.separation(expected).arcsec.max(), 0.1)
+
     def test_wrong_coordinates_cost_only_their_columns(self):
-        table = self.detect(PLATE | {"CTYPE1": "RA---TAN", "CTYPE2": "DEC--XYZ"}, "found.csv")
-        self.assertNotIn("ra", table.colnames)
-        self.assertIn("no ra and dec", self.warnings)
+        for fault in ({"CTYPE2": "DEC--XYZ"}, {"CRVAL1": "10:00:00"}):
+            table = self.detect(PLATE | SYSTEMS["plain"] | fault, "found.csv")
+            self.assertNotIn("ra", table.colnames)
+            self.assertIn("no ra and dec", self.warnings)
 
     def test_a_unit_stays_text(self):
-        unit = 'a"}, b: [#'
-        self.assertEqual(str(self.detect({"BUNIT": unit}, "found.ecsv")["flux"].unit), unit)
+        for unit in ('a"}, b: [#', "o'clock / it's", "long " * 20 + "unit"):
+            self.assertEqual(str(self.detect({"BUNIT": unit}, "found.ecsv")["flux"].unit), unit)
+            self.detect({"BUNIT": unit}, "found.fits")
+            self.assertEqual(fits.getdata(self.folder / "found.fits").columns["flux"].unit, unit)
 
     def test_regions_count_from_1_and_the_overlay_marks_each_source(self):
         table = self.detect({}, "found.csv", "--regions found.reg --overlay found.png")

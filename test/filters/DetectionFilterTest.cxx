@@ -57,6 +57,18 @@ TEST_F(DetectionFilter, GivesIndicesPointsAndFluxes)
   EXPECT_THROW(detector->GetColumn("colour"), itk::ExceptionObject);
 }
 
+TEST_F(DetectionFilter, TakesAnHduNamedErrAsErrors)
+{
+  const auto spread = Blank<Image>(image->GetLargestPossibleRegion());
+  spread->CopyInformation(image);
+  spread->FillBuffer(3);
+  detector->SetVariance(spread);
+  const double asVariance = detector->GetColumn("flux_error").at(0);
+  itk::EncapsulateMetaData<std::string>(spread->GetMetaDataDictionary(), "EXTNAME", "ERR");
+  detector->Modified();
+  EXPECT_NEAR(detector->GetColumn("flux_error").at(0) / asVariance, std::sqrt(3), 0.2);
+}
+
 TEST_F(DetectionFilter, HeedsAWidthASaturationAndAHeader)
 {
   detector->SetFwhm(3.3);

@@ -2,10 +2,10 @@
 
 #include "io/images/fits/File.h"
 
-#include <wcslib/sph.h>
 #include <wcslib/wcs.h>
 #include <wcslib/wcsfix.h>
 #include <wcslib/wcshdr.h>
+#include <wcslib/wcsmath.h>
 
 #include <stdexcept>
 
@@ -26,7 +26,7 @@ WriteTable(const std::string & path, const std::string & name, const Table & tab
     file.Call(fits_insert_col, ++number, label.data(), form.data());
     if (!column.unit.empty())
     {
-      file.Call(fits_write_key_str, ("TUNIT" + std::to_string(number)).c_str(), column.unit.c_str(), nullptr);
+      file.Call(fits_write_key_longstr, ("TUNIT" + std::to_string(number)).c_str(), column.unit.c_str(), nullptr);
     }
   }
   for (const auto & [keyword, value] : table.keywords)
@@ -124,23 +124,12 @@ struct Systems
   wcsprm * all = nullptr;
 };
 
-/** From a system whose pole lies at (ra, dec), and in which the celestial pole has this longitude. */
-void
-ToEquatorial(double ra, double dec, double longitude, double & first, double & second)
+std::optional<SkyPlaces>
+PlaceOnSky(const FitsCards & cards, const std::vector<std::size_t> & axes, const std::vector<Source> & sources)
 {
-  const double                colatitude = (90 - dec) * std::acos(-1.0) / 180;
-  const std::array<double, 5> euler{ ra, 90 - dec, longitude, std::cos(colatitude), std::sin(colatitude) };
-  const std::array<double, 2> from{ first, second };
-  sphx2s(euler.data(), 1, 0, 1, 1, from.data(), &from[1], &first, &second);
-}
-
-std::vector<Column>
-PlaceOnSky(const std::vector<std::string> & cards,
-           const std::vector<std::size_t> & axes,
-           const std::vector<Source> &      sources)
-{
-  const Systems systems(cards);
-  wcsprm *      system =
+  const SkyHeader header(cards);
+  const Systems   systems(header.cards);
+  wcsprm *        system =
     std::find_if(systems.all, systems.all + systems.count, [](const wcsprm & any) { return any.alt[0] == ' '; });
   if (system == systems.all + systems.count)
   {
@@ -152,42 +141,34 @@ PlaceOnSky(const std::vector<std::string> & cards,
   {
     throw std::runtime_error(wcs_errmsg[status]);
   }
-  const std::string kind = system->lng < 0 ? "" : system->lngtyp;
-  if (kind != "RA" && kind != "GLON" && kind != "ELON")
+  if (system->lng < 0)
   {
     return {};
   }
-  std::vector<Column> columns{ { "ra", {}, false, "deg" }, { "dec", {}, false, "deg" } };
-  std::vector<double> pixel(system->naxis, 1);
+  SkyPlaces places{ system->radesys, {}, {}, {} };
+  if (!undefined(system->equinox))
+  {
+    places.equinox = system->equinox;
+  }
+  std::vector<double> pixel(system->naxis);
   std::vector<double> projected(pixel.size());
   std::vector<double> world(pixel.size());
   for (const Source & source : sources)
   {
-    for (std::size_t axis = 0; axis < axes.size() && axes[axis] < pixel.size(); ++axis)
+    for (std::size_t axis = 0; axis < pixel.size(); ++axis)
     {
-      pixel[axes[axis]] = source.centre[axis] + 1;
+      const auto own = std::find(axes.begin(), axes.end(), axis < header.axes.size() ? header.axes[axis] : axis);
+      pixel[axis] = own == axes.end() ? 1 : source.centre.at(own - axes.begin()) + 1;
     }
     double     phi = 0;
     double     theta = 0;
     int        invalid = 0;
     const bool placed =
       wcsp2s(system, 1, system->naxis, pixel.data(), projected.data(), &phi, &theta, world.data(), &invalid) == 0;
-    double & ra = columns[0].values.emplace_back(placed ? world[system->lng] : NAN);
-    double & dec = columns[1].values.emplace_back(placed ? world[system->lat] : NAN);
-    if (kind == "GLON")
-    {
-      ToEquatorial(192.8594779, 27.1282524, 122.9319253, ra, dec);
-    }
-    else if (kind == "ELON")
-    {
-      ToEquatorial(270, 66.5607206, 90, ra, dec);
-    }
-    if (ra < 0)
-    {
-      ra += 360;
-    }
+    places.ra.push_back(placed ? world[system->lng] : NAN);
+    places.dec.push_back(placed ? world[system->lat] : NAN);
   }
-  return columns;
+  return SkyPlaces::Of(system->lngtyp, std::move(places));
 }
 } // namespace
 } // namespace dicodile::io

@@ -2,6 +2,7 @@
 #define dicodile_io_Astronomy_h
 
 #include "io/tables/TableFile.h"
+#include "problem/Sky.h"
 
 namespace dicodile::io
 {
@@ -16,11 +17,11 @@ struct Astronomy
   /** What `readTable` holds of the file: all of it if it is packed. */
   double (*countHeldBytes)(const std::string & path);
 
-  /** `ra` and `dec` of the sources, or nothing if the cards do not place the image on the sky. Throws if they are
-   * wrong. `axes` are the header's that the sources' indices run along. */
-  std::vector<Column> (*placeOnSky)(const std::vector<std::string> & cards,
-                                    const std::vector<std::size_t> & axes,
-                                    const std::vector<Source> &      sources);
+  /** Of the sources, or nothing if the cards do not place the image on the sky. Throws if they are wrong. `axes` are
+   * the header's that the sources' indices run along. */
+  std::optional<SkyPlaces> (*placeOnSky)(const FitsCards &                cards,
+                                         const std::vector<std::size_t> & axes,
+                                         const std::vector<Source> &      sources);
 };
 
 const Astronomy &

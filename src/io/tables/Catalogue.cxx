@@ -4,12 +4,29 @@
 
 namespace dicodile::io
 {
+namespace
+{
+void
+AddSky(Table & table, const SkyPlaces & sky)
+{
+  std::vector<Column> & columns = table.columns;
+  columns.insert(
+    std::find_if(columns.begin(), columns.end(), [](const Column & column) { return column.name == "value"; }),
+    { { "ra", sky.ra, false, "deg" }, { "dec", sky.dec, false, "deg" } });
+  table.keywords.emplace_back("RADESYS", sky.system);
+  if (sky.equinox)
+  {
+    table.keywords.emplace_back("EQUINOX", *sky.equinox);
+  }
+}
+} // namespace
+
 Table
 CatalogueOf(const Detection & detection, const ImageInput & image, std::string & note)
 {
   const ImageLayout & layout = image.Layout();
-  std::vector<Column> columns = detection.Catalogue(static_cast<int>(layout.axes.size()), layout.GetPlacement());
-  for (Column & column : columns)
+  Table               table{ detection.Catalogue(static_cast<int>(layout.axes.size()), layout.GetPlacement()) };
+  for (Column & column : table.columns)
   {
     const bool isIndex = column.name.find_first_of("ijk") == 0;
     const bool isAmount = column.name == "value" || column.name == "background" || column.name.rfind("flux", 0) == 0;
@@ -21,19 +38,20 @@ CatalogueOf(const Detection & detection, const ImageInput & image, std::string &
   }
   try
   {
-    const std::vector<Column> sky =
-      layout.fitsCards.empty() ? std::vector<Column>()
-                               : LoadAstronomy().placeOnSky(layout.fitsCards, image.StoredAxes(), detection.sources);
-    columns.insert(
-      std::find_if(columns.begin(), columns.end(), [](const Column & column) { return column.name == "value"; }),
-      sky.begin(),
-      sky.end());
+    if (const std::optional<SkyPlaces> sky =
+          layout.fitsCards.empty()
+            ? std::nullopt
+            : LoadAstronomy().placeOnSky(layout.fitsCards, image.StoredAxes(), detection.sources))
+    {
+      AddSky(table, *sky);
+      note = sky->WarnOfFrame();
+    }
   }
   catch (const std::runtime_error & error)
   {
     note = image.Path() + ": the catalogue has no ra and dec, for the header's coordinates are wrong: " + error.what();
   }
-  return { std::move(columns) };
+  return table;
 }
 
 std::string

@@ -7,7 +7,7 @@
 namespace dicodile::io
 {
 /** With physical points, units, and `ra` and `dec` if the image's header gives them. Sets `note` if the header tries to
- * and fails. */
+ * and fails, or if their frame is unusual. */
 Table
 CatalogueOf(const Detection & detection, const ImageInput & image, std::string & note);
 
