@@ -1,6 +1,7 @@
 #include "io/images/ImageInput.h"
 
 #include "dicodile/Limits.h"
+#include "problem/FitsCards.h"
 
 #include <numeric>
 
@@ -70,7 +71,9 @@ ImageInput::RequireVolume()
 ImageLayout
 ImageInput::StoredLayout(Component component) const
 {
-  return m_ChannelAxis ? m_File.Layout().With(1, component) : StoredGrid(m_Layout.channels, component);
+  ImageLayout layout = m_ChannelAxis ? m_File.Layout().With(1, component) : StoredGrid(m_Layout.channels, component);
+  layout.source = m_Layout.source;
+  return layout;
 }
 
 ImageLayout
@@ -78,6 +81,11 @@ ImageInput::StoredGrid(unsigned int channels, Component component) const
 {
   ImageLayout grid = m_File.Layout().With(channels, component);
   grid.axes.resize(m_StoredAxes.back() + 1);
+  // These headers name the channels and give their scale, and say nothing of the grid.
+  if (const std::string format = m_File.FormatName(); format == "CSV" || format == "WAV")
+  {
+    grid.source = {};
+  }
   return grid;
 }
 
@@ -203,14 +211,6 @@ ImageInput::KnownSpacing() const
 std::string
 ImageInput::Unit() const
 {
-  for (const std::string & card : m_Layout.fitsCards)
-  {
-    if (const std::size_t quote = card.find('\''); card.rfind("BUNIT   =", 0) == 0 && quote != std::string::npos)
-    {
-      const std::string unit = card.substr(quote + 1, card.find('\'', quote + 1) - quote - 1);
-      return unit.substr(0, unit.find_last_not_of(' ') + 1);
-    }
-  }
-  return {};
+  return TextInCards(m_Layout.fitsCards, "BUNIT");
 }
 } // namespace dicodile::io

@@ -12,8 +12,12 @@ namespace dicodile::io
 {
 namespace
 {
-constexpr const char * NiftiHeaderKey = "DiCoDiLe_NiftiHeader";
+std::string
+SourceKeyOf(const itk::ImageIOBase & format)
+{
+  return std::string("DiCoDiLe_HeaderOf") + format.GetNameOfClass();
 }
+} // namespace
 
 void
 ImageLayout::CheckSize() const
@@ -120,6 +124,21 @@ ImageLayout::Place(const Placement & placement)
   }
 }
 
+bool
+ImageLayout::IsPlacedLike(const ImageLayout & other) const
+{
+  const auto count = static_cast<int>(std::min({ axes.size(), other.axes.size(), std::size_t{ MaximumAxes } }));
+  const auto isSame = [&](const Placement::Point & a, const Placement::Point & b) {
+    return std::equal(a.begin(), a.begin() + count, b.begin(), [](double x, double y) {
+      return std::abs(x - y) <= 1e-9 * (1 + std::abs(x));
+    });
+  };
+  const Placement own = GetPlacement();
+  const Placement others = other.GetPlacement();
+  return isSame(own.origin, others.origin) &&
+         std::equal(own.steps.begin(), own.steps.begin() + count, others.steps.begin(), isSame);
+}
+
 Placement
 BetweenRasAndLps(Placement placement)
 {
@@ -156,7 +175,8 @@ LayoutOf(const itk::ImageIOBase & format)
                     (layout.channels == 2 && format.GetNameOfClass() == std::string("PNGImageIO"));
   const itk::MetaDataDictionary & metadata = format.GetMetaDataDictionary();
   itk::ExposeMetaData(metadata, itk::FITSImageIO::CardsKey, layout.fitsCards);
-  itk::ExposeMetaData(metadata, NiftiHeaderKey, layout.niftiHeader);
+  layout.source.format = format.GetNameOfClass();
+  itk::ExposeMetaData(metadata, SourceKeyOf(format), layout.source.bytes);
   if (std::string sigma; itk::ExposeMetaData(metadata, HighPassKey, sigma) && !sigma.empty())
   {
     layout.highPass = ParseHighPass(sigma.erase(0, sigma.find_first_not_of(" +")));
@@ -200,9 +220,9 @@ Describe(itk::ImageIOBase & format, const ImageLayout & layout)
   {
     itk::EncapsulateMetaData(metadata, itk::FITSImageIO::CardsKey, layout.fitsCards);
   }
-  if (name == "NiftiFormat")
+  if (name == layout.source.format && !layout.source.bytes.empty())
   {
-    itk::EncapsulateMetaData(metadata, NiftiHeaderKey, layout.niftiHeader);
+    itk::EncapsulateMetaData(metadata, SourceKeyOf(format), layout.source.bytes);
   }
   if (layout.highPass)
   {

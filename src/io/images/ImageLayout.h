@@ -35,6 +35,14 @@ struct Axis
   std::vector<double> direction;
 };
 
+/** What an input's header says beyond its grid, for an output in the same format to say again. */
+struct SourceHeader
+{
+  /** The class of the format, which alone knows what the bytes mean. */
+  std::string format;
+  std::string bytes;
+};
+
 struct ImageLayout
 {
   std::vector<Axis> axes;
@@ -42,8 +50,7 @@ struct ImageLayout
   Component         component = Component::FLOAT;
   /** What a FITS header says of this grid. */
   std::vector<std::string> fitsCards{};
-  /** The bytes of the NIfTI header that placed it. */
-  std::string niftiHeader{};
+  SourceHeader             source{};
   /** Of a dictionary: the sigma that it was learned with. */
   std::optional<double> highPass{};
   /** Whether the last channel is opacity. */
@@ -71,12 +78,16 @@ struct ImageLayout
   [[nodiscard]] ImageLayout
   With(unsigned int otherChannels, Component otherComponent) const
   {
-    return { axes, otherChannels, otherComponent, fitsCards, niftiHeader };
+    return { axes, otherChannels, otherComponent, fitsCards, source };
   }
 
   /** Of the first three axes and coordinates. */
   [[nodiscard]] Placement
   GetPlacement() const;
+
+  /** On the axes that both have. */
+  [[nodiscard]] bool
+  IsPlacedLike(const ImageLayout & other) const;
 
   /** Throws if it is not finite. An axis of no length keeps its own spacing and direction. */
   void

@@ -124,6 +124,7 @@ CreateRawImage(const std::string & path, const ImageLayout & layout)
 Rehearsal
 Rehearse(const std::string & path, ImageLayout layout)
 {
+  layout.source = {};
   // The longest axis stays long enough to overflow a 16-bit header field if the real image would.
   const Axis & longest = *std::max_element(
     layout.axes.begin(), layout.axes.end(), [](const Axis & a, const Axis & b) { return a.size < b.size; });

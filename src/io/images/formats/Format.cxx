@@ -19,6 +19,7 @@ Format::ReadImageInformation()
     m_DecoderBytes = 0;
     m_Layout = this->Open();
     m_Layout.CheckSize();
+    m_Layout.source.format = this->GetNameOfClass();
     Describe(*this, m_Layout);
     itk::EncapsulateMetaData(this->GetMetaDataDictionary(), NotesKey, m_Notes);
     if (m_HasPadding)

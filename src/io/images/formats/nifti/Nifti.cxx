@@ -97,28 +97,20 @@ GridOf(const NiftiHeader & header)
   return layout;
 }
 
-/** With the forms of the file that the image came from, if they still describe it. */
+/** The header of the file that the image came from, if that still describes its grid. */
 NiftiHeader
 PlacedHeader(const ImageLayout & layout)
 {
-  if (!layout.niftiHeader.empty())
+  NiftiHeader header;
+  if (!layout.source.bytes.empty())
   {
-    const NiftiHeader source = NiftiHeader::Parse({ layout.niftiHeader });
-    const Placement   was = GridOf(source).GetPlacement();
-    const auto axes = static_cast<int>(std::min({ layout.axes.size(), GridOf(source).axes.size(), std::size_t{ 3 } }));
-    const auto isSame = [&](const Placement::Point & a, const Placement::Point & b) {
-      return std::equal(a.begin(), a.begin() + axes, b.begin(), [](double x, double y) {
-        return std::abs(x - y) <= 1e-9 * (1 + std::abs(x));
-      });
-    };
-    const Placement now = layout.GetPlacement();
-    if (source.version > 0 && isSame(was.origin, now.origin) &&
-        std::equal(was.steps.begin(), was.steps.begin() + axes, now.steps.begin(), isSame))
+    const NiftiHeader source = NiftiHeader::Parse({ layout.source.bytes });
+    if (source.version > 0 && GridOf(source).IsPlacedLike(layout))
     {
       return source;
     }
+    header.descrip = source.descrip;
   }
-  NiftiHeader header;
   header.SetPlacement(layout.GetPlacement());
   return header;
 }
@@ -174,7 +166,7 @@ private:
     }
     layout.channels *= type.channels;
     layout.hasAlpha = type.channels == 4;
-    layout.niftiHeader = bytes.bytes;
+    layout.source.bytes = bytes.bytes;
     if (const std::string_view note(header.auxFile.data(), header.auxFile.size()); note.rfind(HighPassNote, 0) == 0)
     {
       std::from_chars(&note[HighPassNote.size()], note.data() + note.size(), layout.highPass.emplace(NAN));

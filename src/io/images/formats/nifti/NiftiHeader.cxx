@@ -44,6 +44,12 @@ VisitFields(THeader & header, const TVisitor & visit)
   one(header.sclInter, 0.0F, 116, 0.0, 184);
   one(header.xyztUnits, uint8_t{}, 123, int32_t{}, 500);
   one(header.toffset, 0.0F, 136, 0.0, 216);
+  one(header.dimInfo, uint8_t{}, 39, uint8_t{}, 524);
+  one(header.sliceCode, uint8_t{}, 122, int32_t{}, 496);
+  one(header.sliceStart, int16_t{}, 74, int64_t{}, 224);
+  one(header.sliceEnd, int16_t{}, 120, int64_t{}, 232);
+  one(header.sliceDuration, 0.0F, 132, 0.0, 208);
+  all(header.descrip, char{}, 148, char{}, 240);
   all(header.auxFile, char{}, 228, char{}, 320);
   one(header.qformCode, int16_t{}, 252, int32_t{}, 344);
   one(header.sformCode, int16_t{}, 254, int32_t{}, 348);

@@ -54,6 +54,13 @@ struct NiftiHeader
   std::array<double, 6>  quatern{};
   std::array<double, 12> srow{};
   std::array<char, 24>   auxFile{};
+  std::array<char, 80>   descrip{};
+  /** Which axes are frequency, phase and slice, and when the slices were taken. */
+  int          dimInfo = 0;
+  int          sliceCode = 0;
+  std::int64_t sliceStart = 0;
+  std::int64_t sliceEnd = 0;
+  double       sliceDuration = 0;
 
 private:
   [[nodiscard]] Placement
