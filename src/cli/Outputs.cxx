@@ -187,7 +187,7 @@ Outputs::ReserveImage(const std::string &          flag,
     {
       // A dictionary that loses its last axis, because it has one atom, is no dictionary any more.
       const io::Rehearsal exact = io::Rehearse(staged, layout);
-      // Players take a sound's real values to run from -1 to 1.
+      // A sound keeps the type of its samples.
       if (!exact.keptValues || (rounded && staged.extension() == ".wav") ||
           ((flag == "--dictionary" || flag == "--patterns") && !exact.keptNumberOfAxes))
       {

@@ -1,8 +1,10 @@
 // Sound. Whole samples keep their stored scale, with 24 bits at the top of 32, and the spacing is in seconds.
+#include "io/images/formats/Encoding.h"
 #include "io/images/formats/Format.h"
 
 #include <sndfile.h>
 
+#include <charconv>
 #include <cmath>
 #include <memory>
 #include <regex>
@@ -39,17 +41,52 @@ IsCut(SNDFILE * sound)
          std::stod(claim[1]) < 0x7FFF0000;
 }
 
-/** The library's doubles run from -1 to 1. This gives the factor to a type's range, and the level of silence. */
 template <typename TValue>
-constexpr double FullScale = std::is_integral_v<TValue> ? static_cast<double>(1ULL << (8 * sizeof(TValue) - 1)) : 1;
-template <typename TValue>
-constexpr double Silence = std::is_unsigned_v<TValue> ? FullScale<TValue> : 0;
+constexpr double Silence = std::is_unsigned_v<TValue> ? static_cast<double>(1ULL << (8 * sizeof(TValue) - 1)) : 0;
 
 constexpr std::pair<int, Component> Subtypes[] = {
   { SF_FORMAT_PCM_U8, Component::UCHAR }, { SF_FORMAT_PCM_16, Component::SHORT },
   { SF_FORMAT_PCM_32, Component::INT },   { SF_FORMAT_PCM_24, Component::INT },
   { SF_FORMAT_FLOAT, Component::FLOAT },  { SF_FORMAT_DOUBLE, Component::DOUBLE }
 };
+
+/** Players take real samples to run from -1 to 1. So larger values are divided by a power of two, which loses no bit,
+ * and the file's comment keeps its exponent. */
+constexpr std::string_view ExponentNote = "DiCoDiLe_Exponent=";
+
+int
+ExponentIn(const char * comment)
+{
+  const std::string_view text = comment == nullptr ? "" : comment;
+  int                    exponent = 0;
+  if (text.rfind(ExponentNote, 0) == 0)
+  {
+    std::from_chars(text.data() + ExponentNote.size(), text.data() + text.size(), exponent);
+  }
+  return std::clamp(exponent, 0, 127);
+}
+
+/** That of the sound that the values came from, so that they are as loud as they were in it; or the least that holds
+ * them.
+ */
+int
+ExponentFor(const ImageLayout & layout, const void * buffer)
+{
+  int exponent = 0;
+  WithType(layout.component, [&](auto zero) {
+    if constexpr (std::is_floating_point_v<decltype(zero)>)
+    {
+      const auto * values = static_cast<const decltype(zero) *>(buffer);
+      double       peak = 1;
+      std::for_each(values, values + layout.CountValues(), [&](double value) {
+        peak = std::isfinite(value) ? std::max(peak, std::abs(value)) : peak;
+      });
+      exponent = layout.source.bytes.empty() ? std::min(127, static_cast<int>(std::ceil(std::log2(peak))))
+                                             : std::stoi(layout.source.bytes);
+    }
+  });
+  return exponent;
+}
 
 class WavFormat : public Format
 {
@@ -75,8 +112,9 @@ private:
   ImageLayout
   Open() override
   {
-    SF_INFO info{};
-    if (IsCut(OpenSound(m_FileName, SFM_READ, info).get()))
+    SF_INFO     info{};
+    const Sound sound = OpenSound(m_FileName, SFM_READ, info);
+    if (IsCut(sound.get()))
     {
       throw std::runtime_error(Truncated);
     }
@@ -90,6 +128,9 @@ private:
       }
     }
     layout.AddAxis(info.frames, 1.0 / info.samplerate);
+    const Encoding encoding = Encoding::Of(layout.component);
+    m_Exponent = encoding.kind == 'f' ? ExponentIn(sf_get_string(sound.get(), SF_STR_COMMENT)) : 8 * encoding.bytes - 1;
+    layout.source.bytes = std::to_string(m_Exponent);
     m_ReadsRegions = info.seekable != 0;
     return layout;
   }
@@ -103,6 +144,7 @@ private:
     {
       throw std::runtime_error(Truncated);
     }
+    const double        fullScale = std::exp2(m_Exponent);
     std::vector<double> samples;
     for (std::size_t done = 0; done < region.GetSize(0) * m_Layout.channels; done += samples.size())
     {
@@ -114,8 +156,8 @@ private:
       }
       WithType(m_Layout.component, [&](auto zero) {
         using Value = decltype(zero);
-        std::transform(samples.begin(), samples.end(), static_cast<Value *>(buffer) + done, [](double sample) {
-          return static_cast<Value>(sample * FullScale<Value> + Silence<Value>);
+        std::transform(samples.begin(), samples.end(), static_cast<Value *>(buffer) + done, [&](double sample) {
+          return static_cast<Value>(sample * fullScale + Silence<Value>);
         });
       });
     }
@@ -135,6 +177,12 @@ private:
     Sound      sound = OpenSound(m_FileName, SFM_WRITE, info);
     sf_command(sound.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
     sf_command(sound.get(), SFC_SET_NORM_DOUBLE, nullptr, SF_FALSE);
+    const int exponent = ExponentFor(layout, buffer);
+    if (exponent != 0)
+    {
+      sf_set_string(sound.get(), SF_STR_COMMENT, (std::string(ExponentNote) + std::to_string(exponent)).c_str());
+    }
+    const double        fullScale = std::exp2(exponent);
     std::vector<double> samples;
     bool                isWritten = true;
     for (std::size_t done = 0; done < layout.CountValues() && isWritten; done += samples.size())
@@ -142,8 +190,8 @@ private:
       samples.resize(std::min(BatchFrames * layout.channels, layout.CountValues() - done));
       WithType(layout.component, [&](auto zero) {
         const auto * values = static_cast<const decltype(zero) *>(buffer) + done;
-        std::transform(values, values + samples.size(), samples.begin(), [](double value) {
-          return value - Silence<decltype(zero)>;
+        std::transform(values, values + samples.size(), samples.begin(), [&](double value) {
+          return (value - Silence<decltype(zero)>) / fullScale;
         });
       });
       const auto count = static_cast<sf_count_t>(samples.size());
@@ -154,6 +202,9 @@ private:
       throw std::runtime_error(sf_strerror(sound.get()));
     }
   }
+
+  /** The library's doubles run from -1 to 1, and two to this power is the factor to our values. */
+  int m_Exponent = 0;
 };
 } // namespace
 
