@@ -32,9 +32,61 @@ class TiffTest(ProgramTest):
         self.expect("a.tif", bands)
         self.save(STACK.astype("f4"), planarconfig="separate", tile=(16, 16))
         self.expect("a.tif", bands)
-        for extra, kept in (("unspecified", 4), ("unassalpha", 3)):
-            self.save(bands[..., :4], photometric="rgb", extrasamples=[extra])
-            self.expect("a.tif", bands[..., :kept])
+
+    def test_a_fourth_band_is_dropped_silently_only_if_it_is_opaque_alpha(self):
+        bands = np.moveaxis(STACK[:4], 0, -1).astype("u1")
+        opaque = np.dstack([bands[..., :3], np.full(bands.shape[:2], 255, "u1")])
+        for values, options, kept, says in (
+            (bands, {"extrasamples": ["unspecified"]}, 4, ""),
+            (opaque, {}, 3, ""),
+            (bands, {}, 4, "is taken as a channel"),
+            (bands.astype("f4"), {}, 4, "is taken as a channel"),
+            (bands, {"metadata": None}, 3, "is left out, though it is not opaque"),
+        ):
+            self.save(values, photometric="rgb", **options)
+            self.expect("a.tif", values[..., :kept])
+            self.assertEqual("alpha" in self.messages, bool(says))
+            self.assertIn(says, self.messages)
+
+    def test_imagej_calibrates_whole_numbers(self):
+        line = {"cf": 0, "c0": -32768, "c1": 0.5, "vunit": "HU"}
+        for kind, truncate in (("u1", False), (">u2", True)):
+            self.save(STACK.astype(kind), imagej=True, truncate=truncate, metadata={"axes": "ZYX"} | line)
+            self.expect("a.tif", STACK / 2 - 32768)
+        # ImageJ shifts signed values up before it applies the line.
+        self.save(STACK.astype("i2"), imagej=True, metadata={"axes": "ZYX"} | line)
+        self.expect("a.tif", (STACK + 32768) / 2 - 32768)
+        self.save(STACK.astype("f4"), imagej=True, metadata={"axes": "ZYX"} | line)
+        self.expect("a.tif", STACK)
+        for other in ({"cf": 1, "c2": 3}, {"zeroclip": True}):
+            self.save(STACK.astype("u2"), imagej=True, metadata=line | other)
+            self.refuse("info a.tif", "no straight line.*32-bit")
+
+    def test_gdal_marks_missing_values_and_leaves_out_tiles(self):
+        def tiles(values):
+            for y, x in np.ndindex(2, 3):
+                yield None if (y, x) == (0, 1) else values[16 * y : 16 * y + 16, 16 * x : 16 * x + 16]
+
+        for kind, mark in (("u1", "7"), ("i2", "-9999"), ("i4", "-9999"), ("f4", "-3.40282347e+38"), ("f8", "nan")):
+            for channels in (1, 2):
+                with self.subTest(kind=kind, channels=channels):
+                    values = np.moveaxis(STACK[:channels] + 8, 0, -1).astype(kind).squeeze()
+                    values[3, 4:9] = float(mark)
+                    options = {"shape": values.shape, "dtype": kind, "tile": (16, 16), "compression": "zlib"}
+                    options |= {"planarconfig": "contig"} if channels > 1 else {}
+                    self.save(tiles(values), extratags=[(42113, "s", 0, mark)], **options)
+                    expected = values.astype(float)
+                    expected[3, 4:9] = expected[:16, 16:32] = np.nan
+                    self.expect("a.tif", expected)
+        self.save(STACK[0].astype("u1"), extratags=[(42113, "s", 0, "-9999")])
+        self.expect("a.tif", STACK[0])
+
+    def test_metamorph_counts_its_planes_in_a_private_tag(self):
+        uic2 = (33629, "2I", len(STACK), [1] * 2 * len(STACK))
+        self.save(STACK[0].astype("u2"), metadata=None, extratags=[uic2])
+        with (self.folder / "a.tif").open("ab") as file:
+            file.write(STACK[1:].astype("u2").tobytes())
+        self.expect("a.tif", STACK)
 
     def test_imagej_says_which_axis_is_which(self):
         metadata = {"axes": "TZCYX", "spacing": 2000, "unit": "um"}

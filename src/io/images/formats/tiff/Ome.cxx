@@ -123,7 +123,7 @@ OmeStacksOf(const std::vector<Page> & pages)
     const auto   length = [&](char letter) {
       const std::string name = std::string("PhysicalSize") + letter;
       const std::string unit = pixels[name + "Unit"];
-      return pixels[name].empty() ? 1 : NumberIn(pixels, name, 1) * Millimetres(unit.empty() ? "um" : unit);
+      return pixels[name].empty() ? 1 : NumberIn(pixels, name, 1) * Millimetres(unit.empty() ? "um" : unit).value_or(1);
     };
     const std::string order = pixels["DimensionOrder"];
     if (order.size() != 5 || !std::is_permutation(order.begin() + 2, order.end(), "CZT"))
@@ -141,6 +141,12 @@ OmeStacksOf(const std::vector<Page> & pages)
                                    static_cast<std::size_t>(std::max(size, 1.0)),
                                    letter == 'T' ? NumberIn(pixels, "TimeIncrement", 1) : length(letter) });
     }
+    if (!pixels["PhysicalSizeX"].empty())
+    {
+      stack.kept["unit"] = pixels["PhysicalSizeXUnit"].empty() ? "um" : pixels["PhysicalSizeXUnit"];
+    }
+    stack.kept["depth"] = pixels["PhysicalSizeZ"].empty() ? "unknown" : "";
+    stack.kept["tunit"] = pixels["TimeIncrementUnit"];
     stack.pages = PagesOf(stack, image, document.uuid, pages);
   }
   return stacks;

@@ -1,5 +1,7 @@
 #include "io/images/formats/tiff/Page.h"
 
+#include <charconv>
+#include <cmath>
 #include <filesystem>
 
 namespace dicodile::io::tiff
@@ -16,6 +18,38 @@ Field(TIFF * file, std::uint32_t tag, TValue otherwise = {})
 {
   TIFFGetField(file, tag, &otherwise);
   return otherwise;
+}
+
+/** The number and place of the values of a tag that libtiff may know only as text, or not at all. */
+std::pair<std::uint32_t, const char *>
+PrivateField(TIFF * file, std::uint32_t tag, TIFFDataType type)
+{
+  const TIFFField * field = TIFFFindField(file, tag, TIFF_ANY);
+  const char *      values = nullptr;
+  std::uint32_t     count = 0;
+  if (field == nullptr || TIFFFieldDataType(field) != type)
+  {
+    return {};
+  }
+  if (TIFFFieldPassCount(field) != 0 && TIFFFieldReadCount(field) == TIFF_VARIABLE2)
+  {
+    TIFFGetField(file, tag, &count, &values);
+  }
+  else if (TIFFFieldPassCount(field) == 0 && type == TIFF_ASCII && TIFFGetField(file, tag, &values) != 0)
+  {
+    count = std::strlen(values);
+  }
+  return { values == nullptr ? 0 : count, values };
+}
+
+std::optional<double>
+NoDataOf(TIFF * file)
+{
+  constexpr std::uint32_t GdalNoData = 42113;
+  const auto [length, text] = PrivateField(file, GdalNoData, TIFF_ASCII);
+  const char * const first = std::find_if(text, text + length, [](char letter) { return letter != ' '; });
+  double             value = 0;
+  return std::from_chars(first, text + length, value).ec == std::errc() ? std::optional(value) : std::nullopt;
 }
 
 std::vector<std::uint16_t>
@@ -73,6 +107,12 @@ Current(TIFF * file, std::uint64_t fileBytes)
   }
   page.description = Field<const char *>(file, TIFFTAG_IMAGEDESCRIPTION, "");
   page.bigEndian = TIFFIsBigEndian(file) != 0;
+  if (page.palette.empty() && !page.NeedsConverting())
+  {
+    page.noData = NoDataOf(file);
+  }
+  constexpr std::uint32_t MetaMorphUic2 = 33629;
+  page.metaMorphPlanes = PrivateField(file, MetaMorphUic2, TIFF_RATIONAL).first;
 
   const bool isTiled = TIFFIsTiled(file) != 0;
   if (page.compression == COMPRESSION_NONE && !isTiled)
@@ -259,6 +299,21 @@ Page::DecodeRow(const char * row, std::size_t first, std::size_t count, unsigned
 }
 
 void
+Page::FillRow(std::size_t count, unsigned int plane, char * to, std::size_t step) const
+{
+  WithType(Result().Result(), [&](auto zero) {
+    const auto value = NoDataAs<decltype(zero)>().value_or(zero);
+    for (std::size_t at = 0; at < count; ++at)
+    {
+      for (unsigned int channel = plane; channel < (isPlanar ? plane + 1 : Channels()); ++channel)
+      {
+        std::memcpy(to + (at * step + channel) * sizeof(value), &value, sizeof(value));
+      }
+    }
+  });
+}
+
+void
 Page::Read(TIFF * file, const Box & box, char * to, std::size_t step) const
 {
   if (TIFFSetSubDirectory(file, directory) == 0)
@@ -294,8 +349,8 @@ Page::Read(TIFF * file, const Box & box, char * to, std::size_t step) const
       {
         const std::uint32_t number = isTiled ? TIFFComputeTile(file, x, y, 0, plane) : TIFFComputeStrip(file, y, plane);
         const std::int64_t  bytes = rowBytes * (isTiled ? down : std::min(down, height - y));
-        // A sparse file leaves out the blocks that are zero.
-        if (TIFFGetStrileByteCount(file, number) == 0)
+        const bool          isLeftOut = TIFFGetStrileByteCount(file, number) == 0;
+        if (isLeftOut)
         {
           std::fill_n(block.get(), bytes, 0);
         }
@@ -307,12 +362,12 @@ Page::Read(TIFF * file, const Box & box, char * to, std::size_t step) const
         for (std::int64_t row = std::max(y, top); row < std::min(y + down, bottom); ++row)
         {
           const std::int64_t pixel = (isBottomUp ? bottom - 1 - row : row - top) * box.Size()[0] + left - box.lower[0];
-          DecodeRow(&block[(row - y) * rowBytes],
-                    left - x,
-                    std::min<std::int64_t>(x + across, box.upper[0]) - left,
-                    plane,
-                    to + pixel * pixelBytes,
-                    step);
+          const std::int64_t count = std::min<std::int64_t>(x + across, box.upper[0]) - left;
+          DecodeRow(&block[(row - y) * rowBytes], left - x, count, plane, to + pixel * pixelBytes, step);
+          if (isLeftOut && noData)
+          {
+            FillRow(count, plane, to + pixel * pixelBytes, step);
+          }
         }
       }
     }

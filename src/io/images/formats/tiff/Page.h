@@ -10,6 +10,7 @@
 #include <tiffio.h>
 #endif
 
+#include <cmath>
 #include <memory>
 
 namespace dicodile::io::tiff
@@ -36,6 +37,24 @@ struct Page
   [[nodiscard]] unsigned int
   Channels() const;
 
+  /** The mark for no data, if there is one and the type can hold it. */
+  template <typename TValue>
+  [[nodiscard]] std::optional<TValue>
+  NoDataAs() const
+  {
+    using Limits = std::numeric_limits<TValue>;
+    if (!noData || (std::is_integral_v<TValue> && !(*noData == std::floor(*noData) && *noData >= Limits::lowest() &&
+                                                    *noData < std::ldexp(1.0, Limits::digits))))
+    {
+      return {};
+    }
+    // The text of the largest float is often rounded up.
+    return static_cast<TValue>(
+      std::is_integral_v<TValue> || !std::isfinite(*noData)
+        ? *noData
+        : std::clamp(*noData, static_cast<double>(Limits::lowest()), static_cast<double>(Limits::max())));
+  }
+
   /** Fills `to` with the box's pixels, `step` values apart. */
   void
   Read(TIFF * file, const Box & box, char * to, std::size_t step) const;
@@ -52,6 +71,10 @@ struct Page
   bool          isBottomUp = false;
   bool          isVolume = false;
   bool          hasAlpha = false;
+  /** GDAL's mark for a missing value. */
+  std::optional<double> noData;
+  /** In a stack of MetaMorph, whose other planes follow this page's pixels; else 0. */
+  std::uint32_t metaMorphPlanes = 0;
   /** A thumbnail, a level of a pyramid or a mask. */
   bool isAuxiliary = false;
   /** The colours of each index: one if all are grey, else three. */
@@ -73,6 +96,9 @@ struct Page
   NeedsConverting() const;
 
 private:
+  /** With the mark for no data, which a sparse file means by the blocks that it leaves out. */
+  void
+  FillRow(std::size_t count, unsigned int plane, char * to, std::size_t step) const;
   void
   ReadConverted(TIFF * file, const Box & box, char * to, std::size_t step) const;
   void

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include <charconv>
+#include <cmath>
 #include <numeric>
 #include <sstream>
 
@@ -17,17 +18,53 @@ SpacingOf(const Page & page, double unit)
   return unit > 0 && x > 0 && y > 0 ? std::array{ unit / x, unit / y } : std::array{ 1.0, 1.0 };
 }
 
+/** ImageJ stores signed 16-bit values as unsigned ones, with a straight line that shifts them back. */
+void
+Calibrate(Stack & stack, Attributes & entries)
+{
+  constexpr double NoFunction = 20;
+  const Page &     page = stack.pages.front();
+  if (page.sampleFormat == SAMPLEFORMAT_IEEEFP || page.samples > 1 || page.bits > 16 ||
+      NumberIn(entries, "cf", NoFunction) == NoFunction)
+  {
+    return;
+  }
+  const auto parse = [&](const char * name, double & number) {
+    const std::string & text = entries[name];
+    return std::from_chars(text.data(), text.data() + text.size(), number).ec == std::errc() && std::isfinite(number);
+  };
+  if (NumberIn(entries, "cf", 0) != 0 || entries["zeroclip"] == "true" || !parse("c0", stack.intercept) ||
+      !parse("c1", stack.slope))
+  {
+    throw std::runtime_error(
+      "its values have a calibration that is no straight line; in ImageJ, Image > Type > 32-bit applies it");
+  }
+  if (page.sampleFormat == SAMPLEFORMAT_INT && page.bits == 16)
+  {
+    stack.intercept += 32768 * stack.slope;
+  }
+}
+
 void
 DescribeByImageJ(Stack & stack)
 {
-  Attributes         entries;
-  std::istringstream lines(stack.pages.front().description);
-  for (std::string key, value; std::getline(lines, key, '=') && std::getline(lines, value);)
+  Attributes entries = ParseEntries(stack.pages.front().description);
+  for (const char * key : { "unit", "tunit", "vunit", "xorigin", "yorigin", "zorigin" })
   {
-    entries[key] = value;
+    if (entries.count(key) > 0)
+    {
+      stack.kept[key] = entries[key];
+    }
   }
+  if (entries.count("spacing") > 0 || entries.count("unit") > 0)
+  {
+    stack.kept.erase("depth");
+  }
+  Calibrate(stack, entries);
   const auto count = [&](const char * name) { return static_cast<std::size_t>(NumberIn(entries, name, 1)); };
-  const auto unit = [&](const char * name) { return Millimetres(entries[entries.count(name) > 0 ? name : "unit"]); };
+  const auto unit = [&](const char * name) {
+    return Millimetres(entries[entries.count(name) > 0 ? name : "unit"]).value_or(1);
+  };
   // A slice's spacing is negative in some files.
   if (entries["spacing"].rfind('-', 0) == 0)
   {
@@ -93,16 +130,48 @@ DescribeByShape(Stack & stack)
 }
 } // namespace
 
-double
+std::optional<double>
 Millimetres(const std::string & unit)
 {
-  static const std::map<std::string, double> units{ { "m", 1e3 },        { "meter", 1e3 },    { "cm", 10 },
-                                                    { "inch", 25.4 },    { "in", 25.4 },      { "um", 1e-3 },
-                                                    { "micron", 1e-3 },  { "microns", 1e-3 }, { "\u00B5m", 1e-3 },
-                                                    { "\u03BCm", 1e-3 }, { "\xB5m", 1e-3 },   { "\\u00B5m", 1e-3 },
-                                                    { "nm", 1e-6 },      { "\u00C5", 1e-7 },  { "\\u00C5", 1e-7 },
-                                                    { "pm", 1e-9 } };
-  return units.count(unit) > 0 ? units.at(unit) : 1;
+  static const std::map<std::string, double> units{ { "mm", 1 },          { "m", 1e3 },        { "meter", 1e3 },
+                                                    { "cm", 10 },         { "inch", 25.4 },    { "in", 25.4 },
+                                                    { "um", 1e-3 },       { "micron", 1e-3 },  { "microns", 1e-3 },
+                                                    { "\u00B5m", 1e-3 },  { "\u03BCm", 1e-3 }, { "\xB5m", 1e-3 },
+                                                    { "\\u00B5m", 1e-3 }, { "nm", 1e-6 },      { "\u00C5", 1e-7 },
+                                                    { "\\u00C5", 1e-7 },  { "pm", 1e-9 } };
+  return units.count(unit) > 0 ? std::optional(units.at(unit)) : std::nullopt;
+}
+
+Attributes
+ParseEntries(const std::string & lines)
+{
+  Attributes         entries;
+  std::istringstream text(lines);
+  for (std::string line; std::getline(text, line);)
+  {
+    if (const std::size_t equals = line.find('='); equals != std::string::npos)
+    {
+      entries[line.substr(0, equals)] = line.substr(equals + 1);
+    }
+  }
+  return entries;
+}
+
+std::string
+FormatEntries(const Attributes & entries)
+{
+  std::string lines;
+  for (auto [key, value] : entries)
+  {
+    // A line's end within a value would start another entry, and a last backslash would join the next.
+    std::replace_if(value.begin(), value.end(), [](unsigned char letter) { return letter < ' '; }, ' ');
+    value.erase(value.find_last_not_of('\\') + 1);
+    if (!value.empty())
+    {
+      lines.append(key).append("=").append(value).append("\n");
+    }
+  }
+  return lines;
 }
 
 double
@@ -153,10 +222,20 @@ StacksOf(const std::vector<Page> & pages)
   for (Stack & stack : stacks)
   {
     stack.dimensions = { { 'Z', stack.pages.size() } };
+    stack.kept["depth"] = "unknown";
     stack.spacing = SpacingOf(stack.pages.front(), stack.pages.front().unit);
-    if (stack.pages.front().description.rfind("ImageJ=", 0) == 0)
+    const Page & first = stack.pages.front();
+    if (first.unit > 0 && first.resolution[0] > 0)
+    {
+      stack.kept["unit"] = first.unit == 10 ? "cm" : "inch";
+    }
+    if (first.description.rfind("ImageJ=", 0) == 0)
     {
       DescribeByImageJ(stack);
+    }
+    else if (first.metaMorphPlanes > 1 && stack.pages.size() == 1)
+    {
+      stack.dimensions = { { 'Z', first.metaMorphPlanes } };
     }
     else
     {

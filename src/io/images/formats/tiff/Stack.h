@@ -7,7 +7,9 @@
 
 namespace dicodile::io::tiff
 {
-/** The pages that make one image, as ImageJ, OME or tifffile describes it, or else all that are alike. */
+using Attributes = std::map<std::string, std::string>;
+
+/** The pages that make one image, as ImageJ, OME, MetaMorph or tifffile describes it, or else all that are alike. */
 struct Stack
 {
   /** An axis across the pages. */
@@ -26,6 +28,11 @@ struct Stack
   std::array<double, 2> spacing{ 1, 1 };
   /** Whether a description parts it from the file's other stacks. */
   bool isDescribed = false;
+  /** What an output should say again, under ImageJ's keys, such as `unit`. */
+  Attributes kept{};
+  /** From stored values to measured ones. */
+  double slope = 1;
+  double intercept = 0;
 
   [[nodiscard]] double
   CountPlanes() const;
@@ -38,11 +45,15 @@ StacksOf(const std::vector<Page> & pages);
 std::vector<Stack>
 OmeStacksOf(const std::vector<Page> & pages);
 
-/** 1 for a unit that is no length. */
-double
+/** None for a unit that is no length. */
+std::optional<double>
 Millimetres(const std::string & unit);
 
-using Attributes = std::map<std::string, std::string>;
+/** Lines of "key=value", as in ImageJ's description. */
+Attributes
+ParseEntries(const std::string & lines);
+std::string
+FormatEntries(const Attributes & entries);
 
 /** Throws unless it is absent or a number that is not negative. */
 double
