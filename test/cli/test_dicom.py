@@ -121,6 +121,63 @@ class DicomTest(DicomFileTest):
         self.save("a.dcm", dataset)
         self.expect("a.dcm", VALUES[0, :3], MATRIX)
 
+    def test_another_makers_mosaic_is_refused(self):
+        self.save("a.dcm", self.dataset(VALUES[0, 0], ImageType=["ORIGINAL", "PRIMARY", "M", "GRID"]))
+        self.refuse("info a.dcm", "mosaic.*dcm2niix")
+
+    def test_the_spacing_in_the_patient_wins_and_frames_touch(self):
+        self.save("a.dcm", self.dataset(VALUES[0], **PLANE, **at(0), ImagerPixelSpacing=[9, 9], SliceThickness=2))
+        self.expect("a.dcm", VALUES[0], MATRIX)
+        self.save("a.dcm", self.dataset(VALUES[0, 0], ImagerPixelSpacing=[0.75, 0.5]))
+        self.expect("a.dcm", VALUES[0, 0], np.diag([0.5, 0.75, 1, 0])[:3])
+
+    def test_time_goes_before_the_instance_numbers(self):
+        for times in (
+            [{"Modality": "PT", "FrameReferenceTime": time} for time in (900, 30000)],
+            [{"Modality": "PT", "AcquisitionTime": time} for time in ("095959", "100000.5")],
+            [{"Modality": "PT", "ImageIndex": index} for index in (1, 5)],
+            [{"AcquisitionDate": f"2020010{day}", "AcquisitionTime": time} for day, time in ((1, "2359"), (2, "0001"))],
+        ):
+            for time, level in np.ndindex(2, 4):
+                facts = PLANE | at(level) | times[time] | {"InstanceNumber": 9 - 4 * time - level}
+                self.save(f"scan/{level}{1 - time}", self.dataset(VALUES[time, level], **facts))
+            self.expect("scan", VALUES, MATRIX, "--as-channels")
+
+    def test_magnitude_and_phase_are_two_series(self):
+        def by_type(dataset, part):
+            dataset.ImageType = ["ORIGINAL", "PRIMARY", "MP"[part] + "_FFE", "MP"[part], "FFE"]
+
+        def by_private_number(dataset, part):
+            dataset.private_block(0x43, "GEMS_PARM_01", create=True).add_new(0x2F, "SS", part)
+
+        for mark in (by_type, by_private_number):
+            for part, level in np.ndindex(2, 4):
+                mark(dataset := self.dataset(VALUES[part, level], **PLANE, **at(level)), part)
+                self.save(f"scan/{1 - part}{level}", dataset)
+            self.refuse("learn scan --dictionary d.mha", "--series: 1: MR '' MAGNITUDE, 6x5x4; 2: MR '' PHASE")
+            for part in (0, 1):
+                self.expect("scan", VALUES[part], MATRIX, f"--series {part + 1}")
+        dataset = self.enhanced(list(np.ndindex(2, 4)))
+        for number, frame in enumerate(dataset.PerFrameFunctionalGroupsSequence):
+            frame.MRImageFrameTypeSequence = item(ComplexImageComponent=["REAL", "IMAGINARY"][number // 4])
+        self.save("a.dcm", dataset)
+        self.refuse("learn a.dcm --dictionary d.mha", "1: MR '' REAL, 6x5x4; 2: MR '' IMAGINARY")
+
+    def test_gated_spect_follows_its_vectors(self):
+        facts = {"Modality": "NM", "SpacingBetweenSlices": 2} | PLANE | at(0)
+        for frames in (list(np.ndindex(2, 4)), [(slot, level) for level in (3, 1, 0, 2) for slot in (1, 0)]):
+            slots, levels = (np.array(frames) + 1).T.tolist()
+            pixels = np.array([VALUES[frame] for frame in frames])
+            self.save("a.dcm", self.dataset(pixels, TimeSlotVector=slots, SliceVector=levels, **facts))
+            self.expect("a.dcm", VALUES, MATRIX, "--as-channels")
+
+    def test_descriptions_come_out_as_utf_8(self):
+        for character_set, words in (("ISO_IR 100", "Schädel"), ("ISO_IR 144", "Череп"), ("ISO_IR 192", "頭部")):
+            for number in (1, 2):
+                facts = {"SpecificCharacterSet": character_set, "SeriesDescription": words}
+                self.save(f"scan/{number}", self.dataset(VALUES[0, 0], SeriesInstanceUID=f"1.{number}", **facts))
+            self.assertIn(f"2: MR '{words}'", self.succeed("info scan").stdout)
+
     def test_run_length_colour_of_any_depth(self):
         for kind in ("u1", "u2", "u4"):
             colours = np.random.default_rng(1).integers(0, 2 ** min(24, 8 * int(kind[1])), (5, 6, 3), kind)

@@ -2,6 +2,8 @@
 
 #include "io/images/formats/Encoding.h"
 
+#include <iconv.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -52,6 +54,43 @@ Attributes::Text(std::uint32_t tag) const
   std::string            text(Bytes(tag));
   text.erase(text.find_last_not_of(blanks) + 1);
   return text.erase(0, text.find_first_not_of(blanks));
+}
+
+std::string
+Attributes::Words(std::uint32_t tag) const
+{
+  // By the number of the set's registration (PS3.3, C.12.1.1.2). Files that name none often hold Latin-1.
+  static const std::map<std::string, const char *> sets{
+    { "101", "ISO-8859-2" },  { "109", "ISO-8859-3" },  { "110", "ISO-8859-4" }, { "144", "ISO-8859-5" },
+    { "127", "ISO-8859-6" },  { "126", "ISO-8859-7" },  { "138", "ISO-8859-8" }, { "148", "ISO-8859-9" },
+    { "203", "ISO-8859-15" }, { "166", "TIS-620" },     { "13", "SHIFT_JIS" },   { "87", "ISO-2022-JP" },
+    { "192", "UTF-8" },       { "GB18030", "GB18030" }, { "GBK", "GBK" }
+  };
+  const std::string name = Text(0x0008'0005);
+  const auto        set = sets.find(name.substr(name.rfind(' ') + 1));
+  iconv_t           converter = iconv_open("UTF-8", set == sets.end() ? "ISO-8859-1" : set->second);
+  const bool        converts = reinterpret_cast<std::intptr_t>(converter) != -1;
+  std::string       text = Text(tag);
+  std::string       words(4 * text.size(), '\0');
+  char *            from = text.data();
+  char *            to = words.data();
+  for (std::size_t left = text.size(), room = words.size(); left > 0 && room > 0;)
+  {
+    if (!converts || iconv(converter, &from, &left, &to, &room) == static_cast<std::size_t>(-1))
+    {
+      *to++ = static_cast<unsigned char>(*from) < 0x80 ? *from : '?';
+      ++from;
+      --left;
+      --room;
+    }
+  }
+  if (converts)
+  {
+    iconv_close(converter);
+  }
+  words.resize(to - words.data());
+  std::replace_if(words.begin(), words.end(), [](unsigned char letter) { return letter < ' '; }, '?');
+  return words;
 }
 
 std::vector<double>

@@ -38,6 +38,10 @@ public:
   [[nodiscard]] std::string
   Text(std::uint32_t tag) const;
 
+  /** Text for people, from the data set's character set to UTF-8. What cannot be converted or shown becomes '?'. */
+  [[nodiscard]] std::string
+  Words(std::uint32_t tag) const;
+
   [[nodiscard]] std::vector<double>
   Numbers(std::uint32_t tag) const
   {

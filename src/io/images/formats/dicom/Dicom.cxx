@@ -127,7 +127,12 @@ private:
     for (const Slices & slices : all)
     {
       const Index size = slices.front().inFrame.Size();
-      descriptions.push_back(slices.front().file->title + ", " + std::to_string(size[0]) + 'x' +
+      const auto  isOtherPart = [&](const Slices & other) {
+        return other.front().file->series == slices.front().file->series && other.front().part != slices.front().part;
+      };
+      const std::string part =
+        std::any_of(all.begin(), all.end(), isOtherPart) ? std::string(" ") + PartNames.at(slices.front().part) : "";
+      descriptions.push_back(slices.front().file->title + part + ", " + std::to_string(size[0]) + 'x' +
                              std::to_string(size[1]) + 'x' + std::to_string(slices.size()));
       uids.push_back(slices.front().file->series);
     }

@@ -65,7 +65,7 @@ SortIntoLevels(Slices slices)
   std::vector<Slices> levels;
   for (const Slice & slice : slices)
   {
-    if (levels.empty() || (slice.file->standsAlone && slice.frame != levels.back().front().frame) ||
+    if (levels.empty() || (slice.file->standsAlone && slice.level != levels.back().front().level) ||
         HeightOf(slice, first) - HeightOf(levels.back().front(), first) > rounding)
     {
       levels.emplace_back();
@@ -100,9 +100,7 @@ SortRepeats(std::vector<Slices> & levels)
       std::stable_sort(level.begin(), level.end(), [&](const Slice & a, const Slice & b) { return key(a) < key(b); });
     }
   };
-  sortBy([](const Slice & slice) {
-    return std::tie(slice.repeat.front(), slice.instanceNumber, slice.repeat, slice.hints);
-  });
+  sortBy([](const Slice & slice) { return std::tie(slice.time, slice.instanceNumber, slice.repeat, slice.hints); });
   const auto isLikeTheFirst = [&](const Slices & level) {
     return std::equal(level.begin(), level.end(), levels.front().begin(), [](const Slice & a, const Slice & b) {
       return a.repeat == b.repeat;
@@ -110,7 +108,7 @@ SortRepeats(std::vector<Slices> & levels)
   };
   if (!std::all_of(levels.begin(), levels.end(), isLikeTheFirst))
   {
-    sortBy([](const Slice & slice) { return std::tie(slice.repeat, slice.instanceNumber, slice.hints); });
+    sortBy([](const Slice & slice) { return std::tie(slice.repeat, slice.time, slice.instanceNumber, slice.hints); });
   }
 }
 
@@ -220,14 +218,18 @@ GroupIntoSeries(const Slices & all)
     return groups;
   };
   std::vector<Slices> series;
-  for (const Slices & alike : group(all, CanStack))
+  for (Slices & stackable : group(all, CanStack))
   {
-    // Volumes that do not fit together are each a series.
-    const bool parts = alike.front().file->storage.frames > 1 && !AreEven(SortIntoLevels(alike));
-    for (const Slices & part :
-         group(alike, [&](const Slice & a, const Slice & b) { return !parts || a.file == b.file; }))
+    std::stable_sort(
+      stackable.begin(), stackable.end(), [](const Slice & a, const Slice & b) { return a.part < b.part; });
+    for (const Slices & alike : group(stackable, [](const Slice & a, const Slice & b) { return a.part == b.part; }))
     {
-      series.push_back(part);
+      // Volumes that do not fit together are each a series.
+      const bool fit = alike.front().file->storage.frames == 1 || AreEven(SortIntoLevels(alike));
+      for (const Slices & one : group(alike, [&](const Slice & a, const Slice & b) { return fit || a.file == b.file; }))
+      {
+        series.push_back(one);
+      }
     }
   }
   return series;

@@ -46,8 +46,9 @@ std::array<double, 2>
 SpacingOf(const Groups & groups)
 {
   const Attributes & file = groups.file;
-  for (const std::vector<double> & spacing : { file.Numbers(0x0018'1164),
-                                               groups.Find(0x0028'9110).Numbers(0x0028'0030),
+  // Pixel Spacing is in the patient. The others are on the detector or the film (PS3.3, section 10.7.1).
+  for (const std::vector<double> & spacing : { groups.Find(0x0028'9110).Numbers(0x0028'0030),
+                                               groups.Find(0x0028'9443).Numbers(0x0018'1164),
                                                file.Numbers(0x3002'0011),
                                                file.Numbers(0x0018'2010) })
   {
@@ -95,12 +96,85 @@ Place(Slice & slice, const Groups & groups)
     }
   }
   const std::array<double, 2> spacing = SpacingOf(groups);
-  // A film's third axis is time, in milliseconds.
-  const double depth = groups.Find(0x0028'9110).Number(SpacingBetweenSlices, groups.file.Number(0x0018'1063, 1));
+  const Attributes            measures = groups.Find(0x0028'9110);
+  // A film's third axis is time, in milliseconds. Other frames that give no spacing are taken to touch.
+  const double thickness = measures.Number(0x0018'0050, 1);
+  const double depth = measures.Number(SpacingBetweenSlices,
+                                       groups.file.Number(0x0018'1063, slice.file->storage.frames > 1 ? thickness : 1));
   slice.placement.steps = { Scaled(x, spacing[0]), Scaled(y, spacing[1]), Scaled(z, depth != 0 ? std::abs(depth) : 1) };
   const std::vector<double> position = numbers(0x0020'9113, Position, 3);
   std::copy(position.begin(), position.end(), slice.placement.origin.begin());
   slice.hasPosition = !position.empty();
+}
+
+bool
+HasValue(const std::string & values, const std::string & value)
+{
+  return ('\\' + values + '\\').find('\\' + value + '\\') != std::string::npos;
+}
+
+std::size_t
+PartOf(const Groups & groups)
+{
+  if (groups.file.Text(0x0008'0060) != "MR")
+  {
+    return 0;
+  }
+  // Enhanced files name it for each frame, others in the image's type, and GE by a private number in our order.
+  const Attributes  frame = groups.Find(0x0018'9226);
+  const std::string names = frame.Text(0x0008'9208) + '\\' + frame.Text(0x0008'9007) + '\\' +
+                            (frame.Find(0x0008'9007) == nullptr ? groups.file.Text(0x0008'0008) : "");
+  constexpr std::array<const char *, PartNames.size()> Letters{ "M", "P", "R", "I", "W", "F", "IP", "OP" };
+  for (std::size_t part = PartNames.size() - 1; part > 0; --part)
+  {
+    if (HasValue(names, PartNames.at(part)) || HasValue(names, Letters.at(part)))
+    {
+      return part;
+    }
+  }
+  const std::optional<std::uint32_t> tag = groups.file.PrivateTag(0x0043'002F, "GEMS_PARM_01");
+  const std::size_t                  number = tag ? groups.file.Value(*tag).value_or(0) : 0;
+  return number < 4 ? number : 0;
+}
+
+/** The temporal position, and then the clock. Instance numbers run backwards in some PET series. */
+std::vector<double>
+TimeOf(const Groups & groups, double temporalPosition)
+{
+  const Attributes & file = groups.file;
+  const double       date = file.Number(0x0008'0022, 0);
+  // Without its date, a time of day misleads at midnight. A PET's frame reference time goes before it.
+  const bool hasClock = date != 0 || file.Text(0x0008'0060) == "PT";
+  return { temporalPosition,
+           file.Number(0x0054'1300, 0),
+           date,
+           hasClock ? file.Number(0x0008'0032, 0) : 0,
+           groups.Find(0x0020'9111).Number(0x0018'9074, 0),
+           1.0 * file.Value(0x0054'1330).value_or(0) };
+}
+
+/** Nuclear medicine lists each frame's slice, and also its energy window, its time slot and so on (PS3.3, C.8.4.8). */
+void
+IndexByVectors(std::vector<Slice> & slices, const Attributes & file)
+{
+  const std::vector<std::uint16_t> levels = file.Values(0x0054'0080);
+  if (levels.size() != slices.size())
+  {
+    return;
+  }
+  for (std::size_t frame = 0; frame < slices.size(); ++frame)
+  {
+    slices[frame].level = std::max(levels[frame] - 1, 0);
+  }
+  for (const std::uint32_t tag :
+       { 0x0054'0010, 0x0054'0020, 0x0054'0030, 0x0054'0050, 0x0054'0060, 0x0054'0070, 0x0054'0100 })
+  {
+    const std::vector<std::uint16_t> indices = file.Values(tag);
+    for (std::size_t frame = 0; frame < slices.size() && indices.size() == slices.size(); ++frame)
+    {
+      slices[frame].time.push_back(indices[frame]);
+    }
+  }
 }
 
 Slice
@@ -110,6 +184,8 @@ FrameOf(const std::shared_ptr<const File> & shared, std::size_t frame, const Gro
   Slice              slice;
   slice.file = shared;
   slice.frame = frame;
+  slice.level = frame;
+  slice.part = PartOf(groups);
   slice.inFrame.upper = { static_cast<int>(shared->storage.columns), static_cast<int>(shared->storage.rows), 1 };
   Place(slice, groups);
   if (const Attributes rescale = groups.Find(0x0028'9145); !shared->table && shared->storage.samples == 1)
@@ -124,6 +200,7 @@ FrameOf(const std::shared_ptr<const File> & shared, std::size_t frame, const Gro
                    file.Number(0x0018'0086, 0),
                    groups.Find(0x0018'9114).Value<double>(0x0018'9082).value_or(file.Number(0x0018'0081, 0)) };
   std::replace_if(slice.repeat.begin(), slice.repeat.end(), [](double any) { return std::isnan(any); }, 0);
+  slice.time = TimeOf(groups, slice.repeat.front());
   // The acquisition's number, the trigger's time, the acquisition's time, and the frame's dimensions.
   slice.hints = { file.Number(0x0020'0012, 0), file.Number(0x0018'1060, 0), file.Number(0x0008'0032, 0) };
   for (const std::uint32_t index : content.Values<std::uint32_t>(0x0020'9157))
@@ -186,8 +263,8 @@ Unfold(Slice slice, const Attributes & file)
   const auto       side = static_cast<int>(std::ceil(std::sqrt(std::clamp(count, 1.0, MostSlices))));
   if (count < 1 || count > MostSlices || whole[0] % side != 0 || whole[1] % side != 0)
   {
-    throw std::runtime_error(
-      "it is a Siemens mosaic that does not say how many slices it has; convert it with its private attributes");
+    throw std::runtime_error("it is a mosaic that does not say how many slices it has; convert it with dcm2niix, from "
+                             "the scanner's own files");
   }
   const Index               tile{ whole[0] / side, whole[1] / side, 1 };
   const Placement           mosaic = slice.placement;
@@ -233,13 +310,20 @@ SlicesOf(const std::string & path)
                                                  Storage(attributes, parsed.transferSyntax),
                                                  attributes.Text(0x0020'000E),
                                                  attributes.Text(0x0008'0018),
-                                                 modality + " '" + attributes.Text(0x0008'103E) + '\'' });
+                                                 modality + " '" + attributes.Words(0x0008'103E) + '\'' });
   const Storage &   storage = file->storage;
   CheckLength(storage, *parsed.source);
   if (attributes.Value<std::uint32_t>(0x0048'0006).value_or(0) > storage.columns ||
       attributes.Value<std::uint32_t>(0x0048'0007).value_or(0) > storage.rows)
   {
     throw std::runtime_error("its frames are the tiles of a slide; convert it to a tiled TIFF");
+  }
+  const std::string type = attributes.Text(0x0008'0008);
+  if (const auto count = attributes.PrivateTag(0x0065'0050, "Image Private Header");
+      HasValue(type, "GRID") || (storage.frames == 1 && count && attributes.Number(*count, 1) > 1) ||
+      (storage.frames > 1 && HasValue(type, "MOSAIC")))
+  {
+    throw std::runtime_error("it is a mosaic of slices, and not one of Siemens's; convert it with dcm2niix");
   }
   file->table = TableOf(attributes, storage);
   // Only a CT's padding counts as missing. In other modalities, tissue may have the same value.
@@ -264,22 +348,21 @@ SlicesOf(const std::string & path)
   std::vector<Slice>        slices;
   for (std::size_t frame = 0; frame < storage.frames; ++frame)
   {
-    Slice & slice = slices.emplace_back(FrameOf(file, frame, { own.empty() ? none : own[frame], shared, attributes }));
-    if (file->standsAlone)
+    slices.push_back(FrameOf(file, frame, { own.empty() ? none : own[frame], shared, attributes }));
+  }
+  if (file->standsAlone)
+  {
+    IndexByVectors(slices, attributes);
+    for (Slice & slice : slices)
     {
       const Point & step = slice.placement.steps[2];
-      slice.placement.origin =
-        slice.placement.PointOf({ 0,
-                                  0,
-                                  doseOffsets.size() >= storage.frames
-                                    ? (doseOffsets[frame] - doseOffsets[0]) / std::hypot(step[0], step[1], step[2])
-                                    : direction * static_cast<double>(frame) });
+      const double  steps = doseOffsets.size() >= storage.frames
+                              ? (doseOffsets[slice.frame] - doseOffsets[0]) / std::hypot(step[0], step[1], step[2])
+                              : direction * static_cast<double>(slice.level);
+      slice.placement.origin = slice.placement.PointOf({ 0, 0, steps });
       slice.hasPosition = true;
     }
   }
-  const std::string type = attributes.Text(0x0008'0008);
-  return storage.frames == 1 && (type + '\\').find("\\MOSAIC\\") != std::string::npos
-           ? Unfold(slices.front(), attributes)
-           : slices;
+  return HasValue(type, "MOSAIC") ? Unfold(slices.front(), attributes) : slices;
 }
 } // namespace dicodile::io::dicom

@@ -38,6 +38,10 @@ struct File
   }
 };
 
+/** Some makers put all of these into one series. The first is also that of an image that names none. */
+constexpr std::array<const char *, 8> PartNames{ "MAGNITUDE", "PHASE", "REAL",     "IMAGINARY",
+                                                 "WATER",     "FAT",   "IN_PHASE", "OUT_PHASE" };
+
 /** A frame, or one tile of a mosaic. */
 struct Slice
 {
@@ -50,7 +54,14 @@ struct Slice
   double    slope = 1;
   double    intercept = 0;
   double    instanceNumber = 0;
-  /** What tells it from others at its position, such as its time and its echo; and after those, weaker hints. */
+  /** Of a file that stands alone: which of its positions, from 0. */
+  std::size_t level = 0;
+  /** Which part of a complex or Dixon image, as an index into PartNames. */
+  std::size_t part = 0;
+  /** What orders the slices at one position in time, with the weightiest first. */
+  std::vector<double> time;
+  /** What else tells it from others at its position, and is the same at all positions, such as its echo; and after
+   * those, weaker hints. */
   std::vector<double> repeat;
   std::vector<double> hints;
 };
