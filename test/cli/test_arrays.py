@@ -73,7 +73,7 @@ class SignalTest(ProgramTest):
             ("1,2\n3,x\n", "line 2.*'x'"),
             ("1,2\n3,4,5\n", "line 2.*more cells"),
             ("a,b\n", "no line"),
-            (",0", "no numbers"),
+            (",0", "no line"),
         ):
             (self.folder / "a.csv").write_text(text)
             self.refuse("info a.csv", cause)

@@ -24,4 +24,7 @@ def keep_and_launch(test, *command, **options):
 
 
 harness.ProgramTest.launch = keep_and_launch
-unittest.main(None, argv=["seeds", "test_dicom", "test_nifti", "test_tiff", "test_arrays", "test_fits.OddFileTest"])
+unittest.main(
+    None,
+    argv=["seeds", "test_dicom", "test_nifti", "test_tiff", "test_arrays", "test_signals", "test_fits.OddFileTest"],
+)
