@@ -5,6 +5,7 @@
 #include "dicodile/Solution.h"
 #include "problem/MosaicGrid.h"
 #include "problem/Padding.h"
+#include "problem/Sky.h"
 #include "storage/StagedFile.h"
 
 #include <pybind11/functional.h>
@@ -220,6 +221,20 @@ PYBIND11_MODULE(_core, module)
   module.attr("ROW") = py::dtype::of<TableRow>();
   module.attr("HIGH_PASS_KEY") = HighPassKey;
   module.def("replace_file", &ReplaceFile);
+  module.def("variance_kind_of_hdu",
+             [](const std::string & name) { return VarianceKindOfHdu(name, FrontEnd::Python); });
+  module.def("sky_header", [](const FitsCards & cards) {
+    SkyHeader header(cards);
+    return std::pair(std::move(header.cards), std::move(header.axes));
+  });
+  py::class_<SkyPlaces>(module, "SkyPlaces")
+    .def(py::init<std::string, std::optional<double>, std::vector<double>, std::vector<double>>())
+    .def_static("of", &SkyPlaces::Of)
+    .def_readonly("system", &SkyPlaces::system)
+    .def_readonly("equinox", &SkyPlaces::equinox)
+    .def_readonly("ra", &SkyPlaces::ra)
+    .def_readonly("dec", &SkyPlaces::dec)
+    .def("warn_of_frame", &SkyPlaces::WarnOfFrame);
   module.def("atom_size_for", &AtomSizeFor);
   module.def("mosaic_columns",
              [](int atoms, int width, int height) { return MosaicGrid(atoms, { width, height, 1 }, 0).columns; });

@@ -37,6 +37,10 @@ class Dictionary(np.ndarray[Any, np.dtype[np.float32]]):
         return Dictionary, (np.asarray(self), self.high_pass, self._x_leads)
 
 
+class Recording(np.ndarray[Any, np.dtype[Any]]):
+    """The samples of a sound, with a last axis for its channels."""
+
+
 def require_real(values: Array, name: str) -> None:
     if values.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, not {values.dtype}")
@@ -73,6 +77,16 @@ class ArrayGrid:
     def variance_of(image: Image) -> Array | None:
         """What the image itself says of it."""
         return None
+
+    @staticmethod
+    def variance_kind_of(image: Image) -> str:
+        """What the image holds, if it is given as a variance."""
+        return "variance"
+
+    @staticmethod
+    def channel_axis_in(image: Image) -> int | None:
+        """Where its file says that it has its channels."""
+        return -1 if isinstance(image, Recording) else None
 
     @classmethod
     def padding_of(cls, image: Image) -> Array | None:
@@ -161,6 +175,10 @@ class ArrayGrid:
             return records(columns)
         placed = {"atom": columns["atom"], **dict(zip(names, indices.T)), **dict(zip("xyz", points.T))}
         return records(placed | columns | placed)
+
+    def sky(self, columns: dict[str, Array]) -> _core.SkyPlaces | None:
+        """Of a catalogue's rows, if the image lies on the sky."""
+        return None
 
     def rows(self, table: Array) -> Array:
         if table["centre"].shape[1:] != (len(self.shape),):

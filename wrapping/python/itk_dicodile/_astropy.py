@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Array, ArrayGrid, Image, records
+from . import _core
+from ._arrays import Array, ArrayGrid, Image
 
 
 def is_instance(image: Image, module: str, *names: str) -> bool:
@@ -29,26 +30,43 @@ def _cards(header: Any) -> list[str]:
     return [f"{key:8}= {header[key]}" for key in keys if header is not None and key in header]
 
 
+def first_image(hdus: Any) -> Image:
+    """With the cards that it inherits."""
+    from astropy.io import fits
+
+    hdu = next((hdu for hdu in hdus if hdu.is_image and hdu.data is not None), None)
+    if hdu is None:
+        raise ValueError("no HDU of the FITS file has pixels")
+    if hdu is hdus[0] or not hdu.header.get("INHERIT"):
+        return hdu
+    header = fits.Header(hdu.header.cards, copy=True)
+    header.extend(hdus[0].header, strip=True, unique=True)
+    return fits.ImageHDU(hdu.data, header)
+
+
 class AstropyGrid(ArrayGrid):
     _unit: Any = None
 
-    def wcs(self) -> Any:
-        return None
+    def wcs(self) -> tuple[Any, list[int]]:
+        """The world coordinates or None, and which of the image's axes, x first, they have if not all."""
+        return None, []
 
     def in_own_unit(self, variance: Image, kind: str) -> Image:
         if self._unit is None or not is_quantity(variance):
             return variance
         return variance.to(self._unit ** {"error": 1, "weight": -2}.get(kind, 2))
 
-    def catalogue(self, columns: dict[str, Array]) -> Array:
-        wcs = self.wcs()
-        on_sky = getattr(wcs, "has_celestial", False) and {wcs.wcs.lng, wcs.wcs.lat} == {0, 1}
-        if not on_sky or len(self.shape) < 2 or self.channel_axis in (-1, -2):
-            return records(columns)
-        sky = wcs.celestial.pixel_to_world(columns["i"], columns["j"])
-        sky = sky if hasattr(sky, "ra") else sky.icrs
-        indices = {name: columns[name] for name in ("atom", *"ijk"[: len(self.shape)])}
-        return records(indices | {"ra": sky.ra.degree, "dec": sky.dec.degree} | columns)
+    def sky(self, columns: dict[str, Array]) -> _core.SkyPlaces | None:
+        wcs, axes = self.wcs()
+        if not getattr(wcs, "has_celestial", False):
+            return None
+        stored = [axis for axis in range(len(self.full_shape)) if -1 - axis != self.channel_axis]
+        indices = {axis: columns[name] for axis, name in zip(stored, "ijk")}
+        pixels = np.column_stack([indices.get(axis, 0 * columns["i"]) for axis in axes or range(wcs.naxis)])
+        world, system = wcs.all_pix2world(pixels, 0), wcs.wcs
+        equinox = None if np.isnan(system.equinox) else system.equinox
+        given = _core.SkyPlaces(system.radesys, equinox, world[:, system.lng].tolist(), world[:, system.lat].tolist())
+        return _core.SkyPlaces.of(system.lngtyp, given)
 
 
 class QuantityGrid(AstropyGrid):
@@ -77,6 +95,14 @@ class HduGrid(AstropyGrid):
         blank = image.header.get("BLANK") if values.dtype.kind in "iu" else None
         return _masked(values, None if blank is None else values == blank + image.header.get("BZERO", 0))
 
+    @staticmethod
+    def variance_kind_of(image: Image) -> str:
+        return _core.variance_kind_of_hdu(image.name)
+
+    @staticmethod
+    def channel_axis_in(image: Image) -> int | None:
+        return 0 if image.header.get("ITKCOMPS") else None
+
     def __init__(self, image: Image, values: Array, channel_axis: int | None) -> None:
         from astropy.io import fits
 
@@ -89,16 +115,19 @@ class HduGrid(AstropyGrid):
     def cards(self) -> list[str]:
         return _cards(self._header)
 
-    def wcs(self) -> Any:
-        from astropy.wcs import WCS, FITSFixedWarning
+    def wcs(self) -> tuple[Any, list[int]]:
+        from astropy.io import fits
+        from astropy.wcs import WCS
 
         try:
+            # Astropy warns of each card that it mends.
             with warnings.catch_warnings():
-                warnings.simplefilter("ignore", FITSFixedWarning)
-                return WCS(self._header)
-        except (ValueError, KeyError, MemoryError) as error:
+                warnings.simplefilter("ignore")
+                cards, axes = _core.sky_header([card.image for card in self._header.cards])
+                return WCS(fits.Header([fits.Card.fromstring(card) for card in cards])), axes
+        except (ValueError, KeyError, MemoryError, RuntimeError, fits.VerifyError) as error:
             warnings.warn(f"the catalogue has no ra and dec: {error}", RuntimeWarning, stacklevel=2)
-            return None
+            return None, []
 
     def image(self, pixels: Array) -> Image:
         return self._kind(super().image(pixels), self._header.copy())
@@ -131,8 +160,8 @@ class NdDataGrid(AstropyGrid):
     def cards(self) -> list[str]:
         return _cards(self._meta)
 
-    def wcs(self) -> Any:
-        return self._wcs
+    def wcs(self) -> tuple[Any, list[int]]:
+        return self._wcs, []
 
     def image(self, pixels: Array) -> Image:
         return self._kind(super().image(pixels), unit=self._unit, wcs=self._wcs, meta=copy.deepcopy(self._meta))

@@ -3,6 +3,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from . import _core
 from ._arrays import Array, Image
 from ._problem import Problem
@@ -12,12 +14,22 @@ from ._run import Communicator, run
 
 
 class Detection(Pictures):
-    """The sources of an image. `report` has the figures of the command line's report."""
+    """The sources of an image. `report` has the figures of the command line's report.
+
+    If the catalogue has `ra` and `dec`, `sky_frame` names their frame by the keywords RADESYS and EQUINOX of FITS.
+    """
 
     def __init__(self, detection: _core.Detection, problem: Problem) -> None:
         super().__init__(detection, problem)
         self.report = detection.report()
         self._columns, self._atoms = detection.catalogue(len(self._grid.shape)), detection.dictionary()
+        self.sky_frame: dict[str, str | float] = {}
+        if sky := self._grid.sky(self._columns):
+            indices = {name: self._columns[name] for name in ("atom", *"ijk"[: len(self._grid.shape)])}
+            self._columns = indices | {"ra": np.array(sky.ra), "dec": np.array(sky.dec)} | self._columns
+            self.sky_frame = {"RADESYS": sky.system} | ({} if sky.equinox is None else {"EQUINOX": sky.equinox})
+            if sky.warn_of_frame():
+                warnings.warn(sky.warn_of_frame(), RuntimeWarning, stacklevel=3)
 
     @cached_property
     def catalogue(self) -> Array:
@@ -43,7 +55,7 @@ def detect(
     channel_axis: int | None = None,
     mask: Image = None,
     variance: Image = None,
-    variance_kind: Literal["variance", "error", "weight"] = "variance",
+    variance_kind: Literal["variance", "error", "weight"] | None = None,
     quality: Image = None,
     bad_bits: int = 0,
     threads: int = 0,

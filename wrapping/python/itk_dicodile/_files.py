@@ -10,11 +10,26 @@ import numpy as np
 from . import _core
 from ._arrays import Array, Dictionary, Image
 from ._itk import high_pass_of, is_itk, to_itk
-from ._kinds import FITS, values_of
+from ._kinds import values_of
+from ._paths import FITS
 
 
 def _is_fits(path: Path) -> bool:
     return re.search(FITS, path.name, re.IGNORECASE) is not None
+
+
+def _unstacked(pages: Array, description: str) -> Array:
+    """ITK stacks all pages of a TIFF, whose description for ImageJ or OME may part them into channels and frames."""
+
+    def count(names: str) -> int:
+        found = re.search(rf'(?:{names})="?(\d+)', description)
+        return int(found[1]) if found else 1
+
+    channels, frames = count("\nchannels|SizeC"), count("\nframes|SizeT")
+    if pages.ndim != 3 or channels * frames == 1:
+        return pages
+    atoms = np.moveaxis(pages.reshape(frames, -1, channels, *pages.shape[1:]), 2, -1)
+    return atoms.squeeze(tuple(axis for axis, side in ((0, frames), (-1, channels)) if side == 1))
 
 
 def read_dictionary(path: str | os.PathLike[str]) -> Dictionary:
@@ -37,7 +52,10 @@ def read_dictionary(path: str | os.PathLike[str]) -> Dictionary:
     kind = (itk.VectorImage if header.GetNumberOfComponents() > 1 else itk.Image)[itk.F, header.GetNumberOfDimensions()]
     reader = itk.ImageFileReader[kind].New(FileName=os.fspath(path))
     reader.Update()
-    return Dictionary(values_of(reader.GetOutput()).copy(), high_pass_of(reader.GetOutput()), False)
+    atoms, metadata = values_of(reader.GetOutput()).copy(), reader.GetOutput().GetMetaDataDictionary()
+    if metadata.HasKey("ImageDescription"):
+        atoms = _unstacked(atoms, metadata["ImageDescription"])
+    return Dictionary(atoms, high_pass_of(reader.GetOutput()), False)
 
 
 def _write(path: Path, atoms: Array, vector: bool, high_pass: float) -> None:

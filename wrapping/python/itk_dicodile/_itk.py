@@ -71,6 +71,17 @@ def to_itk(values: Array, vector: bool, high_pass: float = 0) -> Image:
     return image
 
 
+def without_alpha(picture: Image) -> Image:
+    """Of a picture with 2 or 4 channels, which ITK or SimpleITK has read."""
+    channels = picture.GetNumberOfComponentsPerPixel()
+    if channels not in (2, 4):
+        return picture
+    kind = SimpleItkGrid if is_simple_itk(picture) else ItkGrid
+    values = real_values(kind.values_of(picture), "the image")
+    colours = values[..., 0] if channels == 2 else values[..., :3]
+    return kind(picture, colours, None).image(colours.reshape(*(1, *values.shape)[-4:-1], -1))
+
+
 class PlacedGrid(ArrayGrid):
     """Sizes and indices are x first, and results get the image's geometry."""
 

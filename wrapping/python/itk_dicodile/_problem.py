@@ -10,7 +10,8 @@ from . import _core
 from ._arrays import Array, ArrayGrid, Image, Pixels
 from ._files import read_dictionary
 from ._itk import high_pass_of, is_itk
-from ._kinds import is_image, is_path, kind_of, opened, values_of
+from ._kinds import is_image, is_path, kind_of, values_of
+from ._paths import opened
 from ._sliced import is_sliced
 
 
@@ -51,9 +52,17 @@ class Problem:
         if variance is None and not arguments.get("weigh_channels"):
             variances = [kind_of(one).variance_of(one) for one in images]
             arguments["variance_kind"] = "variance" if variances[0] is not None else arguments["variance_kind"]
+        variances = [opened(one) for one in variances]
+        if arguments["variance_kind"] is None:
+            arguments["variance_kind"] = kind_of(variances[0]).variance_kind_of(variances[0])
         for one, known, spread in zip(images, masks, variances):
             values = values_of(one)
-            self.grids.append(grid := kind_of(one)(one, values, channel_axis))
+            kind = kind_of(one)
+            grid = kind(one, values, kind.channel_axis_in(one) if channel_axis is None else channel_axis)
+            self.grids.append(grid)
+            # Restoration writes a CT's padding back. For the other jobs it is missing.
+            if self.task != _core.Task.RESTORE and (padding := grid.padding_of(one)) is not None:
+                values = np.ma.masked_array(values, ~np.isnan(padding))  # type: ignore[no-untyped-call]
             self.pixels.append(grid.pixels(values))
             self.borrowed.append(one)
             weights = self._beside(grid, grid.in_own_unit(spread, arguments["variance_kind"]), "the variance")

@@ -58,7 +58,7 @@ def restore(
     channel_axis: int | None = None,
     mask: Image = None,
     variance: Image = None,
-    variance_kind: Literal["variance", "error", "weight"] = "variance",
+    variance_kind: Literal["variance", "error", "weight"] | None = None,
     threads: int = 0,
     memory: float | str | None = None,
     communicator: Communicator | None = None,

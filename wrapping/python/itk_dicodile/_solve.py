@@ -20,7 +20,7 @@ def encode(
     channel_axis: int | None = None,
     mask: Image = None,
     variance: Image = None,
-    variance_kind: Literal["variance", "error", "weight"] = "variance",
+    variance_kind: Literal["variance", "error", "weight"] | None = None,
     weigh_channels: bool = False,
     overhang: bool = False,
     high_pass: float | Literal["auto"] | None = None,
@@ -49,7 +49,8 @@ def encode(
         channel_axis: The axis of an array that holds channels, if any.
         mask: Zero where pixels are missing.
         variance: Weights each pixel by its inverse. Where it is not positive and finite, the pixel is missing.
-        variance_kind: What `variance` holds: the variance, its root or its inverse.
+        variance_kind: What `variance` holds: the variance, its root or its inverse. By default it is a variance,
+            unless it is an HDU whose name, such as ERR or WHT, says otherwise.
         weigh_channels: Weights each channel by the inverse variance of its estimated noise.
         overhang: Lets atoms cross the edge.
         high_pass: Takes off a Gaussian blur of this many pixels first; "auto" is half an atom. By default what
@@ -91,7 +92,7 @@ def learn(
     channel_axis: int | None = None,
     mask: Image = None,
     variance: Image = None,
-    variance_kind: Literal["variance", "error", "weight"] = "variance",
+    variance_kind: Literal["variance", "error", "weight"] | None = None,
     weigh_channels: bool = False,
     overhang: bool = False,
     high_pass: float | Literal["auto"] | None = None,
