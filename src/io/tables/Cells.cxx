@@ -1,10 +1,9 @@
 #include "io/tables/Cells.h"
 
-#include <csv.h>
-
 #include <algorithm>
 #include <filesystem>
 #include <system_error>
+#include <utility>
 
 namespace dicodile::io
 {
@@ -159,14 +158,63 @@ TextFile::Reader::Next(std::string & part)
 CellReader::CellReader(const TextFile & file, const Dialect & dialect)
   : m_Text(file)
   , m_Dialect(dialect)
-  , m_Parser(new csv_parser{}, [](csv_parser * parser) {
-    csv_free(parser);
-    delete parser;
-  })
+{}
+
+void
+CellReader::EndCell()
 {
-  csv_init(m_Parser.get(), CSV_REPALL_NL);
-  csv_set_delim(m_Parser.get(), dialect.delimiter);
-  csv_set_blk_size(m_Parser.get(), PartBytes);
+  m_Cell.erase(m_Cell.find_last_not_of(" \t") + 1);
+  m_Cell.erase(0, m_Cell.find_first_not_of(" \t"));
+  m_Tokens.push_back({ std::exchange(m_Cell, {}), false });
+  m_Blanks.clear();
+  m_Place = Place::BeforeCell;
+}
+
+void
+CellReader::Take(char letter)
+{
+  const bool isBlank = letter == ' ' || letter == '\t';
+  if (m_Place == Place::InQuotes && letter == '"')
+  {
+    m_Place = Place::AfterQuote;
+  }
+  else if (m_Place == Place::InQuotes)
+  {
+    m_Cell += letter;
+  }
+  else if (letter == m_Dialect.delimiter)
+  {
+    EndCell();
+  }
+  else if (letter == '\n')
+  {
+    if (m_Place != Place::BeforeRow)
+    {
+      EndCell();
+    }
+    m_Tokens.push_back({ {}, true });
+    m_Place = Place::BeforeRow;
+  }
+  else if (m_Place == Place::AfterQuote && isBlank)
+  {
+    m_Blanks += letter;
+  }
+  else if (m_Place == Place::AfterQuote)
+  {
+    // Two quotes stand for one.
+    const bool isPair = letter == '"' && m_Blanks.empty();
+    m_Cell += '"' + std::exchange(m_Blanks, {}) + std::string(letter == '"' ? 0 : 1, letter);
+    m_Place = letter == '"' && !isPair ? Place::AfterQuote : Place::InQuotes;
+  }
+  else if (m_Place != Place::InCell && letter == '"')
+  {
+    m_Place = Place::InQuotes;
+  }
+  else if (m_Place == Place::InCell || !isBlank)
+  {
+    m_Cell += letter;
+    m_Place = Place::InCell;
+  }
 }
 
 /** The comments' lines stay, empty, to keep the count. */
@@ -190,13 +238,6 @@ CellReader::BlankComments(std::string & part)
 bool
 CellReader::Parse()
 {
-  const auto endCell = [](void * start, std::size_t length, void * tokens) {
-    std::string_view cell(static_cast<char *>(start), length);
-    cell.remove_prefix(std::min(length, cell.find_first_not_of(" \t")));
-    static_cast<std::deque<Token> *>(tokens)->push_back(
-      { std::string(cell.substr(0, cell.find_last_not_of(" \t") + 1)), false });
-  };
-  const auto endRow = [](int, void * tokens) { static_cast<std::deque<Token> *>(tokens)->push_back({ {}, true }); };
   while (m_Tokens.empty() && !m_HasEnded)
   {
     std::string part;
@@ -207,12 +248,13 @@ CellReader::Parse()
     {
       BlankComments(part);
     }
-    if (csv_parse(m_Parser.get(), part.data(), part.size(), endCell, endRow, &m_Tokens) != part.size() ||
-        (m_HasEnded && csv_fini(m_Parser.get(), endCell, endRow, &m_Tokens) != 0))
+    std::for_each(part.begin(), part.end(), [this](char letter) { Take(letter); });
+    if (m_HasEnded && m_Place != Place::BeforeRow)
     {
-      throw std::bad_alloc();
+      m_Place = Place::InCell;
+      Take('\n');
     }
-    if (csv_get_buffer_size(m_Parser.get()) > LongestCell)
+    if (m_Cell.size() + m_Blanks.size() > LongestCell)
     {
       throw std::runtime_error("line " + std::to_string(m_Line) + ": a cell has no end; a quote may be left open");
     }

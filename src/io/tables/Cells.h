@@ -5,10 +5,7 @@
 #include <cstdint>
 #include <deque>
 #include <fstream>
-#include <memory>
 #include <string>
-
-struct csv_parser;
 
 /** Delimited text, read cell by cell, so that memory grows neither with the file nor with a line. */
 namespace dicodile::io
@@ -93,18 +90,35 @@ private:
   bool
   Parse();
   void
+  Take(char letter);
+  void
+  EndCell();
+  void
   BlankComments(std::string & part);
 
-  TextFile::Reader            m_Text;
-  Dialect                     m_Dialect;
-  std::shared_ptr<csv_parser> m_Parser;
-  std::deque<Token>           m_Tokens;
-  bool                        m_HasEnded = false;
-  bool                        m_IsInComment = false;
-  bool                        m_IsInRow = false;
-  std::size_t                 m_CellsOfRow = 0;
-  std::size_t                 m_Line = 1;
-  std::size_t                 m_RowLine = 1;
+  /** Where the text stands in a row (RFC 4180). A quote that neither opens nor closes a cell is part of it. */
+  enum class Place : std::uint8_t
+  {
+    BeforeRow,
+    BeforeCell,
+    InCell,
+    InQuotes,
+    AfterQuote
+  };
+
+  TextFile::Reader m_Text;
+  Dialect          m_Dialect;
+  Place            m_Place = Place::BeforeRow;
+  std::string      m_Cell;
+  /** The blanks since a quote that may have closed the cell. */
+  std::string       m_Blanks;
+  std::deque<Token> m_Tokens;
+  bool              m_HasEnded = false;
+  bool              m_IsInComment = false;
+  bool              m_IsInRow = false;
+  std::size_t       m_CellsOfRow = 0;
+  std::size_t       m_Line = 1;
+  std::size_t       m_RowLine = 1;
 };
 } // namespace dicodile::io
 
