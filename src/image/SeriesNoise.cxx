@@ -14,7 +14,8 @@ SeriesNoise::SeriesNoise(const std::vector<Image> & windows)
   for (const Image & window : windows)
   {
     const auto all = Eigen::MatrixXf::Map(window.values.data(), window.channels, window.box.Count());
-    for (const auto & pixel : all.middleRows((window.channels - count) / 2, count).colwise())
+    const auto middle = all.middleRows((window.channels - count) / 2, count);
+    for (const auto & pixel : middle.colwise())
     {
       // A pixel that is the same in all channels is blank.
       if (!pixel.hasNaN() && pixel.minCoeff() < pixel.maxCoeff())

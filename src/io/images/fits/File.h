@@ -3,6 +3,7 @@
 
 #include <fitsio.h>
 
+#include <cstdint>
 #include <cstdlib>
 #include <memory>
 #include <optional>
