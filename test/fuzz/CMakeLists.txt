@@ -18,6 +18,7 @@ set(text Cells Numbers SignalDialect SignalTable Spreadsheet TableFile)
 list(TRANSFORM text REPLACE ".+" "${io}/tables/\\0.cxx")
 add_executable(AtomSize AtomSizeFuzzer.cxx ../../src/cli/AtomSize.cxx)
 add_executable(Checkpoint CheckpointFuzzer.cxx)
+add_executable(Header HeaderFuzzer.cxx)
 add_executable(Table TableFuzzer.cxx ${text})
 
 file(GLOB_RECURSE formats ${io}/images/formats/*.cxx)

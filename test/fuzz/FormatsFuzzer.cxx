@@ -50,6 +50,14 @@ try
     std::vector<char> pixels(layout.CountValues() * format->GetComponentSize());
     format->SetIORegion(WholeRegion(layout));
     format->Read(pixels.data());
+    // An output repeats parts of its input's header.
+    if (const auto writer = itk::ImageIOFactory::CreateImageIO(("out" + path).c_str(), itk::IOFileModeEnum::WriteMode);
+        writer && layout.CountValues() < 1 << 12)
+    {
+      writer->SetFileName("out" + path);
+      Describe(*writer, layout);
+      writer->Write(pixels.data());
+    }
   }
   return 0;
 }
