@@ -218,7 +218,12 @@ private:
     Eigen::ConjugateGradient<Matrix, Eigen::Lower | Eigen::Upper> solver(matrix);
     solver.setMaxIterations(RefitSteps).setTolerance(RefitTolerance);
     const VectorXd sizes = solver.solveWithGuess(VectorXd(m_Products(alive)), VectorXd(m_Sizes(alive)));
-    m_Sizes(alive) = (sizes.array() > FaintestKept * m_Thresholds(alive).array()).select(sizes, 0);
+    // With Eigen 5 and GCC 15, a selection over an indexed view crashes.
+    for (const int number : alive)
+    {
+      const double size = sizes[places[number]];
+      m_Sizes[number] = size > FaintestKept * m_Thresholds[number] ? size : 0;
+    }
   }
 
   const std::vector<Activation> & m_Candidates;
