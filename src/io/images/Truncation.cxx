@@ -65,18 +65,30 @@ ReadFully(itk::ImageIOBase & format, void * buffer)
   char * const         end = static_cast<char *>(buffer) + format.GetIORegion().GetNumberOfPixels() *
                                                      format.GetNumberOfComponents() * format.GetComponentSize();
   char * const lastValue = end - format.GetComponentSize();
+  const auto   notesTruncation = [&] { return captured.Take().find("not read completely") != std::string::npos; };
   const auto   readsTheLastValue = [&](char mark) {
     std::fill(lastValue, end, mark);
-    format.Read(buffer);
+    try
+    {
+      format.Read(buffer);
+    }
+    catch (const itk::ExceptionObject &)
+    {
+      // From ITK 5.4 on, MetaImage fails here, but names the cause only in its note.
+      if (notesTruncation())
+      {
+        throw std::runtime_error(Truncated);
+      }
+      throw;
+    }
     return std::any_of(lastValue, end, [&](char byte) { return byte != mark; });
   };
   // The last value may equal one mark, but not both.
   const bool isWhole = LooksWhole(format) && (readsTheLastValue('Z') || readsTheLastValue('k'));
 
-  if (!isWhole || captured.Take().find("not read completely") != std::string::npos)
+  if (!isWhole || notesTruncation())
   {
     throw std::runtime_error(Truncated);
   }
 }
-
 } // namespace dicodile::io
