@@ -1,4 +1,4 @@
-"""Jobs on an image of 1.7 GB, in memory and under a budget."""
+"""Jobs on images that are larger than a budget, in memory and under that budget."""
 
 from pathlib import Path
 
@@ -12,14 +12,14 @@ BUDGET = 400
 
 
 def _stars() -> Path:
-    """Gaussian stars over noise of 1, in three channels."""
+    """Gaussian stars over noise of 1, on 6000 x 6000 pixels of three channels."""
     random = np.random.default_rng(0)
     tile = random.normal(100, 1, (1000, 1000, 3)).astype(np.float32)
     y, x = np.mgrid[-7:8, -7:8]
     for row, column in random.integers(7, 993, (1000, 2)):
         spot = np.exp(-((y - random.random()) ** 2 + (x - random.random()) ** 2) / 3.5) * 10 * 30 ** random.random()
         tile[row - 7 : row + 8, column - 7 : column + 8] += spot[..., None] * [1, 0.8, 0.6]
-    metaimage.write(path := product.WORK / "stars.mha", np.tile(tile, (12, 12, 1)))
+    metaimage.write(path := product.WORK / "stars.mha", np.tile(tile, (6, 6, 1)))
     return path
 
 
