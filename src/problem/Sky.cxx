@@ -26,7 +26,7 @@ struct AxisKeyword
   static std::optional<AxisKeyword>
   Parse(const std::string & keyword)
   {
-    static const std::regex oldMatrix(R"((PC|CD)0*(\d{1,2})0+(\d{1,2}))");
+    static const std::regex oldMatrix(R"((PC|CD)(\d{3})(\d{3}))");
     static const std::regex usual(R"((C(?:TYPE|UNIT|RVAL|RPIX|DELT|ROTA)|PC|CD|PV|PS)(\d{1,2})(?:_(\d{1,2}))?)");
     std::smatch             match;
     if (!std::regex_match(keyword, match, usual) && !std::regex_match(keyword, match, oldMatrix))
@@ -90,11 +90,13 @@ CelestialAxesOf(const FitsCards & cards)
   {
     if (const auto keyword = AxisKeyword::Parse(KeywordOfCard(card)); keyword && keyword->name == "CTYPE")
     {
-      if (std::regex_match(ValueOfCard(card), longitude))
+      // A header may repeat a keyword, so the value is looked up as it will be later.
+      const std::string type = TextInCards(cards, keyword->Text());
+      if (std::regex_match(type, longitude))
       {
         axes.first = keyword->axis;
       }
-      else if (std::regex_match(ValueOfCard(card), latitude))
+      else if (std::regex_match(type, latitude))
       {
         axes.second = keyword->axis;
       }
@@ -236,7 +238,7 @@ SkyPlaces::Of(const std::string & type, SkyPlaces given)
   }
   else if (type == "ELON")
   {
-    // The mean obliquity at the equinox, by the IAU's formula of 1976, to first order.
+    // The mean obliquity at the equinox, to first order.
     const double obliquity = 23.4392794 - 0.0130042 * (given.equinox.value_or(2000) - 2000) / 100;
     ToEquatorial(given, 270, 90 - obliquity, 90);
   }

@@ -30,7 +30,10 @@ def odd_skies():
     """Each header, with a plain one that means the same."""
     plain, sip, tpv = (PLATE | SYSTEMS[name] for name in ("plain", "sip", "tpv"))
     scamp = tpv | SYSTEMS["plain"]
+    scaled = {key: value for key, value in plain.items() if key[:2] != "CD"} | {"CDELT1": -3e-4, "CDELT2": 3e-4}
+    turn = {(1, 1): 0.6, (1, 2): -0.8, (2, 1): 0.8, (2, 2): 0.6}
     return {
+        "an old matrix": tuple(scaled | {key % at: turn[at] for at in turn} for key in ("PC%03d%03d", "PC%d_%d")),
         "exponent D": (spelled(plain, CRVAL2="-3.5D+01", CD1_1="-3.0D-4"), plain),
         "exponent D in SIP": (spelled(sip, A_2_0="1.0D-3"), sip),
         "a number in quotes": (plain | {"CRVAL2": "-35"}, plain),

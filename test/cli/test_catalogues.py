@@ -82,6 +82,10 @@ class CatalogueTest(ProgramTest):
             self.assertNotIn("ra", table.colnames)
             self.assertIn("no ra and dec", self.warnings)
 
+    def test_a_keyword_may_be_repeated(self):
+        cards = PLATE | SYSTEMS["plain"]
+        assert_array_equal(self.detect([("CTYPE2", "Y"), *cards.items()], "a.csv"), self.detect(cards, "b.csv"))
+
     def test_a_unit_stays_text(self):
         for unit in ('a"}, b: [#', "o'clock / it's", "long " * 20 + "unit"):
             self.assertEqual(str(self.detect({"BUNIT": unit}, "found.ecsv")["flux"].unit), unit)
