@@ -78,6 +78,12 @@ class CsvTest(ProgramTest):
             (self.folder / "a.csv").write_text(text)
             self.refuse("info a.csv", "line 4")
 
+    def test_a_space_of_latin_1_is_no_part_of_a_letter(self):
+        flags = "--atoms 1 --atom-size 1 --lambda 1e30 --dictionary d.mha --residual r.csv"
+        (self.folder / "a.csv").write_bytes("time,Intensità\n0,1\n1,".encode() + b"\xa02\n")
+        self.succeed(f"learn a.csv {flags}")
+        self.assertEqual((self.folder / "r.csv").read_bytes().decode(), "time,Intensità\n0,1\n1,2\n")
+
     def test_an_output_keeps_the_names_as_text(self):
         (self.folder / "a.csv").write_text('Time;=1+2;"a,""b"""\ns;mV;-\n0;1,5;2\n0,5;3;4\n')
         flags = "--atoms 2 --atom-size 1 --lambda 1e30 --dictionary d.mha"

@@ -138,17 +138,22 @@ TextFile::Reader::Next(std::string & part)
     part.erase(0, 1);
   }
   m_FollowsReturn = endsInReturn;
-  // The byte order mark, the minus sign, three spaces that do not break, the ends of lines, and DOS's end of file.
+  // The byte order mark, the minus sign, two spaces that do not break, the ends of lines, and DOS's end of file.
   for (const auto & [from, to] : { std::pair{ "\xEF\xBB\xBF", "" },
                                    { "\xE2\x88\x92", "-" },
                                    { "\xE2\x80\xAF", " " },
                                    { "\xC2\xA0", " " },
-                                   { "\xA0", " " },
                                    { "\r\n", "\n" },
                                    { "\r", "\n" },
                                    { "\x1A", "" } })
   {
     ReplaceAll(part, from, to);
+  }
+  // Latin-1 has such a space as one byte. After a byte that is not ASCII, that byte is part of a letter of UTF-8.
+  for (char & byte : part)
+  {
+    byte = byte == '\xA0' && m_FollowsAscii ? ' ' : byte;
+    m_FollowsAscii = static_cast<unsigned char>(byte) < 0x80;
   }
   // A zero byte would end the message that quotes its cell.
   std::replace(part.begin(), part.end(), '\0', '?');

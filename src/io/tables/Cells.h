@@ -38,6 +38,7 @@ public:
     bool             m_IsUtf16 = false;
     bool             m_BigEndian = false;
     bool             m_FollowsReturn = false;
+    bool             m_FollowsAscii = true;
     /** The start of a UTF-8 character that the last part cut. */
     std::string m_Unfinished;
   };

@@ -8,7 +8,7 @@ namespace dicodile::io
 std::optional<double>
 ParseNumber(std::string text, char mark)
 {
-  if (text.rfind('+', 0) == 0)
+  if (text.rfind('+', 0) == 0 && text.rfind("+-", 0) != 0)
   {
     text.erase(0, 1);
   }
