@@ -171,6 +171,12 @@ class PaddingTest(ScanTest):
         self.save_scan("ct.dcm", (80, 90), padding=(30000, 30000))
         assert_array_equal(self.restored("ct.dcm"), np.where(seen, restored, 2 * 30000 - 1024))
 
+    def test_a_field_of_another_format_declares_none(self):
+        self.write("given.mha", self.write_noise("plain.mha", 40, 40, 1), DiCoDiLe_HasPadding="yes")
+        for name in ("given", "plain"):
+            self.succeed(f"restore {name}.mha --reconstruction {name}-out.mha")
+        assert_array_equal(self.read("given-out.mha"), self.read("plain-out.mha"))
+
     def test_it_is_taken_out_of_a_region(self):
         _, values, seen = self.save_scan("ct", (3, 50, 60))
         left = np.indices(seen.shape)[2] < 30

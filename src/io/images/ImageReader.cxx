@@ -79,6 +79,12 @@ ImageReader::ImageReader(std::string path, const std::optional<ReadOptions> & gi
     itk::EncapsulateMetaData(m_Format->GetMetaDataDictionary(), SeriesKey, options.series);
     m_Format->SetFileName(m_Path);
     m_Format->ReadImageInformation();
+    if (dynamic_cast<Format *>(m_Format.GetPointer()) == nullptr)
+    {
+      // ITK's formats pass on any field of a header, but only our own may set these entries.
+      m_Format->GetMetaDataDictionary().Erase(NotesKey);
+      m_Format->GetMetaDataDictionary().Erase(HasPaddingKey);
+    }
     m_Layout = LayoutOf(*m_Format);
   }
   catch (const std::exception & error)
