@@ -60,6 +60,18 @@ AtomSizeFromFlag(const std::vector<int> & sides, const io::ImageLayout & image)
   throw std::invalid_argument("the axes do not match: --atom-size has " + std::to_string(sides.size()) + " and " +
                               AxesOf("the image", image));
 }
+
+/** `kind` is that of the variances so far, or empty. */
+void
+TakeVarianceKindFrom(const io::ImageInput & variance, std::string & kind)
+{
+  const std::string own = VarianceKindOfHdu(variance.File().Entry<std::string>("EXTNAME"), FrontEnd::CommandLine);
+  if (!kind.empty() && own != kind)
+  {
+    throw std::invalid_argument("the variances must be of one kind, but they hold " + kind + " and " + own);
+  }
+  kind = own;
+}
 } // namespace
 
 void
@@ -86,7 +98,7 @@ Inputs::Open(const Arguments & arguments, const Team & team)
   }
   problem.options = arguments.options;
   problem.team = team;
-  problem.fitsCards = images.empty() ? problem.fitsCards : images.front().Layout().fitsCards;
+  problem.fitsCards = images.front().Layout().fitsCards;
   problem.keepsBackground = !arguments.reconstructions.empty();
   for (const io::ImageInput & image : images)
   {
@@ -107,10 +119,9 @@ Inputs::Open(const Arguments & arguments, const Team & team)
         throw std::invalid_argument("the variance is the image itself; --variance-hdu chooses another HDU of its file");
       }
       input.variance = OpenBeside(image, "variance", path, arguments.varianceHdu, arguments.asChannels);
-      std::string & kind = problem.options.As<JobOptions>().varianceKind;
-      if (kind.empty())
+      if (arguments.options.As<JobOptions>().varianceKind.empty())
       {
-        kind = VarianceKindOfHdu(m_Others.back().File().Entry<std::string>("EXTNAME"), FrontEnd::CommandLine);
+        TakeVarianceKindFrom(m_Others.back(), problem.options.As<JobOptions>().varianceKind);
       }
     }
     if (!arguments.quality.empty() || !arguments.qualityHdu.empty())

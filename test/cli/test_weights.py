@@ -46,6 +46,12 @@ class WeightTest(ProgramTest):
         self.succeed(f"{ENCODE} --variance-hdu VAR --checkpoint run")
         self.refuse(f"{ENCODE} --variance-hdu ERR --variance-kind variance --checkpoint run", "another problem")
 
+    def test_variances_of_two_kinds_are_refused(self):
+        for name in ("ERR", "WHT"):
+            fits.writeto(self.folder / f"{name}.fits", np.ones_like(self.sky), fits.Header({"EXTNAME": name}))
+        flags = "--variance ERR.fits --variance WHT.fits --dictionary out.mha"
+        self.refuse(f"learn sky.fits sky.fits {flags}", "error and weight")
+
     def test_overhang_finds_atoms_on_the_edges_and_in_the_corners(self):
         centres = [(0, 0), (79, 0), (40, 1), (0, 44), (79, 44)]
         rows = [{"atom": 1, "value": 9, "i": i + 2, "j": j + 2} for i, j in centres]

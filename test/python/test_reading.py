@@ -168,3 +168,9 @@ def test_a_colour_dictionary_in_tiff(tmp_path, name):
 def test_sample_files_agree_or_are_refused(tmp_path, library, path):
     if (refusal := refusal_or_agreement(path, tmp_path)) is not None:
         assert re.search("command line|axes|real numbers|[Rr]ead|pixels|empty", refusal)
+
+
+def test_variances_of_two_kinds_are_refused():
+    spreads = [fits.ImageHDU(np.ones_like(FRAME), name=name) for name in ("ERR", "WHT")]
+    with pytest.raises(ValueError, match="error and weight"):
+        learn([FRAME, FRAME], variance=spreads)
