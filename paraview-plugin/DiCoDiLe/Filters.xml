@@ -29,7 +29,7 @@
           </RequiredProperties>
         </ArrayListDomain>
         <Hints><NoDefault/></Hints>
-        <Documentation>An array that is zero where pixels are missing.</Documentation>
+        <Documentation>An array whose first component is zero where pixels are missing.</Documentation>
       </StringVectorProperty>
       <StringVectorProperty name="Variance" command="SetInputArrayToProcess" number_of_elements="5"
         element_types="0 0 0 0 2" default_values="2;0;0;0;None" default_values_delimiter=";" panel_visibility="advanced">
@@ -197,7 +197,7 @@
           </RequiredProperties>
         </ArrayListDomain>
         <Hints><NoDefault/></Hints>
-        <Documentation>An array whose bits mark bad pixels.</Documentation>
+        <Documentation>An array whose first component has bits that mark bad pixels.</Documentation>
       </StringVectorProperty>
       <IntVectorProperty name="BadBits" command="SetOption" initial_string="bad_bits"
         number_of_elements="1" default_values="0" panel_visibility="advanced">

@@ -1,5 +1,6 @@
 """Runs in pvpython, and in pvbatch on several ranks. The command line's cost is the reference."""
 
+import functools
 import os
 import re
 import sys
@@ -274,6 +275,16 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
         self.write("planted.mha", scatter((160, 160), self.read("true.mha"), (40, 25)))
         return simple.InstrumentReader(FileName=self.path("planted.mha"))
 
+    def test_learning_follows_a_grid_that_moves(self) -> None:
+        moved = simple.ProgrammableFilter(Input=self.in_pieces())
+        script = "output.ShallowCopy(inputs[0].VTKObject); output.SetOrigin({}, 0, 0)"
+        moved.Script = script.format(0)
+        learner = simple.ConvolutionalDictionaryLearning(Input=moved, Atoms=2, AtomSize=[4, 4, 1], Iterations=1)
+        for origin in (0, 1000):
+            moved.Script = script.format(origin)
+            learner.UpdatePipeline()
+            self.assertEqual(simple.OutputPort(learner, 4).GetDataInformation().GetBounds()[0], origin)
+
     def test_the_gallery_is_the_programs_with_its_tiles_upright(self) -> None:
         learner = simple.ConvolutionalDictionaryLearning(
             Input=self.planted(), InitialDictionary=self.path("true.mha"), Atoms=2, Iterations=1, Lambda=0.8
@@ -374,10 +385,12 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
         self.write("grey.mha", random_atoms(2, 3, 3, 1))
         grey = simple.DictionaryReader(FileName=self.path("grey.mha"))
         infinite = plant((30, 40), self.atoms, []) + np.inf
+        wide = functools.partial(simple.Wavelet, WholeExtent=[0, 1999, 0, 1999, 0, 0])
         learn, encode = simple.ConvolutionalDictionaryLearning, simple.ConvolutionalSparseCoding
         for make, cause in (
             (lambda: learn(Input=self.in_pieces(), AtomSize=[99, 4, 0]), "larger"),
             (lambda: learn(Input=self.in_pieces(), Memory="10M"), "budget is 10 MB"),
+            (lambda: learn(Input=wide(), Atoms=400, AtomSize=[2, 2, 1], Codes=1, Memory="2G"), "outputs whole"),
             (lambda: learn(Input=self.in_pieces(), Atoms=0), "at least 1"),
             (lambda: learn(Input=self.in_pieces(), Atoms=10**9), "limit"),
             (lambda: learn(Input=self.in_pieces(), Regularization=-1), "regularization"),

@@ -97,7 +97,7 @@ Field::Field(vtkInformation & input,
   {
     if (!facts.maskFits)
     {
-      throw std::invalid_argument("the mask and the array must both be on points, or both on cells");
+      throw std::invalid_argument("a mask or quality array and the array must both be on points, or both on cells");
     }
     if (!facts.withinFits)
     {
@@ -205,7 +205,7 @@ Field::Fetch(vtkDataArray * array, int components, const Box & needed) const
 }
 
 void
-Field::GiveTo(Problem & problem) const
+Field::GiveTo(Problem & problem, bool withCodes) const
 {
   problem.team = ParaViewTeam();
   if (auto * coding = problem.options.Find<CodingOptions>())
@@ -218,8 +218,9 @@ Field::GiveTo(Problem & problem) const
   input.pixels.channels = channels;
   input.spacing = KnownSpacing();
   const bool restores = problem.GetTask() == Task::Restore;
-  // Two pictures or three, and one of them again on its way between the ranks.
-  problem.outputBytes = (restores ? 4.0 : 3.0) * static_cast<double>(held.Count()) * channels * (doubles ? 8 : 4);
+  // Two pictures or three, and one of them again on its way between the ranks. The codes too are held twice.
+  const double values = (restores ? 4.0 : 3.0) * channels + (withCodes ? 2.0 * problem.CountAtoms() : 0);
+  problem.outputBytes = values * static_cast<double>(held.Count()) * (doubles ? 8 : 4);
   problem.outputAdvice = "ParaView holds the outputs whole";
   Box needed;
   problem.team.Together([&] { needed = SharesOf(problem).front().needed; });

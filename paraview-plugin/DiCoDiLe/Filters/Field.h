@@ -39,7 +39,7 @@ public:
 
   /** Collective. Makes it the problem's input, and fetches the pixels that this rank needs and lacks. */
   void
-  GiveTo(Problem & problem) const;
+  GiveTo(Problem & problem, bool withCodes = false) const;
 
   Index size{ 1, 1, 1 };
   int   channels = 0;

@@ -10,7 +10,7 @@ class vtkPolyData;
 /** A result in VTK's terms. */
 namespace dicodile::paraview
 {
-/** Collective. Adds the pictures to an image that has the field's grid, taking them from the solver's pieces to its. */
+/** Collective. Adds the pictures to an image that has the field's grid. Each rank gets the part that it holds. */
 void
 PutFit(vtkImageData & output, const Field & field, const Result & result, bool withCodes = false);
 

@@ -8,9 +8,11 @@
 #include <vtkPolyData.h>
 #include <vtkInformation.h>
 #include <vtkInformationVector.h>
+#include <vtkMatrix4x4.h>
 #include <vtkObjectFactory.h>
 #include <vtkTable.h>
 
+#include <algorithm>
 #include <numeric>
 
 using namespace dicodile;
@@ -38,9 +40,9 @@ Numbered(std::size_t count, double first)
   return numbers;
 }
 
-/** ParaView makes a new shallow copy of the input for each update, so only its arrays tell whether it has changed. */
+/** ParaView makes a new shallow copy of the input for each update, so its own time stamp says nothing. */
 vtkMTimeType
-StampOfArrays(vtkDataObject & data)
+StampOf(vtkImageData & data)
 {
   vtkMTimeType stamp = 1;
   for (const int place : { vtkDataObject::POINT, vtkDataObject::CELL })
@@ -51,6 +53,9 @@ StampOfArrays(vtkDataObject & data)
       stamp += arrays.GetAbstractArray(array)->GetMTime();
     }
   }
+  // The fit and the activations lie in physical space, so a grid that has moved counts as changed.
+  const double * matrix = data.GetIndexToPhysicalMatrix()->GetData();
+  std::for_each_n(matrix, 16, [&](double entry) { stamp = 31 * stamp + std::hash<double>()(entry); });
   return stamp;
 }
 
@@ -214,7 +219,7 @@ vtkConvolutionalDictionaryLearning::Learn(vtkInformationVector ** inputs)
   State &     kept = *this->Kept;
   const Field field = this->TakeField(inputs);
   Problem     problem = kept.problem;
-  field.GiveTo(problem);
+  field.GiveTo(problem, this->Codes);
   const auto   result = this->Solve(problem);
   const auto & solution = static_cast<const Solution &>(*result);
   kept.fit->Initialize();
@@ -238,7 +243,7 @@ void
 vtkConvolutionalDictionaryLearning::Execute(vtkInformationVector ** inputs, vtkInformationVector * outputs)
 {
   State &                kept = *this->Kept;
-  const vtkMTimeType     inputTime = StampOfArrays(*vtkDataObject::GetData(inputs[0]));
+  const vtkMTimeType     inputTime = StampOf(*vtkImageData::GetData(inputs[0]));
   const std::vector<int> stale = GatherAll(static_cast<int>(kept.learnedAt != inputTime));
   if (std::count(stale.begin(), stale.end(), 1) > 0)
   {

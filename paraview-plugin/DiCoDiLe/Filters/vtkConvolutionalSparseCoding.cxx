@@ -31,7 +31,7 @@ vtkConvolutionalSparseCoding::Execute(vtkInformationVector ** inputs, vtkInforma
   const Field field = this->TakeField(inputs);
   Problem     problem = this->StateProblem();
   problem.dictionary = FetchDictionary(*inputs[1]->GetInformationObject(0)).dictionary;
-  field.GiveTo(problem);
+  field.GiveTo(problem, this->Codes);
   if (!this->InitialActivations.empty())
   {
     problem.team.Together([&] { problem.activations = io::ReadActivationTable(this->InitialActivations, problem); });
