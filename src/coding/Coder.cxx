@@ -229,8 +229,9 @@ Coder::TakeRound(Round & round, const SolverState & state, Scope scope)
 
   // Late messages can defeat the soft-locks. Then go back, and take one round with locks that cannot fail.
   const bool mayHaveFailed = round.method == Method::Table && m_Exchange.Workers() > 1 && round.locks != Locks::Hard;
-  round.locks = mayHaveFailed && next.cost > state.cost * (1 + CostNoise) ? Locks::Hard : round.stopping.locks;
-  if (round.locks == Locks::Hard)
+  const bool hasFailed = mayHaveFailed && next.cost > state.cost * (1 + CostNoise);
+  round.locks = hasFailed ? Locks::Hard : round.stopping.locks;
+  if (hasFailed)
   {
     ++m_Counts.undoneRounds;
     SetCode(before.Items());
