@@ -14,8 +14,8 @@ namespace itk
  * with lambda set by the noise. The atoms are learned from the image unless a dictionary is given. Missing pixels do
  * not count in the fits, and take their values from them.
  *
- * It assumes that the noise is independent between pixels, and Gaussian or Rician. Unless a variance is given, its
- * level must be the same throughout a channel.
+ * It assumes that the noise is Gaussian or Rician. The noise may grow with brightness, vary with place and be
+ * correlated between pixels, all of which is found from the image. With a given variance it is taken to be white.
  *
  * Under MPI a rank can give only GetPiece() of the output, unless Gather is on.
  *

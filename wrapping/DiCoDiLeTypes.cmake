@@ -3,7 +3,6 @@
 # `dicodile_inputs` lists their mangled names. For each name N, dicodile_dictionary_N, dicodile_codes_N and
 # dicodile_reconstruction_N give the mangled names of the images that go with it. dicodile_type_N is any one's C++ type.
 set(dicodile_inputs "")
-set(dicodile_dimensions "")
 
 macro(dicodile_image variable kind pixel dimension)
   set(${variable} "${kind}${ITKM_${pixel}}${dimension}")
@@ -32,7 +31,6 @@ foreach(d IN LISTS ITK_WRAP_IMAGE_DIMS)
   if(d GREATER 3)
     continue()
   endif()
-  list(APPEND dicodile_dimensions ${d})
   foreach(t IN LISTS WRAP_ITK_SCALAR)
     dicodile_input(I ${t} ${d} I)
     dicodile_input(VI ${t} ${d} VI)

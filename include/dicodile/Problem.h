@@ -31,7 +31,8 @@ struct Input
 {
   /** NaN is missing. */
   Raster pixels;
-  /** Zero or NaN hides a pixel. With the image's channels it hides each on its own; else all its own must be so. */
+  /** Zero or NaN hides a pixel. A mask that has the image's channels hides each on its own. Any other hides a pixel
+   * only where all the mask's channels are zero or NaN. */
   std::optional<Raster> mask{};
   /** With one channel or the image's. Where it is not positive and finite, the pixel is missing. */
   std::optional<Raster> variance{};

@@ -364,7 +364,7 @@ ParseArguments(int count, const char * const * words)
     ->required()
     ->expected(1)
     ->allow_extra_args(false);
-  AddFile(reconstruct, "TABLE", arguments.inputTable, "Its activations, as CSV")->required();
+  AddFile(reconstruct, "TABLE", arguments.inputTable, "Its activations, as CSV, ECSV or FITS")->required();
   AddFile(reconstruct, "--dictionary", arguments.inputDictionary, "The atoms, along one more axis")->required();
   AddImageFlags(reconstruct, arguments);
 

@@ -29,7 +29,7 @@ private:
              const std::string &    path,
              const std::string &    hdu,
              bool                   asChannels);
-  /** Of an image that has some. */
+  /** The values of the image's padding, with NaN elsewhere. The image must have padding. */
   Raster
   OpenPadding(const io::ImageInput & image, const Arguments & arguments);
   void

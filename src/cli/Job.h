@@ -13,7 +13,7 @@ class Job
 public:
   Job(const Arguments & given, const Team & ranks, Console & terminal);
 
-  /** With progress, and with a checkpoint stopped by signals. */
+  /** Shows its progress. If there is a checkpoint, SIGINT or SIGTERM stops the solve, and this throws. */
   Solution
   Solve();
 

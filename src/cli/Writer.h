@@ -12,7 +12,7 @@ namespace dicodile::cli
 {
 /** Writes the output files from all ranks, and puts them in place together once all are whole.
  *
- * Every call is collective, and does nothing for an empty path. */
+ * Every call is collective. All but WriteImage do nothing for an empty path. */
 class Writer
 {
 public:

@@ -117,8 +117,8 @@ public:
   SolverState
   Solve(const StoppingRule & stopping);
 
-  /** One refresh and one descent, for atoms that are about to change again. The cost is the new code's, but on the
-   * support alone the old one's. The violation is the old code's, and it and the gap speak only of the scope. */
+  /** One refresh and one descent, for atoms that are about to change again. The cost is the new code's, or with
+   * Scope::Support the old one's. The violation is the old code's, and it and the gap cover only the scope. */
   SolverState
   Advance(const StoppingRule & stopping, Scope scope);
 

@@ -19,7 +19,7 @@ struct Events
   std::vector<double> misfits;
   /** Up to 1; less if its surroundings take unusually much to describe, as an artefact's do. */
   std::vector<double> trust;
-  /** For each atom, the trust in its events that are not cut, and their median size. */
+  /** For each atom, the summed trust in its events that are not cut, and the median size of all its occurrences. */
   std::vector<double> counts;
   std::vector<double> sizes;
 

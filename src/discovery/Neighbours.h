@@ -23,7 +23,8 @@ public:
     m_Buckets = { Grid(bounds, BlockForItems(bounds, atomSize, items.size())), items };
   }
 
-  /** Calls `visit` with the number of each whose corner is less than this share of an atom away along every axis. */
+  /** Calls `visit` with the number of each whose corner is at most this share of an atom away along every axis, and
+   * less than a whole atom. */
   template <typename TVisitor>
   void
   ForEachWithin(const Index & corner, double share, const TVisitor & visit) const

@@ -61,7 +61,8 @@ struct Totals
   Include(const Totals & other);
 };
 
-/** All that a worker knows of the others. No call blocks; any may throw once another worker has failed. */
+/** All that a worker knows of the others. The virtual calls never wait for another worker, and the reductions that
+ * are built on them do. Any call may throw once another worker has failed. */
 class Exchange
 {
 public:

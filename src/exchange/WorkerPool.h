@@ -7,7 +7,8 @@
 
 namespace dicodile
 {
-/** The workers of one run: the same number of threads on each rank of a team. Every member function is collective. */
+/** The workers of one run: the same number of threads on each rank of a team. The constructor, Run and Gather are
+ * collective. */
 class WorkerPool
 {
 public:

@@ -17,7 +17,8 @@ constexpr std::chrono::milliseconds BeatInterval(100);
 /** What one core shows. Cores do not depend on the ranks, so neither does what follows from these. */
 struct CoreCensus
 {
-  /** Of each channel's known values, and of those among them that differ from the one before; NaN if there are none. */
+  /** Each channel's first known value, and the median of its values that differ from the one before. Either is NaN if
+   * there is none. */
   std::vector<double> firsts;
   std::vector<double> medians;
   /** Of the steps between neighbours that differ. */

@@ -21,7 +21,7 @@ public:
   [[nodiscard]] std::size_t
   ScratchLength() const;
 
-  /** The lengths that an axis may have, from `least` up to `most` and one beyond. */
+  /** The lengths that an axis may have, from `least` up to the first that is at least `most`. */
   static std::vector<int>
   GoodSizes(int least, int most);
 

@@ -20,8 +20,9 @@ constexpr float MostMomentum = 0.85F;
 constexpr double FirstTolerance = 0.5;
 constexpr int    IterationsToMakeUp = 5;
 
-/** The first sample holds this many of the activations that one descent finds, which are about a tenth of all. On a
- * mosaic of photographs, atoms from a sample with a fifth as many fitted the rest little better than patches did. */
+/** For each atom, the first sample holds this many of the activations that one descent finds, which are about a tenth
+ * of all. On a mosaic of photographs, atoms from a sample with a fifth as many fitted the rest little better than
+ * patches did. */
 constexpr double ActivationsPerAtom = 150;
 /** Larger samples saved less there than it cost to start the code anew. */
 constexpr double LargestSample = 0.125;
@@ -349,7 +350,7 @@ Learner::ImproveShapes(bool byPhi, std::optional<FourierHessian> & hessian, bool
   ShareShapes();
 }
 
-/** One worker's hold for all: ranks on different CPUs would round differently. */
+/** Gives every worker the first one's shapes: ranks on different CPUs would round differently. */
 void
 Learner::ShareShapes()
 {

@@ -11,9 +11,9 @@ struct Statistics
   /** For each atom a, each shift s of Ahead() and each atom b, the sum over p of z_a[p] z_b[p + s]. Any other shift is
    * one of these with a and b exchanged. May be empty. */
   std::vector<double> phi;
-  /** psi - phi * D, laid out like the dictionary: the code's correlation with the residual, and minus the gradient.
+  /** The code's correlation with the residual, which is minus the gradient. It is laid out like the dictionary.
    *
-   * Summed as one, it does not cancel in single precision, and it leaves missing pixels out. */
+   * Summed straight from the residual, it does not cancel in single precision, and it leaves missing pixels out. */
   std::vector<double> negativeGradient;
   /** For each atom, the sum of its squared values, each times the mean precision under it. That is the Hessian's
    * diagonal, and the first guess at the gradient's Lipschitz constant. */

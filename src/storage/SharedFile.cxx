@@ -53,7 +53,8 @@ SharedFile::Lock(short kind, std::uint64_t first, std::uint64_t end) const
   {
     result = fcntl(m_Descriptor, Wait, &range);
   } while (result != 0 && errno == EINTR);
-  // Lustre may be mounted without locks, and is coherent by itself. NFS without its lock service gives ENOLCK.
+  // Lustre may be mounted without locks, and is coherent by itself, so those two errors pass. NFS without its lock
+  // service gives ENOLCK, which stays an error, since its writers could overwrite each other's bytes.
   if (errno != ENOSYS && errno != EOPNOTSUPP)
   {
     CheckWrite(result, m_Path + ", which cannot be locked");

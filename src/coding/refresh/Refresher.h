@@ -81,8 +81,8 @@ public:
   void
   Limit(double bytes);
 
-  /** Those within the windows of the coordinates that are not zero, and of the most promising others. `code` is that of
-   * the last refresh. */
+  /** The coordinates that are not zero and the most promising others, as far as they lie within the windows. `code` is
+   * that of the last refresh. */
   [[nodiscard]] std::vector<Entry>
   Candidates(const Buckets<ScaledActivation> & code, const Penalty & penalty, const Regions & windows);
 

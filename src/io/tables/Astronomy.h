@@ -11,7 +11,7 @@ struct Astronomy
 {
   void (*writeTable)(const std::string & path, const std::string & name, const Table & table);
 
-  /** The columns of numbers in the file's first table, named in lower case, some rows at a time and at least once. */
+  /** The columns of numbers in the first extension, named in lower case, some rows at a time and at least once. */
   void (*readTable)(const std::string & path, const std::function<void(const std::vector<Column> &)> & visit);
 
   /** What `readTable` holds of the file: all of it if it is packed. */

@@ -48,7 +48,7 @@ public:
   void
   Read(std::size_t end, const std::function<void(std::size_t row, std::size_t column, double value)> & visit) const;
 
-  /** What a cell holds. Of several cells that are not text, the greatest stands for all. */
+  /** What a cell holds. The greatest among a column's cells stands for the column. */
   enum class Content : std::uint8_t
   {
     Nothing,

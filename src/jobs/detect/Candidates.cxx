@@ -50,7 +50,8 @@ SizesOf(const SourceMap & map, const Blob & blob, const Numbers & members)
   return { blob, map.PointLike(members.empty() ? Source() : map.sources[members.front()]), map.box.Size() };
 }
 
-/** With the chance that so many sources lie so near to the brightest; or as many as it takes to be so wide. */
+/** Makes a candidate of a blob. Its chance is that of finding so many sources so near to the brightest member. A wide
+ * blob counts as at least as many points as it takes to look so wide. */
 Candidate
 Judged(const SourceMap & map, const Blob & blob, const Numbers & members)
 {

@@ -78,8 +78,9 @@ constexpr double LeastPlateauOverTop = 2;
 constexpr double TopShare = 0.75;
 /** A run of this many equal values is padding. Noise of a count or more hardly ever gives one. */
 constexpr std::size_t LeastPaddingRun = 64;
-/** Neither is masked unless this share of the other values differ from the one before, and padding covers less than
- * this share of all. Otherwise the image is taken to be free of noise, or to have few counts. By trial. */
+/** Saturation, padding and dark pixels are looked for only if this share of the values outside such runs differ from
+ * the one before, and the runs cover less than this share of all. Otherwise the image is taken to be free of noise, or
+ * to have few counts. By trial. */
 constexpr double LeastChangingShare = 0.5;
 constexpr double LargestPaddedShare = 0.9;
 /** A pixel is dark if it lies this many sigmas below its neighbours, and this many times their own depth more. A dark
@@ -491,7 +492,7 @@ constexpr std::ptrdiff_t LeastForMedian = 9;
 /** Learning the patterns. */
 namespace learning
 {
-/** More rounds gained under 0.003 in F1 on star fields. */
+/** The rounds that follow the first one. More gained under 0.003 in F1 on star fields. */
 constexpr int Rounds = 5;
 /** They end early once a round changes a pattern of norm 1 by less than this, but not before this many. By trial. */
 constexpr double LeastChange = 0.002;

@@ -57,7 +57,7 @@ IsSharp(const Blob & blob, const Index & size)
   return narrow * std::sqrt(narrow / wide) < points::LeastSigma + points::FaintSigma / (blob.score * blob.score);
 }
 
-/** The blobs of one sign that are neither sharp nor a part or a side lobe of another. */
+/** The blobs of one sign that are neither sharp nor a part of another. */
 Members
 BlobsOf(const Image & image, std::size_t panel, const Index & largest, const Poll & poll)
 {

@@ -6,7 +6,8 @@
 /** The stages in which a panel's sources are found. Each keeps those whose significance reaches the threshold. */
 namespace dicodile::detection
 {
-/** Gives a panel without sources those of its sparse code, in which activations that touch make one, and fits them. */
+/** Gives a panel without sources those of its sparse code, and fits them. An activation joins a stronger one that
+ * lies within half a FWHM. */
 Certificate
 CodeSources(Panel & panel, double threshold, const Poll & poll);
 

@@ -275,10 +275,6 @@ struct BrightSource
 std::vector<BrightSource>
 BrightestOf(const Panel & panel)
 {
-  if (PatternError(panel) == 0)
-  {
-    return {};
-  }
   const std::vector<Source> & all = panel.sources.List();
   std::vector<Source>         first(std::min(all.size(), errors::BrightestSources));
   std::partial_sort_copy(all.begin(), all.end(), first.begin(), first.end(), [](const Source & a, const Source & b) {

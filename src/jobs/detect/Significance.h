@@ -15,7 +15,8 @@ Prune(Panel & panel, double threshold);
 void
 Absorb(Source & heir, Source & source);
 
-/** The threshold at a point. In zones of structure it is that of an empty field, since their peaks are no sources. */
+/** The threshold at a point. In zones of structure, whose peaks are seldom sources, its square rises by
+ * search::OffsetInZones, but this does not take it beyond that of an empty field. */
 double
 ThresholdAt(const Panel & panel, const Point & point, double threshold);
 

@@ -17,7 +17,7 @@ struct Hills
   [[nodiscard]] Image
   Grey(const Image & image) const;
 
-  /** The sum over the channels of light of the first pattern's colour that is 1 in that. */
+  /** The sum over the channels of a pixel that has the first pattern's colour and a grey value of 1. */
   [[nodiscard]] double
   SumOfUnitGrey() const
   {
@@ -32,9 +32,9 @@ struct Hills
     return PerAxis([&](int axis) { return static_cast<int>(std::lround(count * widths[axis])); });
   }
 
-  /** Each channel's weight in that. */
+  /** Each channel's weight in the grey image. */
   std::vector<float> weights;
-  /** Each pattern's sum in that. */
+  /** Each pattern's sum in the grey image. */
   std::vector<double> sums;
   /** The sigmas of the narrowest pattern. */
   Lengths widths{};
@@ -77,7 +77,7 @@ public:
     return ZoneAt(point) > 0.5;
   }
 
-  /** Adds zones around the pixels at which `marks` is 1. */
+  /** Adds zones around the pixels at which `added` is 1. */
   void
   Mark(const Image & added, const Hills & hills);
 

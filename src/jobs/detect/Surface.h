@@ -10,14 +10,7 @@ namespace dicodile::detection
 class Surface
 {
 public:
-  Surface() = default;
   Surface(const Box & pixels, const Index & spacing, int channels);
-
-  [[nodiscard]] const Box &
-  Pixels() const
-  {
-    return m_Pixels;
-  }
 
   [[nodiscard]] const Index &
   Spacing() const

@@ -33,7 +33,7 @@ class Detection(Pictures):
 
     @cached_property
     def catalogue(self) -> Array:
-        """Records with the columns of a catalogue file. `i` runs along an array's last axis."""
+        """Records with the columns of a catalogue file. `i` runs along an array's last axis, or NiBabel's first."""
         return self._grid.catalogue(self._columns)
 
     @cached_property

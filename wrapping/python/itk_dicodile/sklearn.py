@@ -24,7 +24,7 @@ class ConvolutionalDictionaryLearning(ClassNamePrefixFeaturesOutMixin, Transform
     Args:
         atoms: With `discover` the most to find, or None for no bound. There is one feature for each atom found.
         atom_size: By default 16, or 8 in a volume, but at most the smallest sample's size.
-        pooling: An atom's feature is the sum of its activations' magnitudes over the sample's pixels, or the largest.
+        pooling: An atom's feature is the mean magnitude of its code over the sample's pixels, or the largest.
         channel_axis: Of one sample.
         random_state: Gives the seed.
 
