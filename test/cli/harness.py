@@ -7,6 +7,7 @@ import contextlib
 import csv
 import json
 import os
+import re
 import subprocess
 import tempfile
 import time
@@ -20,12 +21,15 @@ PROGRAM = os.environ["ITK_DICODILE"]
 MPIRUN = Path(__file__).parents[2] / "tools" / "mpirun"
 TYPES = {"MET_FLOAT": "<f4", "MET_DOUBLE": "<f8", "MET_UCHAR": "u1", "MET_SHORT": "<i2"}
 HEADER_END = b"ElementDataFile = LOCAL\n"
+# What Open MPI 5 adds to standard error when a rank fails.
+LAUNCHER_REMARKS = re.compile(r"^-{74}\nprterun .*?^-{74}\n|^\[warn\] Epoll [^\n]*\n", re.M | re.S)
 
 Row = dict[str, float]
 
 
 def ranks(count: int) -> tuple[object, ...]:
-    return (MPIRUN, "--quiet", "-n", count)
+    # Open MPI 5 has no --quiet, and complains on a machine that has no network.
+    return ("env", "OMPI_MCA_orte_execute_quiet=1", "OMPI_MCA_btl_tcp_if_include=lo", MPIRUN, "-n", count)
 
 
 def random_atoms(*shape: int) -> np.ndarray:
@@ -118,7 +122,9 @@ class ProgramTest(unittest.TestCase):
 
     def launch(self, *command: object, **options: object) -> subprocess.CompletedProcess[str]:
         words = [str(word) for word in command]
-        return subprocess.run(words, cwd=self.folder, capture_output=True, text=True, timeout=120, **options)
+        result = subprocess.run(words, cwd=self.folder, capture_output=True, text=True, timeout=120, **options)
+        result.stderr = LAUNCHER_REMARKS.sub("", result.stderr)
+        return result
 
     def succeed(self, arguments: str, launcher: tuple[object, ...] = ()) -> subprocess.CompletedProcess[str]:
         result = self.launch(*launcher, PROGRAM, *arguments.split())
