@@ -16,6 +16,8 @@ from tables import figure, table
 PROGRAM = product.BUILD / "bin" / "DiCoDiLeExperiments"
 SELECTION_LIMIT = 20
 DIVERGENCE_LIMIT = 20
+# Without locks the cost can overflow, which JSON gives as null.
+OFF_THE_SCALE = 1e30
 BLUE, ORANGE, GREEN = "#0072b2", "#e69f00", "#009e73"
 
 
@@ -65,7 +67,8 @@ def _locks(panel: Axes, case: Case, optimum: float) -> str:
             run = _simulate(case, 49, locks=locks, latency=latency, limit=DIVERGENCE_LIMIT)
             name = f"{'soft-locks' if locks else 'no locks'}, {1e6 * latency:.0f} µs"
             label = name if run["converged"] else f"{name} (stopped)"
-            panel.semilogy([cost / optimum - 1 for cost in run["costs"]], f"o{style}", color=colour, label=label)
+            excess = [OFF_THE_SCALE if cost is None else cost / optimum - 1 for cost in run["costs"]]
+            panel.semilogy(excess, f"o{style}", color=colour, label=label)
             rows.append([name, len(run["costs"]), run["undone"], run["moves"], run["seconds"], run["converged"]])
     panel.set(title=f"{case.name} on 49 workers", xlabel="refreshes", ylabel="cost / optimum - 1", ylim=(1e-4, 3e3))
     return table(["locks, latency", "refreshes", "rounds undone", "moves", "seconds", "converged"], rows)
