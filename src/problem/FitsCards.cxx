@@ -47,7 +47,11 @@ ValueOfCard(const std::string & card)
   for (std::size_t at = start + 1; at < card.size(); ++at)
   {
     // Two quotes stand for one, and one ends the string.
-    if (card[at] == '\'' && card[++at] != '\'')
+    if (card.compare(at, 2, "''") == 0)
+    {
+      ++at;
+    }
+    else if (card[at] == '\'')
     {
       break;
     }
@@ -70,9 +74,13 @@ NumberOfCard(const std::string & card)
 std::string
 TextInCards(const FitsCards & cards, const std::string & keyword)
 {
-  auto        card = Find(cards, keyword);
-  std::string text = card == cards.end() ? "" : ValueOfCard(*card);
-  while (!text.empty() && text.back() == '&' && ++card != cards.end() && KeywordOfCard(*card) == "CONTINUE")
+  auto card = Find(cards, keyword);
+  if (card == cards.end())
+  {
+    return {};
+  }
+  std::string text = ValueOfCard(*card);
+  for (++card; card != cards.end() && KeywordOfCard(*card) == "CONTINUE" && !text.empty() && text.back() == '&'; ++card)
   {
     text.pop_back();
     text += ValueOfCard(*card);

@@ -24,7 +24,7 @@ Under(const Environment & environment, const TStep & step)
   {
     setenv(name.c_str(), value.c_str(), 1);
   }
-  const auto result = step();
+  auto result = step();
   for (const auto & [name, value] : environment)
   {
     unsetenv(name.c_str());

@@ -346,6 +346,7 @@ SlicesOf(const std::string & path)
   const double              direction = attributes.Number(SpacingBetweenSlices, 1) < 0 ? -1 : 1;
   const Attributes          none;
   std::vector<Slice>        slices;
+  slices.reserve(storage.frames);
   for (std::size_t frame = 0; frame < storage.frames; ++frame)
   {
     slices.push_back(FrameOf(file, frame, { own.empty() ? none : own[frame], shared, attributes }));
