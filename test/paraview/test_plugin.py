@@ -284,6 +284,7 @@ if str(vtkMultiProcessController.GetGlobalController().GetLocalProcessId()) in "
             moved.Script = script.format(origin)
             learner.UpdatePipeline()
             self.assertEqual(simple.OutputPort(learner, 4).GetDataInformation().GetBounds()[0], origin)
+        self.expect_warning("on noise")
 
     def test_the_gallery_is_the_programs_with_its_tiles_upright(self) -> None:
         learner = simple.ConvolutionalDictionaryLearning(
