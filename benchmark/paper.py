@@ -91,7 +91,7 @@ def _grids(speed: Axes, share: Axes, source: Case) -> str:
         share.semilogx(counts, accepted, "o-", color=colour, label=name)
         share.semilogx(counts, bounds, ":", color=colour, label="its bound")
         rows += [[name, *row] for row in zip(counts, (run["seconds"] for run in runs), accepted, bounds)]
-    speed.set(title="A grid against a line", xlabel="workers", ylabel="simulated seconds", ylim=(0.1, 10))
+    speed.set(title="A grid against a line", xlabel="workers", ylabel="simulated seconds")
     share.set(title="Offers that the locks accept", xlabel="workers", ylabel="share")
     return table(["layout", "workers", "seconds", "accepted", "bound"], rows)
 
