@@ -24,6 +24,9 @@ using Vector = hn::Vec<decltype(d)>;
 /** One complex number in each lane. In memory, the imaginary parts follow the real ones. */
 struct Complex
 {
+  // An implicit constructor would be compiled without the target's features, which those of NEON's vectors need.
+  Complex() = default;
+
   Vector real;
   Vector imaginary;
 };
@@ -181,7 +184,8 @@ template <typename TSource, typename TTarget>
 HWY_INLINE void
 Transpose(const TSource & from, const TTarget & to)
 {
-  std::array<Vector, Width> rows;
+  // The braces avoid an implicit constructor too.
+  std::array<Vector, Width> rows{};
   Unrolled<Width>([&](auto row) HWY_ATTR { rows[row] = from(row); });
 #if HWY_TARGET != HWY_SCALAR
   // Each round rotates the bits of an element's place by one.
