@@ -69,8 +69,9 @@ TEST_F(LearningFilter, CountsOccurrencesAndDrawsThem)
 
   // The data are exact copies, so the atom and its eight examples each have its least value once, in 10 x 10 pixels of
   // black. Letters have no such square.
-  const auto [width, height] = gallery->GetBufferedRegion().GetSize().m_InternalArray;
-  int squares = 0;
+  const std::size_t width = gallery->GetBufferedRegion().GetSize(0);
+  const std::size_t height = gallery->GetBufferedRegion().GetSize(1);
+  int               squares = 0;
   for (std::size_t corner = 0; corner + 10 * width < width * height; ++corner)
   {
     int black = 0;
