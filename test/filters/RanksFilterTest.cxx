@@ -1,11 +1,13 @@
 #include "Scenes.h"
-#include "itkCastImageFilter.h"
 #include "itkConvolutionalDetectionImageFilter.h"
 #include "itkConvolutionalDictionaryLearningFilter.h"
 #include "itkConvolutionalRestorationImageFilter.h"
 #include "itkConvolutionalSparseCodingImageFilter.h"
+#include "itkUnaryFunctorImageFilter.h"
 
 #include <mpi.h>
+
+#include <functional>
 
 // Four ranks of a program that starts MPI itself run these tests.
 namespace
@@ -149,15 +151,16 @@ TEST_F(FilterRanks, AConsumerGetsWhatItAskedForOrAnException)
 {
   for (const bool solvedBefore : { false, true })
   {
-    const auto cast = itk::CastImageFilter<Image, itk::Image<double, 2>>::New();
-    cast->SetInput(solvedBefore ? coder->GetReconstruction() : coder->GetReconstructionOutput());
-    ExpectRefusal(cast, "turn Gather on, or request part of GetPiece()");
-    cast->ResetPipeline();
-    cast->GetOutput()->SetRequestedRegion(coder->GetPiece());
-    cast->Update();
+    const auto negative = itk::UnaryFunctorImageFilter<Image, itk::Image<double, 2>, std::negate<>>::New();
+    negative->SetInput(solvedBefore ? coder->GetReconstruction() : coder->GetReconstructionOutput());
+    ExpectRefusal(negative, "turn Gather on, or request part of GetPiece()");
+    negative->ResetPipeline();
+    negative->GetOutput()->SetRequestedRegion(coder->GetPiece());
+    negative->Update();
     const auto expected = Plant(whole, *atoms, optimal);
-    ForEachIndex(*cast->GetOutput(),
-                 [&](const auto & at) { ASSERT_NEAR(cast->GetOutput()->GetPixel(at), expected->GetPixel(at), 1e-3); });
+    ForEachIndex(*negative->GetOutput(), [&](const auto & at) {
+      ASSERT_NEAR(-negative->GetOutput()->GetPixel(at), expected->GetPixel(at), 1e-3);
+    });
   }
   coder->Update();
   ExpectRefusal(coder->GetCodesOutput(), "Gather");
