@@ -22,7 +22,7 @@ MPIRUN = Path(__file__).parents[2] / "tools" / "mpirun"
 TYPES = {"MET_FLOAT": "<f4", "MET_DOUBLE": "<f8", "MET_UCHAR": "u1", "MET_SHORT": "<i2"}
 HEADER_END = b"ElementDataFile = LOCAL\n"
 # What Open MPI 5 adds to standard error when a rank fails.
-LAUNCHER_REMARKS = re.compile(r"^-{74}\nprterun .*?^-{74}\n|^\[warn\] Epoll [^\n]*\n", re.M | re.S)
+LAUNCHER_REMARKS = re.compile(r"^-{74}\nprterun .*?^-{74}\n|^\[\S+\] (Epoll|PMIX ERROR)[^\n]*\n", re.M | re.S)
 
 Row = dict[str, float]
 
